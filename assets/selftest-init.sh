@@ -1,0 +1,104 @@
+# shellcheck shell=dash
+# The first process of a selftest guest, run by a static BusyBox: emulated, any other program takes 70 ms to start.
+# The bot appends a function `programs`, which calls `run` or `run_through_runner` for each, and then `finish`.
+
+set -e
+share=trans=virtio,cache=loose,msize=512000
+/busybox mount -t proc proc /proc
+mount -t tmpfs -o size=90% scratch /scratch
+cd /scratch
+mkdir lower upper work root
+mount -t 9p -o "ro,$share" system lower
+# Over 9p every file is a stranger's, so setuid would take root's rights away.
+mount -t overlay -o nosuid,lowerdir=lower,upperdir=upper,workdir=work root root
+cd root
+mkdir -p .old .kernel .tests dev etc proc root run selftests sys tmp var/tmp usr/lib/modules
+mount -t proc proc proc
+pivot_root . .old
+cd /
+
+mount -t sysfs sysfs /sys
+mount -t devtmpfs devtmpfs /dev
+mkdir -p /dev/pts /dev/shm /dev/mqueue
+mount -t devpts -o ptmxmode=0666 devpts /dev/pts
+for folder in /dev/shm /tmp /run /selftests; do mount -t tmpfs tmpfs "$folder"; done
+mount -t 9p -o "ro,$share" kernel /.kernel
+mount -t 9p -o "ro,$share" tests /.tests
+cp -R /.tests/. /selftests
+chmod 755 /selftests
+
+# The rest depends on what the kernel and the root have.
+set +e
+{
+	mount -t mqueue mqueue /dev/mqueue
+	mount -t debugfs debugfs /sys/kernel/debug
+	mount -t tracefs tracefs /sys/kernel/tracing
+	mount -t securityfs securityfs /sys/kernel/security
+	mount -t cgroup2 -o nsdelegate cgroup2 /sys/fs/cgroup
+	umount -l /.old
+	ln -s /proc/self/fd /dev/fd
+	ln -s fd/0 /dev/stdin
+	ln -s fd/1 /dev/stdout
+	ln -s fd/2 /dev/stderr
+	ln -sn /run /var/run
+	ln -s /proc/self/mounts /etc/mtab
+	[ -e /lib/modules ] || ln -s ../usr/lib/modules /lib/modules
+	read -r release </proc/sys/kernel/osrelease
+	ln -sfn "/.kernel/installed/lib/modules/$release" "/lib/modules/$release"
+	ip link set lo up
+} 2>/dev/null
+[ -e /etc/passwd ] || printf 'root:x:0:0::/root:/bin/sh\nnobody:x:65534:65534::/:/bin/sh\n' >/etc/passwd
+[ -e /etc/group ] || printf 'root:x:0:\nnogroup:x:65534:\n' >/etc/group
+[ -e /etc/hosts ] || printf '127.0.0.1 localhost\n::1 localhost\n' >/etc/hosts
+export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin HOME=/root TERM=dumb
+
+# A line of the runner's own. A program's last line may lack its end.
+say() { printf '\n@@%s\n' "$*"; }
+
+# Collection, program, seconds. It does and prints what run_kselftest.sh does, which starts 25 processes for that.
+run() {
+	local title="selftests: $1: $2" starter="" status started=0 ended=0
+	say "testedby: start $1:$2"
+	say "# $title"
+	if ! cd "/selftests/$1" 2>/dev/null || [ ! -e "$2" ]; then
+		echo "Warning: file $2 is missing!"
+		say "not ok 1 $title"
+		return
+	fi
+	if [ ! -x "$2" ]; then
+		read -r starter <"$2"
+		[ ! -x ksft_runner.sh ] || starter="#!./ksft_runner.sh"
+	fi
+	read -r started _ </proc/uptime
+	# shellcheck disable=SC2086
+	/usr/bin/timeout --kill-after=3 "$3" /usr/bin/stdbuf --output=L ${starter#??} "./$2" </dev/null
+	status=$?
+	read -r ended _ </proc/uptime
+	[ "$status" != 137 ] || [ $((${ended%.*} - ${started%.*})) -lt "$3" ] || status=124
+	case $status in
+	0) say "ok 1 $title" ;;
+	4) say "ok 1 $title # SKIP" ;;
+	124) say "not ok 1 $title # TIMEOUT $3 seconds" ;;
+	*) say "not ok 1 $title # exit=$status" ;;
+	esac
+}
+
+# The same through the tree's own runner, which takes the last timeout in `settings`.
+run_through_runner() {
+	say "testedby: start $1:$2"
+	cd /selftests || return
+	{ cat "/.tests/$1/settings" && echo; } 2>/dev/null | grep '=' >"$1/settings"
+	echo "timeout=$3" >>"$1/settings"
+	echo "$1:$2" >kselftest-list.txt
+	./run_kselftest.sh </dev/null 2>&1 | awk '{ print "@@" $0; fflush() }'
+}
+
+# The tests have a port of their own, so that no kernel message lands in the middle of a result.
+finish() {
+	for port in /dev/vport*; do
+		{ say "testedby: ready" && programs; say "testedby: done"; } 2>&1 | {
+			awk '$0 == "" { next } !sub(/^@@/, "") { $0 = "# " $0 } { print; fflush() } /^testedby: done$/ { exit }' >"$port"
+			echo b >/proc/sysrq-trigger
+		}
+	done
+}

@@ -1,0 +1,12 @@
+# Ties between files and KUnit suites that names, Kconfig and symbols do not show.
+# `suites` bear on a change to `paths`; `options` are switched on for it.
+kunit:
+  paths: ["lib/kunit/*.[ch]", "include/kunit/{test,assert,resource,try-catch,static_stub,device}.h"]
+  suites: ["kunit*", "example*", "string-stream-test"]
+slub:
+  paths: [mm/slub.c, mm/slab_common.c]
+  suites: [slub_test]
+  options: [SLUB_KUNIT_TEST]
+fortify:
+  paths: [include/linux/fortify-string.h]
+  suites: [fortify]

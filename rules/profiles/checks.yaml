@@ -1,0 +1,3 @@
+kind: checks
+description: The static checks in rules/checks.yaml. They warn and never fail.
+default: true

@@ -1,0 +1,105 @@
+import { randomInt } from "node:crypto";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.js";
+import { loadRules } from "../config/rules.js";
+import { messageOf, UsageError } from "../model/errors.js";
+import type { Hunt } from "../model/jobs/kunit.js";
+import type { Outcome } from "../model/outcome.js";
+import { EXIT_STATUS, type Report } from "../model/report.js";
+import type { Submission } from "../model/submission.js";
+import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
+import { replyBody } from "../reporters/reply/reply.js";
+import { decide } from "../verdict/decide.js";
+import { prerequisitesFor, readCheckInput, resolveIn } from "./check-input.js";
+import { describePlan } from "./describe-plan.js";
+import { interruptibly } from "./interruption.js";
+import { printJson } from "./output.js";
+import { openKernelTree, runCheck } from "./run-check.js";
+
+export interface CheckFlags {
+  tree: string;
+  base?: string;
+  only?: string[];
+  also?: string[];
+  plan?: boolean;
+  repeat?: number;
+  isolate?: boolean;
+  shuffle?: boolean;
+  seed?: number;
+  budget?: number;
+  rules?: string[];
+  inbox: string;
+  sandbox: boolean;
+  junit?: string;
+  logs?: string;
+  json?: boolean;
+}
+
+/** Returns the exit status. */
+export async function check(input: string | undefined, flags: CheckFlags): Promise<number> {
+  const { git, tree } = await openKernelTree(flags.tree, flags.base);
+  const base = flags.base === undefined ? null : await resolveIn(tree, flags.base);
+  const submission = await readCheckInput({ input, tree, base, inbox: flags.inbox });
+  const findPrerequisite = prerequisitesFor(input, flags.inbox);
+  const options: PrepareOptions = {
+    git,
+    sources: base
+      ? { kind: "given", commit: base, findPrerequisite }
+      : { kind: "local", tree, warm: await warmCommits(defaultCacheFolder()), findPrerequisite },
+    rules: loadRules(flags.rules ?? []),
+    attempt: 1,
+    only: flags.only ?? null,
+    also: flags.also ?? [],
+    hunt: huntFrom(flags),
+    ...(flags.budget && { budgetSeconds: flags.budget * 60 }),
+  };
+  if (flags.plan) return showPlan(submission, options, flags);
+
+  // A place that cannot be written to should show now, and not after the build.
+  if (flags.junit) await save(flags.junit, "");
+  if (flags.logs) await save(join(flags.logs, "report.json"), "");
+  const { report, outcomes } = await interruptibly((signal) =>
+    runCheck(submission, { ...options, sandbox: flags.sandbox, signal }),
+  );
+  if (flags.junit)
+    await save(flags.junit, (await import("../reporters/junit.js")).renderJunit(report, outcomes));
+  if (flags.logs) await saveLogs(flags.logs, report, outcomes);
+  return show(submission, report, flags);
+}
+
+export async function saveLogs(folder: string, report: Report, outcomes: Outcome[]): Promise<void> {
+  await save(join(folder, "report.json"), `${JSON.stringify(report, null, 2)}\n`);
+  for (const { profile, artifacts } of outcomes) {
+    for (const { name, text } of artifacts) await save(join(folder, profile, name), text);
+  }
+}
+
+function huntFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Hunt | null {
+  const shuffleSeed = seed ?? (shuffle ? randomInt(1_000_000) : null);
+  if (shuffleSeed !== null) console.error(`testedby: shuffling with --seed ${shuffleSeed}`);
+  return repeat || isolate || shuffleSeed !== null ? { repeat: repeat ?? 1, isolate, shuffleSeed } : null;
+}
+
+async function showPlan(submission: Submission, options: PrepareOptions, flags: CheckFlags): Promise<number> {
+  const { run } = await prepareRun(submission, options);
+  if (run.placement.kind !== "applied") return show(submission, decide(run, []), flags);
+  if (flags.json) printJson({ base: run.placement.base, patches: run.placement.patches, ...run.plan });
+  else process.stdout.write(describePlan(run));
+  return 0;
+}
+
+function show(submission: Submission, report: Report, flags: CheckFlags): number {
+  if (flags.json) printJson(report);
+  else process.stdout.write(replyBody(submission, report, { pageUrl: null, testedBy: null }));
+  return EXIT_STATUS[report.verdict];
+}
+
+async function save(path: string, text: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, text);
+  } catch (error) {
+    throw new UsageError(`cannot write ${path}: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,106 @@
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { loadRules } from "../config/rules.js";
+import type { Git } from "../git/git.js";
+import { isAncestor } from "../git/objects.js";
+import { messageOf, UsageError } from "../model/errors.js";
+import type { Outcome } from "../model/outcome.js";
+import { EXIT_STATUS, type Report } from "../model/report.js";
+import type { Submission } from "../model/submission.js";
+import { printable } from "../model/text.js";
+import { renderJunit } from "../reporters/junit.js";
+import { replyBody } from "../reporters/reply/reply.js";
+import { decide } from "../verdict/decide.js";
+import { type CheckFlags, saveLogs } from "./check-action.js";
+import { readCheckInput, resolveIn } from "./check-input.js";
+import { interruptibly } from "./interruption.js";
+import { printJson } from "./output.js";
+import { type CheckOptions, openKernelTree, runCheck } from "./run-check.js";
+
+export interface PresubmitFlags
+  extends Pick<CheckFlags, "tree" | "base" | "only" | "also" | "rules" | "sandbox" | "json"> {
+  artifacts?: string;
+  budget: number;
+  inconclusive: "pass" | "fail";
+}
+
+interface Result {
+  report: Report;
+  outcomes: Outcome[];
+}
+
+/** Returns the exit status. */
+export async function presubmit(flags: PresubmitFlags): Promise<number> {
+  const { artifacts, only, also } = flags;
+  const { JOB_TYPE } = process.env;
+  if (JOB_TYPE === "postsubmit" || JOB_TYPE === "periodic") {
+    throw new UsageError(`a ${JOB_TYPE} job has no change to test: use presubmit in a presubmit job`);
+  }
+  if (!flags.base) throw new UsageError("PULL_BASE_SHA is not set: outside Prow, give --base REF");
+  if (!artifacts)
+    throw new UsageError("ARTIFACTS is not set: decorate the Prow job, or give --artifacts FOLDER");
+
+  const { git, tree } = await openKernelTree(flags.tree);
+  const base = await baseOfCheckout(tree, flags.base);
+  const submission = await readCheckInput({ input: `${base}..HEAD`, tree, base, inbox: "" });
+  const options = {
+    git,
+    sources: { kind: "given", commit: base } as const,
+    rules: loadRules(flags.rules ?? []),
+    only,
+    also,
+    budgetSeconds: flags.budget * 60,
+    sandbox: flags.sandbox,
+  };
+
+  // What stays if the job is killed, and an early sign of a folder that cannot be written to.
+  await publish(artifacts, noResult("the job ended before it had a result"));
+  const result = await interruptibly(async (signal) => {
+    const first = await attempt(submission, { ...options, signal, attempt: 1 });
+    if (first.report.verdict !== "inconclusive") return first;
+    console.error(`testedby: inconclusive, so trying once more: ${printable(first.report.reason)}`);
+    await saveLogs(join(artifacts, "first-attempt"), first.report, first.outcomes);
+    return attempt(submission, { ...options, signal, attempt: 2 });
+  });
+  await publish(artifacts, result);
+
+  const { report } = result;
+  if (flags.json) printJson(report);
+  else process.stdout.write(replyBody(submission, report, { pageUrl: null, testedBy: null }));
+  return report.verdict === "inconclusive" && flags.inconclusive === "pass" ? 0 : EXIT_STATUS[report.verdict];
+}
+
+/** Any other HEAD would get a verdict that says nothing of the change. */
+async function baseOfCheckout(tree: Git, named: string): Promise<string> {
+  const [base, head] = [await tree.resolve(named), await resolveIn(tree, "HEAD")];
+  if (!base || !(await isAncestor(tree, base, head))) {
+    throw new UsageError(
+      `the history of HEAD does not hold the base ${printable(named)}: check out the change merged into it, and deepen a shallow clone`,
+    );
+  }
+  if (base === head) throw new UsageError("HEAD is the base itself: check out the change merged into it");
+  return base;
+}
+
+/** A failure of the machinery is no verdict on the change, so it is retried like any inconclusive run. */
+async function attempt(submission: Submission, options: CheckOptions): Promise<Result> {
+  try {
+    return await runCheck(submission, options);
+  } catch (error) {
+    if (error instanceof UsageError || options.signal.aborted) throw error;
+    return noResult(messageOf(error));
+  }
+}
+
+function noResult(reason: string): Result {
+  const placement = { kind: "unplaced", reason } as const;
+  return {
+    report: decide({ id: "", submissionId: "", attempt: 1, placement, plan: null }, []),
+    outcomes: [],
+  };
+}
+
+async function publish(folder: string, { report, outcomes }: Result): Promise<void> {
+  await saveLogs(folder, report, outcomes);
+  await writeFile(join(folder, "junit_testedby.xml"), renderJunit(report, outcomes));
+}

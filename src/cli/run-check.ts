@@ -1,0 +1,79 @@
+import pLimit from "p-limit";
+import { missingPrograms, runJob } from "../../workers/run-job.js";
+import { describeMissing } from "../../workers/sandbox/programs.js";
+import { Sandbox } from "../../workers/sandbox/sandbox.js";
+import { defaultCacheFolder } from "../../workers/workspace/cache.js";
+import type { Git } from "../git/git.js";
+import { borrowTree, isKernelTree } from "../git/repository.js";
+import { UsageError } from "../model/errors.js";
+import { bootsKernel, type Job } from "../model/job.js";
+import type { Outcome } from "../model/outcome.js";
+import type { Report } from "../model/report.js";
+import type { Submission } from "../model/submission.js";
+import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
+import { decide } from "../verdict/decide.js";
+import { Progress } from "./progress.js";
+
+export interface CheckOptions extends PrepareOptions {
+  /** False for `--no-sandbox`. */
+  sandbox: boolean;
+  signal: AbortSignal;
+}
+
+/** The user's tree, and the repository in the cache that borrows its objects. */
+export async function openKernelTree(path: string, revision = "HEAD"): Promise<{ git: Git; tree: Git }> {
+  const { git, tree } = await borrowTree(defaultCacheFolder(), path);
+  const commit = await tree.resolve(revision);
+  if (!commit) throw new UsageError(`the tree ${path} has no commit "${revision}"`);
+  if (!(await isKernelTree(git, commit))) {
+    throw new UsageError(
+      `${path} is not a Linux kernel tree: ${revision} has no Kbuild, Kconfig and Makefile at its root`,
+    );
+  }
+  return { git, tree };
+}
+
+/** The whole pipeline in this process. */
+export async function runCheck(
+  submission: Submission,
+  options: CheckOptions,
+): Promise<{ report: Report; outcomes: Outcome[] }> {
+  const progress = new Progress();
+  try {
+    progress.show("series", "applying and planning");
+    const { run, jobs } = await prepareRun(submission, options);
+    progress.show("series", null);
+    const outcomes = jobs.length > 0 ? await runJobs(jobs, options, progress) : [];
+    return { report: decide(run, outcomes), outcomes };
+  } finally {
+    progress.end();
+  }
+}
+
+async function runJobs(
+  jobs: Job[],
+  { signal, sandbox: enabled }: CheckOptions,
+  progress: Progress,
+): Promise<Outcome[]> {
+  const sandbox = await Sandbox.open(defaultCacheFolder(), { enabled });
+  const missing = [...new Set(jobs.flatMap(({ task }) => missingPrograms(sandbox, task)))];
+  if (missing.length > 0) throw new UsageError(describeMissing(missing));
+
+  // Whole kernels are built one at a time; the lighter jobs fill the cores that linking and booting leave idle.
+  const [kernels, others] = [pLimit(1), pLimit(2)];
+  const running = jobs.map((job) =>
+    (bootsKernel(job.task) ? kernels : others)(async () => {
+      const { profile } = job.task;
+      const outcome = await runJob(job, {
+        sandbox,
+        signal,
+        onStage: (stage) => progress.show(profile, stage),
+      });
+      progress.show(profile, null);
+      return outcome;
+    }),
+  );
+  // After an interruption every job must have cleaned up before the first error gets out.
+  await Promise.allSettled(running);
+  return Promise.all(running);
+}

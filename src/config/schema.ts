@@ -1,0 +1,25 @@
+import { z } from "zod";
+import { intakeSettings, listSourceSettings } from "./sections/list-sources.js";
+import { listMannersSettings, mannersSettings } from "./sections/manners.js";
+import { reviewSettings } from "./sections/review.js";
+import { serviceSettings } from "./sections/service.js";
+import { listBaseSettings, treeSettings } from "./sections/trees.js";
+import { Name } from "./values.js";
+
+export const ListConfig = z.strictObject({
+  name: Name,
+  ...listSourceSettings,
+  ...listBaseSettings,
+  ...listMannersSettings,
+});
+export type ListConfig = z.infer<typeof ListConfig>;
+
+export const Config = z.strictObject({
+  ...serviceSettings,
+  ...treeSettings,
+  lists: z.array(ListConfig).default([]),
+  ...intakeSettings,
+  ...mannersSettings,
+  ...reviewSettings,
+});
+export type Config = z.infer<typeof Config>;

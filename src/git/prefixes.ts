@@ -1,0 +1,33 @@
+import type { BaseHints } from "../model/patch.js";
+import type { UpstreamBranch } from "./base-sources.js";
+
+/** Those that the most words name. With a stable version, "stable 5.10" is no name for the 6.1 branch. */
+export function namedBranches(branches: UpstreamBranch[], hints: BaseHints): UpstreamBranch[] {
+  // "bpf-next/net" is a branch of bpf-next.
+  const words = [
+    ...new Set(hints.prefixes.flatMap((word) => [word, word.split("/")[0] ?? ""]).map(plainPrefix)),
+  ];
+  const versions = words.filter(isVersion);
+  const scores = branches.map((branch) => {
+    const prefixes = branch.prefixes.map(plainPrefix);
+    const own = prefixes.filter(isVersion);
+    if (versions.length > 0 && own.length > 0 && !own.some((one) => versions.includes(one))) return 0;
+    return words.filter((word) => prefixes.includes(word)).length;
+  });
+  const best = Math.max(1, ...scores);
+  return branches.filter((_, index) => scores[index] === best);
+}
+
+/** The word of the prefix that looks like a tree's name, whether or not that tree is configured. */
+export function treeInPrefix({ prefixes }: BaseHints): string | undefined {
+  return prefixes.find((word) => /\bnext\b|^(?:net|bpf)$/i.test(word) || isVersion(plainPrefix(word)));
+}
+
+/** `6.1.y`, `v6.1`, `linux-6.1.y` and `stable-6.1` all ask for the same branch. */
+function plainPrefix(word: string): string {
+  return word.toLowerCase().replace(/^(?:linux-|stable[-/])?v?(\d+\.\d+)(?:\.[xy])?$/, "$1");
+}
+
+function isVersion(word: string): boolean {
+  return /^\d+\.\d+$/.test(word);
+}

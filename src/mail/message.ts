@@ -1,0 +1,135 @@
+import { createHash } from "node:crypto";
+import type { PostedMessage } from "../model/mail-origin.js";
+import type { Patch } from "../model/patch.js";
+import { decodeText } from "./charset.js";
+import { readCommitMessage } from "./commit-message.js";
+import { cutDiff, diffStart } from "./diff.js";
+import { decodeFields, type Headers, parseHeaders } from "./headers.js";
+import { LIMITS, RefusedMessage, TOO_LARGE } from "./limits.js";
+import { type BodyPart, type MimeMessage, splitMime } from "./mime.js";
+import { patchIdOf } from "./patch-id.js";
+import type { Posting, Role } from "./posting.js";
+import { parseSubject, type Subject } from "./subject.js";
+import { readTrailers, type Trailers } from "./trailers.js";
+
+export interface Mail extends Posting {
+  /** False where `id` is a stand-in. */
+  hasMessageId: boolean;
+  posted: PostedMessage;
+  /** Set when the role is `patch`. */
+  patch: Patch | null;
+  trailers: Trailers;
+}
+
+/** Notices that quote a whole commit: from the stable, tip and mm trees' robots. */
+const COMMIT_NOTICE = /^(?:FAILED: |WTF: |patch "|\[tip:|Applied ")|\.patch (?:added to|removed from) /i;
+
+/** Throws RefusedMessage for what is no mail or is past a limit. */
+export async function parseMail(raw: Buffer): Promise<Mail> {
+  if (raw.length > LIMITS.messageBytes) throw new RefusedMessage(TOO_LARGE);
+  const message = await splitMime(raw);
+  if (!message.headerLines.some(({ key }) => ["from", "subject", "message-id"].includes(key))) {
+    throw new RefusedMessage("it has no From, Subject or Message-ID header");
+  }
+  return interpret(message);
+}
+
+/** The decoded text of a message, without its attachments. */
+export async function plainText(raw: Buffer): Promise<string> {
+  return proseOf(
+    (await splitMime(raw)).parts.filter((part) => part.plain),
+    undefined,
+  );
+}
+
+export async function interpret(message: MimeMessage): Promise<Mail> {
+  const headers = await parseHeaders(message.headerLines);
+  const parts = message.parts.filter((part) => part.plain);
+  const { messageId, date, ...posted } = headers;
+  const subject = parseSubject(headers.subject);
+  const withDiff = parts.filter((part) => diffStart(part.lines) >= 0);
+  const prose = proseOf(parts, withDiff[0]);
+  const role = roleOf(subject, headers, prose, withDiff[0]);
+  if ((role === "patch" || role === "cover") && (subject.total ?? 1) > LIMITS.partsInSeries) {
+    throw new RefusedMessage(`its series has more parts than the limit of ${LIMITS.partsInSeries}`);
+  }
+  const id = messageId ?? standInId(headers, parts);
+  return {
+    id,
+    hasMessageId: messageId !== null,
+    sender: headers.from.email.toLowerCase(),
+    time: Math.floor(Date.parse(date ?? "") / 1000) || 0,
+    references: headers.references,
+    role,
+    title: subject.title,
+    prefixes: subject.prefixes,
+    version: subject.version,
+    number: subject.number,
+    total: subject.total,
+    posted: { messageId: id, ...posted },
+    patch: role === "patch" ? await patchOf(headers, prose, withDiff, message.parts) : null,
+    trailers: readTrailers(
+      role === "reply" ? [] : parts.flatMap((part) => part.lines),
+      role === "reply" ? "" : prose,
+    ),
+  };
+}
+
+/** The text before the diff. An attached format-patch file has a commit message of its own. */
+function proseOf(parts: BodyPart[], withDiff: BodyPart | undefined): string {
+  const isWholeFile = withDiff?.attached && /^>?From[ :]/.test(withDiff.lines[0] ?? "");
+  const before = withDiff ? parts.slice(0, parts.indexOf(withDiff) + 1) : parts;
+  return (isWholeFile ? [withDiff] : before.filter((part) => part === withDiff || !part.attached))
+    .map((part) => {
+      const lines = part === withDiff ? part.lines.slice(0, diffStart(part.lines)) : part.lines;
+      return decodeText(Buffer.from(lines.join("\n"), "latin1"), part.charset);
+    })
+    .join("\n");
+}
+
+function roleOf(subject: Subject, headers: Headers, prose: string, withDiff: BodyPart | undefined): Role {
+  if (subject.reply) return "reply";
+  const answers = headers.references.length > 0;
+  const asksToPull = subject.pull || /^The following changes since commit /m.test(prose);
+  const isPart = subject.tagged && subject.number !== null;
+  if (asksToPull && !isPart && (subject.pull || !subject.tagged || !withDiff)) return "other";
+  if (subject.number === 0) {
+    // Some mail clients answer without "Re:".
+    return answers && /^\s*(?:>|On .{1,200}\n?.{0,200}wrote:)/.test(prose.slice(0, 500)) ? "reply" : "cover";
+  }
+  if (!withDiff) return answers ? "reply" : "other";
+  if (subject.tagged || headers.messageId === null) return "patch";
+  const looksLikeCommit = subject.number !== null || /^(?:Signed-off-by: |---$)/m.test(prose);
+  return looksLikeCommit && !withDiff.attached && !COMMIT_NOTICE.test(headers.subject) ? "patch" : "other";
+}
+
+async function patchOf(
+  headers: Headers,
+  prose: string,
+  withDiff: BodyPart[],
+  all: BodyPart[],
+): Promise<Patch> {
+  // An attachment after an inline diff is the same diff again, in case the mail client damaged it.
+  const sources = withDiff[0]?.attached ? withDiff : withDiff.slice(0, 1);
+  const { fields, body } = readCommitMessage(prose);
+  const inBody = fields.from || fields.subject ? await decodeFields(fields) : null;
+  const diff = sources.flatMap((part) => cutDiff(part.lines));
+  return {
+    messageId: headers.messageId,
+    subject: parseSubject(inBody?.subject || headers.subject).title,
+    author: inBody?.from.email ? inBody.from : headers.from,
+    date: [fields.date, headers.date].find((date) => date && !Number.isNaN(Date.parse(date))) ?? null,
+    body,
+    diffBase64: Buffer.from(`${diff.join("\n")}\n`, "latin1").toString("base64"),
+    // Git reads on into the later parts when a diff has lost lines.
+    patchId: patchIdOf(
+      all.slice(all.findIndex((part) => sources.includes(part))).flatMap((part) => part.lines),
+    ),
+  };
+}
+
+function standInId(headers: Headers, parts: BodyPart[]): string {
+  const hash = createHash("sha256").update(JSON.stringify([headers.from, headers.subject, headers.date]));
+  for (const part of parts) hash.update(part.lines.join("\n").trimEnd());
+  return `${hash.digest("hex").slice(0, 20)}@testedby.invalid`;
+}

@@ -1,0 +1,116 @@
+import { basename } from "node:path";
+import { hasCode, messageOf, UsageError } from "../model/errors.js";
+import { assemble } from "./assemble.js";
+import { diffStart } from "./diff.js";
+import { listFiles } from "./files.js";
+import { LIMITS, RefusedMessage } from "./limits.js";
+import { isFormatPatch, type RawMessage, splitMbox } from "./mbox.js";
+import { interpret, type Mail, parseMail } from "./message.js";
+import { toLines } from "./mime.js";
+import type { Posting } from "./posting.js";
+import { openFile } from "./saved-file.js";
+import type { Series } from "./submission.js";
+
+/** Told of each message that is left out, when others could be read. */
+export type Warn = (problem: string) => void;
+
+/** The sender of patches that were never mailed. Their From lines name authors, who may differ within a series. */
+const LOCAL_SENDER = "";
+
+/** The series in mbox, `.mbox.gz`, `.eml`, patch or diff files, Maildirs, folders of patches, or `-`. */
+export async function readSeries(paths: string[], warn: Warn = warnOnStandardError): Promise<Series[]> {
+  return assemble(await readMessages(paths, (mail) => mail, warn));
+}
+
+export function warnOnStandardError(problem: string): void {
+  console.error(`testedby: ${problem}`);
+}
+
+/** `keep` chooses what is held of each message. */
+export async function readMessages<T extends Posting>(
+  paths: string[],
+  keep: (mail: Mail) => T,
+  warn: Warn,
+): Promise<T[]> {
+  const messages: T[] = [];
+  for (const path of paths) {
+    const name = path === "-" ? "standard input" : path;
+    const before = messages.length;
+    const problems: string[] = [];
+    try {
+      for (const file of await listFiles(path)) {
+        let count = 0;
+        for await (const raw of splitMbox(openFile(file))) {
+          count++;
+          const mail = await parseSaved(raw, file).catch((error: unknown) => {
+            if (!(error instanceof RefusedMessage)) throw error;
+            const where = file === path ? name : file;
+            problems.push(
+              `${raw.separator ? `message ${count} of ${where}` : where} was refused: ${error.message}`,
+            );
+          });
+          if (mail) messages.push(keep(placeLocal(mail, raw.separator, messages.length)));
+        }
+      }
+    } catch (error) {
+      if (!(error instanceof Error && "code" in error)) throw error;
+      throw new UsageError(`cannot read ${name}: ${explainReadError(error, path)}`);
+    }
+    if (messages.length === before) throw new UsageError(problems[0] ?? `${name} holds no mail and no patch`);
+    for (const problem of problems) warn(problem);
+  }
+  numberLocalPatches(messages);
+  return messages;
+}
+
+function explainReadError(error: Error, path: string): string {
+  if (hasCode(error, "ENOENT") && "path" in error && error.path === path) return "there is no such file";
+  return hasCode(error, "Z_BUF_ERROR", "Z_DATA_ERROR")
+    ? "the gzip data is cut short or damaged"
+    : messageOf(error);
+}
+
+async function parseSaved({ bytes, separator }: RawMessage, file: string): Promise<Mail> {
+  const head = bytes.toString("latin1", 0, LIMITS.headerBytes).split(/\n\r?\n/, 1)[0] ?? "";
+  const isMail = /^[!-9;-~]+:/.test(head) && /^(?:from|subject|message-id):/im.test(head);
+  if (separator !== null || isMail || bytes.length > LIMITS.messageBytes) return parseMail(bytes);
+  const lines = toLines(bytes);
+  if (diffStart(lines) < 0) throw new RefusedMessage("it is neither mail nor a diff");
+  const title = file === "-" ? "local changes" : basename(file).replace(PATCH_SUFFIX, "");
+  return interpret({
+    headerLines: [{ key: "subject", line: Buffer.from(`Subject: [PATCH] ${title}`).toString("latin1") }],
+    parts: [{ lines, charset: null, attached: false, plain: true }],
+  });
+}
+
+const PATCH_SUFFIX = /\.(?:patch|diff)(?:\.gz)?$/i;
+
+/** In what `git format-patch` and `b4 am` write, From and Date are the commit's. The order of the files counts. */
+function placeLocal(mail: Mail, separator: string | null, position: number): Mail {
+  if (!mail.hasMessageId || separator?.startsWith("From git@z ")) {
+    return { ...mail, sender: LOCAL_SENDER, time: position };
+  }
+  const [, time, committer] = /^\w+\.(\d+)\.git\.(.+)$/.exec(mail.id) ?? [];
+  if (!isFormatPatch(separator) || !committer) return mail;
+  return { ...mail, sender: committer.toLowerCase(), time: Number(time) };
+}
+
+/** Several unnumbered local patches are one series, as they are to `git am`. */
+function numberLocalPatches(messages: Posting[]): void {
+  const local = messages.filter(({ sender, role }) => sender === LOCAL_SENDER && role === "patch");
+  const ids = [...new Set(local.map(({ id }) => id))];
+  if (ids.length < 2 || local.some(({ total, version }) => total !== null || version !== local[0]?.version))
+    return;
+  if (ids.length > LIMITS.partsInSeries) {
+    throw new UsageError(
+      `${ids.length} patches are more than the limit of ${LIMITS.partsInSeries} in a series`,
+    );
+  }
+  for (const patch of local) {
+    Object.assign(patch, {
+      number: ids.indexOf(patch.id) + 1,
+      total: ids.length,
+      prefixes: local[0]?.prefixes,
+    });
+  }
+}

@@ -1,0 +1,74 @@
+import { digest } from "../model/digest.js";
+import { UsageError } from "../model/errors.js";
+import type { BaseHints } from "../model/patch.js";
+import type { Submission } from "../model/submission.js";
+import { printable } from "../model/text.js";
+import { type Assembly, describeMissing } from "./assemble.js";
+import type { Mail } from "./message.js";
+import type { Posting } from "./posting.js";
+
+export type Series = Assembly<Mail>;
+
+/** The same whichever list carried the series, and with or without its cover letter. */
+export function submissionId({ parts, own }: Assembly<Posting>): string {
+  return digest("mail", own[0]?.sender, ...(parts.length > 0 ? parts : own).map(({ id }) => id));
+}
+
+/** The stable kernel that a backport is for. The same patch for two kernels is two series, not two versions. */
+export function stableTarget({ own }: Assembly<Posting>): string {
+  const prefixes = own.at(-1)?.prefixes ?? [];
+  return prefixes.flatMap((word) => /\d+\.\d+/.exec(word)?.[0] ?? []).join();
+}
+
+export function changeIdOf(series: Series): string | null {
+  return lettersOf(series).find((mail) => mail.trailers.changeId)?.trailers.changeId ?? null;
+}
+
+/** `lists` are the watched lists that carried the series. Throws UsageError when a part is missing. */
+export function toSubmission(series: Series, lists: string[] = []): Submission {
+  const patches = series.parts.flatMap((part) => part.patch ?? []);
+  const [first] = series.parts;
+  if (!series.complete || !first?.patch) {
+    throw new UsageError(`the series "${printable(series.title)}" lacks ${describeMissing(series)}`);
+  }
+  const wasMailed = lists.length > 0 || series.parts.every((part) => part.hasMessageId);
+  const { from } = (series.own[0] ?? first).posted;
+  return {
+    id: submissionId(series),
+    lineage: digest(
+      "mail",
+      first.sender,
+      stableTarget(series),
+      changeIdOf(series) ?? first.title.toLowerCase(),
+    ),
+    version: series.version,
+    title: series.title,
+    author: from.email ? from : first.patch.author,
+    origin: wasMailed
+      ? {
+          kind: "mail",
+          lists,
+          cover: series.cover?.posted ?? null,
+          parts: series.parts.map((part) => part.posted),
+        }
+      : { kind: "local" },
+    content: { kind: "patches", patches, hints: hintsOf(series) },
+  };
+}
+
+function hintsOf(series: Series): BaseHints {
+  const letters = lettersOf(series);
+  const ownIds = new Set(letters.map((mail) => mail.id));
+  const prerequisites = letters
+    .flatMap((mail) => mail.trailers.prerequisites)
+    .filter(({ id }) => !ownIds.has(id));
+  return {
+    baseCommit: letters.find((mail) => mail.trailers.baseCommit)?.trailers.baseCommit ?? null,
+    prefixes: [...new Set(letters.slice(0, 2).flatMap((mail) => mail.prefixes))],
+    prerequisites: [...new Map(prerequisites.map((one) => [`${one.kind} ${one.id}`, one])).values()],
+  };
+}
+
+function lettersOf({ cover, parts }: Series): Mail[] {
+  return cover ? [cover, ...parts] : parts;
+}

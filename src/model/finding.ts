@@ -1,0 +1,47 @@
+import { z } from "zod";
+
+export const FindingKind = z.enum([
+  "test-failure",
+  "crash",
+  "hang",
+  "splat",
+  "build-error",
+  "build-warning",
+  "conflict",
+  "not-compiled",
+  "check",
+]);
+export type FindingKind = z.infer<typeof FindingKind>;
+
+/** Something that the series brought in and its base does not have. */
+export const Finding = z.object({
+  kind: FindingKind,
+  /** The test, the function of a splat, or the file or symbol. */
+  name: z.string(),
+  /** The patch that brought it in, from 1. Null only when that could not be shown. */
+  patch: z.number().int().nullable(),
+  profiles: z.array(z.string()),
+  /** One line: the compiler's message, the splat's title, the check's complaint. */
+  summary: z.string(),
+  /** Lines to show as they are: assertions, a trace, the compiler's output. */
+  evidence: z.array(z.string()),
+  /** Where in the source, as of the guilty patch. */
+  location: z.object({ file: z.string(), line: z.number().int() }).optional(),
+  /** The static check that found it, such as `checkpatch`. */
+  check: z.string().optional(),
+  /** When `patch` is null, the patches that it may be. */
+  candidates: z.array(z.number().int()).optional(),
+  /** How luck was ruled out: "10 of 10 boots with the series, 0 of 10 without". */
+  confirmation: z.string().optional(),
+  /** Shell commands that show it without the bot, in a kernel tree with the series applied. */
+  reproduce: z.array(z.string()).optional(),
+  /** Set on a failure that only warns, since the bot's own environment may be at fault. */
+  advisory: z.boolean().optional(),
+});
+export type Finding = z.infer<typeof Finding>;
+
+const FAILING_KINDS: readonly FindingKind[] = ["test-failure", "crash", "hang", "splat", "build-error"];
+
+export function failsSeries(finding: Finding): boolean {
+  return FAILING_KINDS.includes(finding.kind) && !finding.advisory;
+}

@@ -1,0 +1,52 @@
+import { z } from "zod";
+
+/** Kconfig values by name without `CONFIG_`, as `.config` writes them; `n` is "not set". */
+export const KernelOptions = z.record(z.string().regex(/^\w+$/), z.string().regex(/^[^\n]*$/));
+export type KernelOptions = z.infer<typeof KernelOptions>;
+
+/** All that decides what a build of a commit produces. */
+export const KernelSpec = z.object({
+  /** Kbuild's `ARCH`. */
+  arch: z.string().regex(/^\w+$/),
+  /** Kbuild's `CROSS_COMPILE`, or empty. */
+  crossCompile: z.string().regex(/^[\w.-]*$/),
+  compiler: z.enum(["gcc", "clang"]),
+  /** The make target that gives the configuration to start from. Null starts from `options` alone. */
+  start: z
+    .string()
+    .regex(/^\w+config$/)
+    .nullable(),
+  options: KernelOptions,
+});
+export type KernelSpec = z.infer<typeof KernelSpec>;
+
+export const MachineSpec = z.object({
+  kind: z.enum(["uml", "qemu"]),
+  /** The make target that builds the bootable file, and that file's place in the build folder. */
+  target: z.string(),
+  image: z.string(),
+  memoryMb: z.number().int().positive(),
+  kernelArguments: z.array(z.string()),
+  /** For QEMU: the program, the arguments that choose the board, and the processor to use without KVM. */
+  emulator: z
+    .object({ program: z.string(), arguments: z.array(z.string()), emulatedCpu: z.string().default("max") })
+    .optional(),
+});
+export type MachineSpec = z.infer<typeof MachineSpec>;
+
+/** Reads a `.config` or a fragment of one. */
+export function parseKernelOptions(text: string): KernelOptions {
+  const options: KernelOptions = {};
+  for (const line of text.split("\n")) {
+    const [, set, value, unset] = /^(?:CONFIG_(\w+)=(.*)|# CONFIG_(\w+) is not set)$/.exec(line.trim()) ?? [];
+    if (set) options[set] = value ?? "";
+    else if (unset) options[unset] = "n";
+  }
+  return options;
+}
+
+export function formatKernelOptions(options: KernelOptions): string {
+  return Object.entries(options)
+    .map(([name, value]) => (value === "n" ? `# CONFIG_${name} is not set\n` : `CONFIG_${name}=${value}\n`))
+    .join("");
+}

@@ -1,0 +1,91 @@
+import { z } from "zod";
+import { Finding } from "./finding.js";
+import { Counts, TestResult } from "./test-result.js";
+
+/** How the tests differ between base and tip, each by its full name. */
+export const TestChanges = z.object({
+  added: z.array(z.string()),
+  fixed: z.array(z.string()),
+  removed: z.array(z.string()),
+  newlySkipped: z.array(z.string()),
+  alreadyFailing: z.array(z.string()),
+  flaky: z.array(z.string()),
+  /** Failures that time, or the lack of a base, left unproven. */
+  unconfirmed: z.array(z.string()),
+});
+export type TestChanges = z.infer<typeof TestChanges>;
+
+export const FileCoverage = z.object({
+  path: z.string(),
+  compiled: z.boolean(),
+  /** Why it was not compiled. */
+  reason: z.string().optional(),
+  /** The suites or programs that bear on it, and that passed or caught the series out. */
+  tests: z.array(z.string()),
+});
+export type FileCoverage = z.infer<typeof FileCoverage>;
+
+const StageTime = z.object({ stage: z.string(), seconds: z.number() });
+export type StageTime = z.infer<typeof StageTime>;
+
+/** A log or a configuration, already cut to a size that is fit to store. */
+const Artifact = z.object({ name: z.string().regex(/^\w[\w.-]*$/), text: z.string() });
+export type Artifact = z.infer<typeof Artifact>;
+
+export const Outcome = z.object({
+  jobId: z.string(),
+  profile: z.string(),
+  /** Why the job proves nothing, or not all that it should. Its findings still hold. */
+  inconclusive: z
+    .object({ cause: z.enum(["broken-base", "time", "limit", "machinery"]), reason: z.string() })
+    .nullable(),
+  findings: z.array(Finding),
+  changes: TestChanges,
+  /** The tip's results. */
+  results: z.array(TestResult),
+  /** Set where they are not those of `results`: kselftest counts programs and not their cases. */
+  counts: Counts.optional(),
+  baseCounts: Counts.nullable(),
+  /** One for each patch. Empty for a job that builds nothing. */
+  builds: z.array(z.enum(["built", "broken", "not-built"])),
+  coverage: z.array(FileCoverage),
+  /** Sentences on what was learnt, and on what was not covered. */
+  notes: z.array(z.string()),
+  notCovered: z.array(z.string()),
+  /** Shell commands that repeat this job without the bot. */
+  reproduce: z.array(z.string()),
+  timings: z.array(StageTime),
+  artifacts: z.array(Artifact),
+});
+export type Outcome = z.infer<typeof Outcome>;
+
+export function noChanges(): TestChanges {
+  return {
+    added: [],
+    fixed: [],
+    removed: [],
+    newlySkipped: [],
+    alreadyFailing: [],
+    flaky: [],
+    unconfirmed: [],
+  };
+}
+
+export function emptyOutcome(job: { id: string; task: { profile: string } }): Outcome {
+  return {
+    jobId: job.id,
+    profile: job.task.profile,
+    inconclusive: null,
+    findings: [],
+    changes: noChanges(),
+    results: [],
+    baseCounts: null,
+    builds: [],
+    coverage: [],
+    notes: [],
+    notCovered: [],
+    reproduce: [],
+    timings: [],
+    artifacts: [],
+  };
+}

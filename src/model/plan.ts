@@ -1,0 +1,18 @@
+import { z } from "zod";
+import { Task } from "./job.js";
+
+export const Plan = z.object({
+  /** Empty when there is nothing to build or test. */
+  tasks: z.array(Task),
+  /** Each touched file that is code. One that no job compiles becomes a `not-compiled` finding. */
+  code: z.array(
+    z.object({
+      path: z.string(),
+      /** Set when the plan already knows that nothing can compile it. */
+      uncompilable: z.string().nullable(),
+    }),
+  ),
+  /** Sentences on what the plan leaves out. With no tasks, the first says why. */
+  notCovered: z.array(z.string()),
+});
+export type Plan = z.infer<typeof Plan>;

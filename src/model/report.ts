@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { AppliedPatch, CommitId } from "./commit.js";
+import { Finding } from "./finding.js";
+import { FileCoverage, Outcome, TestChanges } from "./outcome.js";
+import { Base } from "./placement.js";
+import { Counts } from "./test-result.js";
+
+/** In order of precedence. */
+export const Verdict = z.enum(["skipped", "not-applied", "fail", "inconclusive", "warn", "pass", "built"]);
+export type Verdict = z.infer<typeof Verdict>;
+
+export const EXIT_STATUS: Record<Verdict, number> = {
+  skipped: 0,
+  "not-applied": 1,
+  fail: 1,
+  inconclusive: 3,
+  warn: 0,
+  pass: 0,
+  built: 0,
+};
+
+export const ProfileSummary = Outcome.pick({
+  profile: true,
+  inconclusive: true,
+  baseCounts: true,
+  builds: true,
+  reproduce: true,
+  timings: true,
+}).extend({
+  /** Null when the profile ran no tests. */
+  counts: Counts.nullable(),
+});
+export type ProfileSummary = z.infer<typeof ProfileSummary>;
+
+/** The answer to a submission, and the document that `check --json` prints. */
+export const Report = z.object({
+  verdict: Verdict,
+  /** One sentence. */
+  reason: z.string(),
+  base: Base.nullable(),
+  tip: CommitId.nullable(),
+  patches: z.array(AppliedPatch),
+  /** Failures first, then by patch. */
+  findings: z.array(Finding),
+  ...TestChanges.shape,
+  profiles: z.array(ProfileSummary),
+  coverage: z.array(FileCoverage),
+  notes: z.array(z.string()),
+  notCovered: z.array(z.string()),
+  /** How the findings differ from those of the last version that was tested. */
+  sinceVersion: z
+    .object({ version: z.number().int(), fixed: z.array(z.string()), new: z.array(z.string()) })
+    .nullable(),
+});
+export type Report = z.infer<typeof Report>;
+
+/** The earliest patch that a finding of the report's own verdict names. */
+export function guiltyPatch(report: Report): number | null {
+  return report.findings[0]?.patch ?? null;
+}

@@ -1,0 +1,14 @@
+import { z } from "zod";
+import { Placement } from "./placement.js";
+import { Plan } from "./plan.js";
+
+/** A submission on a base, in one attempt. It is decided when every job has an outcome. */
+export const Run = z.object({
+  id: z.string(),
+  submissionId: z.string(),
+  attempt: z.number().int().positive(),
+  placement: Placement,
+  /** Null unless the series was applied. */
+  plan: Plan.nullable(),
+});
+export type Run = z.infer<typeof Run>;

@@ -1,0 +1,21 @@
+import { stripVTControlCharacters } from "node:util";
+
+/** Drops what could steer a terminal or reorder text: escapes, controls other than tab, bidi overrides. */
+export function printable(line: string): string {
+  return stripVTControlCharacters(line).replace(/(?!\t)[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu, "");
+}
+
+/** One word of a POSIX shell command, whatever it holds. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+export function plural(count: number, noun: string, many = `${noun}s`): string {
+  return `${count} ${count === 1 ? noun : many}`;
+}
+
+/** "a, b, c and 4 more". */
+export function listSome(items: readonly string[], most: number): string {
+  const rest = items.length - most;
+  return rest > 0 ? `${items.slice(0, most).join(", ")} and ${rest} more` : items.join(", ");
+}

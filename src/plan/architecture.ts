@@ -1,0 +1,53 @@
+import { z } from "zod";
+import type { Rules } from "../config/rules.js";
+import { KernelSpec } from "../model/kernel.js";
+import { OptionRules } from "./profiles.js";
+
+const ArchitectureRules = z.record(
+  KernelSpec.shape.arch,
+  z.strictObject({
+    /** Its folder in arch/, where that is not its name. */
+    folder: z.string().optional(),
+    crossCompile: KernelSpec.shape.crossCompile.default(""),
+    nativeOn: z.string().optional(),
+    /** Further folders that only it builds. */
+    owns: z.array(z.string()).default([]),
+    variables: z.record(z.string(), z.coerce.string()).default({}),
+    options: OptionRules.default({}),
+  }),
+);
+
+export interface Architecture extends Omit<z.infer<typeof ArchitectureRules>[string], "folder"> {
+  /** Kbuild's `ARCH`. */
+  name: string;
+  folder: string;
+}
+
+/** In order of preference. */
+export function readArchitectures(rules: Rules): Architecture[] {
+  return Object.entries(rules.read("architectures", ArchitectureRules)).map(([name, rule]) => {
+    const folder = rule.folder ?? name;
+    return { ...rule, name, folder, variables: { ARCH: name, SRCARCH: folder, ...rule.variables } };
+  });
+}
+
+/** One that the rules do not describe is taken to follow the usual layout. */
+export function architectureNamed(rules: Rules, name: string): Architecture {
+  const usual = {
+    name,
+    folder: name,
+    crossCompile: "",
+    owns: [],
+    options: {},
+    variables: { ARCH: name, SRCARCH: name },
+  };
+  return readArchitectures(rules).find((architecture) => architecture.name === name) ?? usual;
+}
+
+/** Those that can build a file, going by its path alone. */
+export function architecturesFor(path: string, all: Architecture[]): Architecture[] {
+  const owners = all.filter(({ owns }) => owns.some((folder) => path.startsWith(`${folder}/`)));
+  if (owners.length > 0) return owners;
+  const folder = /^arch\/([^/]+)\//.exec(path)?.[1];
+  return folder ? all.filter((architecture) => architecture.folder === folder) : all;
+}

@@ -1,0 +1,130 @@
+import type { Condition } from "../model/jobs/compile.js";
+import { negated } from "./kbuild/variables.js";
+
+/** Lines without comments and continuations, each with its blanks made single. */
+function codeLines(text: string): string[] {
+  return text
+    .replace(/\\\r?\n/g, " ")
+    .replace(/"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'|\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*/g, (match) =>
+      match.startsWith("/") ? " " : match,
+    )
+    .split("\n")
+    .map((line) => line.trim().replace(/\s+/g, " ").replace(/^# /, "#"))
+    .filter(Boolean);
+}
+
+/** Each macro, and each declaration or definition at file level, as one line. */
+function declarations(text: string): string[] {
+  const lines = codeLines(text);
+  const found = lines.filter((line) => line.startsWith("#define "));
+  const code = lines.filter((line) => !line.startsWith("#")).join(" ");
+  let [start, depth, isFunction] = [0, 0, false];
+  for (const { 0: mark, index } of code.matchAll(/"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])'|[{};]/g)) {
+    if (mark === "{" && depth++ === 0) isFunction = /\) ?$/.test(code.slice(Math.max(0, index - 2), index));
+    if (mark === "}") depth = Math.max(0, depth - 1);
+    if (depth === 0 && (mark === ";" || (mark === "}" && isFunction))) {
+      found.push(code.slice(start, index + 1).trim());
+      start = index + 1;
+    }
+  }
+  return found;
+}
+
+const ATTRIBUTE =
+  /\b__(printf|scanf|(re)?alloc_size|aligned|section|attribute__|acquires|releases|must_hold) ?\((\([^()]*\)|[^()])*\)/g;
+
+function nameOf(declaration: string): string | undefined {
+  if (declaration.startsWith("#")) return /^#define (\w+)/.exec(declaration)?.[1];
+  const text = declaration.slice(0, 2000).replace(ATTRIBUTE, "");
+  const head = text.split("{", 1)[0] ?? "";
+  if (text.startsWith("typedef") && text.includes("{")) return /\} ?(\w+);$/.exec(declaration)?.[1];
+  if (/^[A-Z_0-9]+ ?\(/.test(head)) return undefined;
+  return (/\(\* ?(\w+)\) ?\(/.exec(head.split(/\w\(/, 1)[0] ?? "") ??
+    /\b(\w+) ?(?:[([=;]|$)/.exec(head))?.[1];
+}
+
+/** The functions, macros, types and constants that differ between two versions of a header. */
+export function changedNames(before: string, after: string): string[] {
+  const [old, now] = [before, after].map((text) => new Set(declarations(text).flatMap(withEnumerators)));
+  const differing = [...(now ?? []), ...(old ?? [])].filter((each) => !old?.has(each) || !now?.has(each));
+  const names = differing.flatMap((each) => nameOf(each) ?? []);
+  return [...new Set(names)].filter((name) => !/^(enum|struct|union|\d.*|\w+_H_*)$/.test(name));
+}
+
+function withEnumerators(declaration: string): string[] {
+  const body = /^enum\b[^{(]*\{(.*)\}/.exec(declaration)?.[1];
+  return [declaration, ...(body?.split(",").map((enumerator) => `#define ${enumerator.trim()}`) ?? [])];
+}
+
+/** The functions that a source file offers to others. */
+export function publicFunctions(text: string): string[] {
+  return declarations(text)
+    .filter((each) => each.endsWith("}") && !/^(#|[^{(]*\bstatic\b)/.test(each))
+    .flatMap((each) => nameOf(each) ?? []);
+}
+
+/** The names that a file includes, as written between the quotes or brackets. */
+export function includesOf(text: string): string[] {
+  return [...text.matchAll(/^[ \t]*#[ \t]*include[ \t]*["<]([^">\n]+)/gm)].map(([, name = ""]) => name);
+}
+
+/** For each `#if` region whose code changed, the options that it is compiled under. */
+export function changedGuards(before: string, after: string): Condition[][] {
+  const old = regions(before);
+  return [...regions(after)]
+    .filter(([key, { when, code }]) => when.length > 0 && old.get(key)?.code !== code)
+    .map(([, { when }]) => when);
+}
+
+function regions(text: string): Map<string, { when: Condition[]; code: string }> {
+  const found = new Map<string, { when: Condition[]; code: string }>();
+  const blocks: { passed: Condition[]; present: Test }[] = [];
+  let region = { when: [] as Condition[], code: "" };
+  for (const line of codeLines(text)) {
+    const [, directive, rest = ""] = /^#(ifn?def|if|elif|else|endif)\b ?(.*)/.exec(line) ?? [];
+    if (!directive) {
+      region.code += line;
+      continue;
+    }
+    const block = directive.startsWith("if") ? undefined : blocks.pop();
+    const passed = [...(block?.passed ?? []), ...(block?.present.otherwise ?? [])];
+    const expression =
+      directive === "ifdef" ? `defined(${rest})` : directive === "ifndef" ? `!defined(${rest})` : rest;
+    if (directive !== "endif") blocks.push({ passed, present: testOf(expression) });
+    const when = blocks
+      .slice(0, 20)
+      .flatMap(({ passed, present }) => [...passed, ...present.when])
+      .slice(0, 20);
+    const key = JSON.stringify(when);
+    region = found.get(key) ?? { when, code: "" };
+    found.set(key, region);
+  }
+  return found;
+}
+
+/** What is known to hold when a test succeeds, and when it fails. */
+interface Test {
+  when: Condition[];
+  otherwise: Condition[];
+}
+
+function testOf(expression: string): Test {
+  const [any, all] = [expression.includes("||"), expression.includes("&&")];
+  const terms = expression.split(/\|\||&&/).map(conditionOf);
+  const known = (any && all) || /! ?\(/.test(expression) ? [] : terms.filter((term) => term !== null);
+  return { when: any ? [] : known, otherwise: all ? [] : known.map(negated) };
+}
+
+function conditionOf(term: string): Condition | null {
+  const [, not, test, name] =
+    /^[ (]*(!?) ?(defined|IS_ENABLED|IS_BUILTIN|IS_MODULE)[ (]+CONFIG_(\w+)[ )]*$/.exec(term) ?? [];
+  if (!name) return null;
+  const values =
+    test === "IS_ENABLED"
+      ? (["y", "m"] as const)
+      : test === "IS_MODULE"
+        ? (["m"] as const)
+        : (["y"] as const);
+  const condition = { option: name, values: [...values] };
+  return not ? negated(condition) : condition;
+}

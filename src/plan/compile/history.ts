@@ -1,0 +1,44 @@
+import type { Architecture } from "../architecture.js";
+import { type Build, Kbuild } from "../kbuild/kbuild.js";
+import { isMakefile } from "../paths.js";
+import type { PlannedSeries } from "../series.js";
+import { SourceTree } from "../tree.js";
+
+/** The makefiles after each patch of a series; number 0 is the base. */
+export class KbuildHistory {
+  private readonly trees: SourceTree[];
+  private readonly readers = new Map<string, Kbuild>();
+
+  constructor(private readonly series: PlannedSeries) {
+    // Patches that touch no makefile share what was read for the one after them.
+    let tree = series.tip;
+    this.trees = [tree];
+    for (const [index, patch] of [...series.patches.entries()].reverse()) {
+      if (patch.changes.some(({ path }) => isMakefile(path))) {
+        tree = new SourceTree(series.git, series.patches[index - 1]?.commit ?? series.base.commit);
+      }
+      this.trees.unshift(tree);
+    }
+  }
+
+  at(patch: number, architecture: Architecture): Kbuild {
+    const tree = this.trees[patch] ?? this.series.tip;
+    const key = `${tree.commit} ${architecture.name}`;
+    const reader = this.readers.get(key) ?? new Kbuild(tree, architecture);
+    this.readers.set(key, reader);
+    return reader;
+  }
+
+  atTip(architecture: Architecture): Kbuild {
+    return this.at(this.series.patches.length, architecture);
+  }
+
+  /** How a source is built at the tip or, if the series removes it, just before that. */
+  async lastBuildsOf(source: string, architecture: Architecture): Promise<Build[]> {
+    const builds = await this.atTip(architecture).buildsOf(source);
+    const removal = this.series.patches.findLastIndex(({ changes }) =>
+      changes.some(({ path, status }) => path === source && status === "deleted"),
+    );
+    return builds.length > 0 || removal < 0 ? builds : this.at(removal, architecture).buildsOf(source);
+  }
+}

@@ -1,0 +1,59 @@
+import { posix } from "node:path";
+import { CollectionName, SELFTESTS } from "../../model/jobs/kselftest.js";
+import type { SourceTree } from "../tree.js";
+
+/** What the selftests' own makefiles say of their collections. */
+export class Collections {
+  #listed: Promise<string[]> | undefined;
+
+  constructor(private readonly tree: SourceTree) {}
+
+  /** Those in the top makefile's `TARGETS` that are there. */
+  listed(): Promise<string[]> {
+    this.#listed ??= this.#readTargets();
+    return this.#listed;
+  }
+
+  /** The collection that builds or installs a file, whether or not `TARGETS` has it. */
+  async holding(path: string): Promise<string | null> {
+    if (!path.startsWith(`${SELFTESTS}/`)) return null;
+    const parts = posix.relative(SELFTESTS, path).split("/").slice(0, -1);
+    const folders = parts.map((_, index) => parts.slice(0, index + 1).join("/"));
+    const [listed, makefiles] = await Promise.all([
+      this.listed(),
+      Promise.all(folders.map((folder) => this.#makefile(folder))),
+    ]);
+    let found: { name: string; makefile: string } | null = null;
+    for (const [index, name] of folders.entries()) {
+      const makefile = makefiles[index];
+      if (!makefile || !CollectionName.safeParse(name).success) continue;
+      // futex/functional and arm64/abi are built through the makefile above them.
+      const builtFromAbove = found !== null && descendsInto(found.makefile, posix.relative(found.name, name));
+      if (listed.includes(name) || (usesLibMk(makefile) && !builtFromAbove)) found = { name, makefile };
+    }
+    return found?.name ?? null;
+  }
+
+  #makefile(name: string): Promise<string | null> {
+    return this.tree.read(`${SELFTESTS}/${name}/Makefile`);
+  }
+
+  async #readTargets(): Promise<string[]> {
+    const text = (await this.tree.read(`${SELFTESTS}/Makefile`)) ?? "";
+    const names = [...text.matchAll(/^TARGETS\s*\+?=(.*)$/gm)]
+      .flatMap(([, words = ""]) => words.trim().split(/\s+/))
+      .map((word) => word.replace(/\/$/, ""))
+      .filter((word) => CollectionName.safeParse(word).success);
+    const makefiles = await Promise.all(names.map((name) => this.#makefile(name)));
+    return [...new Set(names.filter((_, index) => makefiles[index] !== null))];
+  }
+}
+
+function usesLibMk(makefile: string): boolean {
+  return /^\s*include\s.*\blib\.mk/m.test(makefile);
+}
+
+function descendsInto(makefile: string, folder: string): boolean {
+  const lists = makefile.replaceAll("\\\n", " ").match(/^\s*\w*SUB_?(DIRS|TARGETS)\s*[:+?]?=.*$/gm) ?? [];
+  return lists.some((line) => line.split(/\s+/).includes(folder.split("/")[0] ?? ""));
+}

@@ -1,0 +1,58 @@
+import { z } from "zod";
+import type { Rules } from "../../config/rules.js";
+import { CollectionName, RunSettings } from "../../model/jobs/kselftest.js";
+import { OptionRules } from "../profiles.js";
+
+const Globs = z.array(z.string().min(1));
+
+const Needs = z.strictObject({
+  /** Programs in the guest, each with its least version or `any`. */
+  tools: z
+    .record(
+      RunSettings.shape.tools.keyType,
+      z.string().regex(/^(any|\d+(\.\d+)*)$/, 'write any, or a version in quotes such as "6.1"'),
+    )
+    .default({}),
+  /** What the guest cannot have. A collection that needs it is built and not run. */
+  hardware: z.string().optional(),
+});
+
+const CollectionRule = z.strictObject({
+  needs: Needs.optional(),
+  options: OptionRules.default({}),
+  /** What runs when a tie names the collection alone. */
+  programs: Globs.default(["*"]),
+  standalone: Globs.default([]),
+  exclude: z.record(z.string(), z.string()).default({}),
+  selfContained: z.boolean().default(false),
+});
+
+const SelftestRules = z.strictObject({
+  collections: z.record(CollectionName, CollectionRule).default({}),
+  ties: z
+    .record(
+      z.string(),
+      z.strictObject({
+        paths: Globs.min(1),
+        run: z.array(z.string().regex(/^[\w/+-]+(:\S+)?$/, "write collection or collection:program")).min(1),
+      }),
+    )
+    .default({}),
+  /** By architecture, the selftests' files that only it builds. */
+  architectures: z.record(z.string(), Globs).default({}),
+});
+export type SelftestRules = z.infer<typeof SelftestRules>;
+export type CollectionRule = z.infer<typeof CollectionRule> & { needs: z.infer<typeof Needs> };
+
+export function readSelftestRules(rules: Rules): SelftestRules {
+  return rules.read("kselftest", SelftestRules);
+}
+
+/** A collection that states no needs has those of the nearest folder above it that does. */
+export function ruleFor({ collections }: SelftestRules, name: string): CollectionRule {
+  const known = (folder: string): z.infer<typeof CollectionRule> | undefined =>
+    Object.hasOwn(collections, folder) ? collections[folder] : undefined;
+  const folders = name.split("/").map((_, index, parts) => parts.slice(0, parts.length - index).join("/"));
+  const needs = folders.map((folder) => known(folder)?.needs).find(Boolean) ?? { tools: {} };
+  return { ...(known(name) ?? CollectionRule.parse({})), needs };
+}

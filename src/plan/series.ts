@@ -1,0 +1,49 @@
+import type { Rules } from "../config/rules.js";
+import type { Git } from "../git/git.js";
+import type { AppliedPatch, FileChange } from "../model/commit.js";
+import { Kconfig } from "./kconfig/symbols.js";
+import { SourceTree } from "./tree.js";
+
+/** What every planner is given. */
+export interface PlannedSeries {
+  git: Git;
+  base: SourceTree;
+  tip: SourceTree;
+  /** The tip's Kconfig files, which are read only when asked for. */
+  kconfig: Kconfig;
+  patches: AppliedPatch[];
+  /** Each file that any patch touches, with its status from base to tip. */
+  changes: FileChange[];
+  rules: Rules;
+  /** True under `--only`: a profile runs as its file says, with nothing added for this series. */
+  plain: boolean;
+}
+
+export function describeSeries(
+  input: Pick<PlannedSeries, "git" | "patches" | "rules" | "plain"> & { base: string },
+): PlannedSeries {
+  const tip = new SourceTree(input.git, input.patches.at(-1)?.commit ?? input.base);
+  return {
+    ...input,
+    base: new SourceTree(input.git, input.base),
+    tip,
+    kconfig: new Kconfig(tip),
+    changes: netChanges(input.patches),
+  };
+}
+
+function netChanges(patches: AppliedPatch[]): FileChange[] {
+  const inBase = new Map<string, boolean>();
+  const net = new Map<string, FileChange>();
+  for (const { path, status } of patches.flatMap((patch) => patch.changes)) {
+    if (!inBase.has(path)) inBase.set(path, status !== "added");
+    net.set(path, { path, status: status === "deleted" ? status : inBase.get(path) ? "modified" : "added" });
+  }
+  return [...net.values()];
+}
+
+/** A file's text on the base and at the tip; empty where it is absent. */
+export async function bothTexts({ base, tip }: PlannedSeries, path: string): Promise<[string, string]> {
+  const [before, after] = await Promise.all([base.read(path), tip.read(path)]);
+  return [before ?? "", after ?? ""];
+}

@@ -1,0 +1,76 @@
+import type { Base } from "../../model/placement.js";
+import type { ProfileSummary, Report } from "../../model/report.js";
+import type { Counts } from "../../model/test-result.js";
+import { listSome, plural } from "../../model/text.js";
+import { wrap } from "./wrap.js";
+
+const MOST_NAMES = 3;
+const MOST_SENTENCES = 5;
+
+/** The base, and what ran on it. */
+export function overview(report: Report): string[] {
+  const tested = report.profiles.filter(({ counts }) => counts);
+  const compiled = report.coverage.filter((file) => file.compiled);
+  const untested = report.coverage.filter((file) => file.tests.length === 0).map(({ path }) => path);
+  const bearing = [...new Set(report.coverage.flatMap(({ tests }) => tests))];
+  const change = [
+    `${compiled.length} of ${plural(report.coverage.length, "file")} compiled`,
+    ...(bearing.length > 0 ? [`tested by ${listSome(bearing, MOST_NAMES)}`] : []),
+    ...(untested.length > 0 ? [`no test is known to bear on ${listSome(untested, MOST_NAMES)}`] : []),
+  ];
+  const showChange =
+    report.coverage.length > 0 &&
+    report.verdict !== "inconclusive" &&
+    !report.findings.some(({ kind }) => kind === "build-error");
+  return [
+    ...(report.base ? wrap(describeBase(report.base), "Base:   ") : []),
+    ...tested.flatMap((profile, index) =>
+      wrap(describeCounts(profile), index === 0 ? "Tests:  " : "        "),
+    ),
+    ...(showChange ? wrap(change.join("; "), "Change: ") : []),
+  ];
+}
+
+/** How the tests changed, what else was learnt, and what was not covered. */
+export function remarks(report: Report): string[] {
+  const { sinceVersion: since } = report;
+  const lists: [string, string[]][] = [
+    ["Fixed", report.fixed],
+    ["New tests", report.added],
+    ["Removed tests", report.removed],
+    ["Now skipped", report.newlySkipped],
+    ["Already failing on the base", report.alreadyFailing],
+    ["Flaky, so not blamed", report.flaky],
+    ["Not confirmed", report.unconfirmed],
+    [`Fixed since v${since?.version}`, since?.fixed ?? []],
+    [`New since v${since?.version}`, since?.new ?? []],
+  ];
+  // An inconclusive verdict's first line has said why already.
+  const told = report.profiles.find(({ inconclusive }) => inconclusive)?.inconclusive?.reason;
+  const notCovered = report.notCovered.filter(
+    (gap) => !(told && report.reason.includes(told) && gap.includes(told)),
+  );
+  const gaps = notCovered.slice(0, MOST_SENTENCES);
+  if (notCovered.length > gaps.length) gaps.push(`And ${notCovered.length - gaps.length} more.`);
+  return [
+    ...lists.flatMap(([label, names]) =>
+      names.length > 0 ? wrap(listSome(names, MOST_NAMES), `${label}: `, "  ") : [],
+    ),
+    ...report.notes.slice(0, MOST_SENTENCES).flatMap((note) => wrap(note, "Note: ", "  ")),
+    ...(gaps.length > 0 ? wrap(gaps.join(" "), "Not covered: ", "  ") : []),
+  ];
+}
+
+function describeBase({ trusted, subject, tree, reason, prerequisites, missing }: Base): string {
+  return [
+    `${trusted.slice(0, 12)} ("${subject}")${tree ? ` of ${tree}` : ""}, since ${reason}`,
+    ...(prerequisites.length > 0 ? [`with ${plural(prerequisites.length, "prerequisite")}`] : []),
+    ...(missing.length > 0 ? [`the bot lacks ${missing.join(" and ")}`] : []),
+  ].join("; ");
+}
+
+function describeCounts({ profile, counts, baseCounts }: ProfileSummary): string {
+  const { pass, fail, skip } = counts as Counts;
+  const base = baseCounts ? ` (base: ${baseCounts.pass}, ${baseCounts.fail}, ${baseCounts.skip})` : "";
+  return `${profile}: ${pass} passed, ${fail} failed, ${skip} skipped${base}`;
+}

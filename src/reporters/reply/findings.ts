@@ -1,0 +1,65 @@
+import { type Finding, failsSeries } from "../../model/finding.js";
+import type { Report } from "../../model/report.js";
+import { listSome, plural } from "../../model/text.js";
+import { verbatim, wrap } from "./wrap.js";
+
+/** A reply fits one screen: the first findings come with their evidence, the next as a line, the rest as a count. */
+const LINES_FOR_EVIDENCE = 30;
+const MOST_EVIDENCE_LINES = 12;
+const MOST_SHORT_FINDINGS = 8;
+
+export function findingParagraphs(report: Report, subjects: string[]): string[][] {
+  const paragraphs: string[][] = [];
+  let [lines, short, left] = [0, 0, 0];
+  let patch: number | null | undefined;
+  // Beside a failure, a matter of style is not worth the space of its evidence.
+  const isMain = (finding: Finding): boolean => report.verdict !== "fail" || failsSeries(finding);
+  for (const finding of report.findings) {
+    const full = lines < LINES_FOR_EVIDENCE && isMain(finding) && finding.evidence.length > 0;
+    if (!full && short++ >= MOST_SHORT_FINDINGS) {
+      left++;
+      continue;
+    }
+    if (finding.patch !== patch && subjects.length > 1) paragraphs.push(patchHeading(finding, subjects));
+    patch = finding.patch;
+    const evidence = full ? ["", ...verbatim(finding.evidence, MOST_EVIDENCE_LINES)] : [];
+    paragraphs.push([...wrap(describe(finding, full), "* "), ...evidence]);
+    lines += evidence.length + 3;
+  }
+  return left > 0 ? [...paragraphs, [`... and ${plural(left, "more finding")}.`]] : paragraphs;
+}
+
+function patchHeading({ patch, candidates }: Finding, subjects: string[]): string[] {
+  if (patch !== null)
+    return wrap(`"${subjects[patch - 1] ?? ""}":`, `Patch ${patch}/${subjects.length} `, "  ");
+  return wrap(
+    candidates ? `One of the patches ${listSome(candidates.map(String), 8)}:` : "The series as a whole:",
+  );
+}
+
+function describe(finding: Finding, withEvidence: boolean): string {
+  const { name, summary, location, confirmation } = finding;
+  const place = location ? `${location.file}:${location.line}` : name;
+  const profiles = finding.profiles.join(", ");
+  const proof = confirmation ? ` (${profiles}: ${confirmation})` : "";
+  const advice = finding.advisory ? " The bot's environment may be at fault." : "";
+  switch (finding.kind) {
+    case "test-failure":
+      return `${name} fails${proof}.${advice}`;
+    case "crash":
+      return `The kernel crashes in ${name}${proof}${withEvidence ? "." : `: ${summary}`}`;
+    case "hang":
+      return `The kernel hangs in ${name}, with ${summary}${proof}.${advice}`;
+    case "splat":
+      return `The kernel prints "${summary}"${proof}.`;
+    case "build-error":
+    case "build-warning":
+      return `${finding.kind === "build-error" ? "Build error" : "New warning"} in ${place} (${profiles})${withEvidence ? "." : `: ${summary}`}`;
+    case "conflict":
+      return `${name}: ${summary}`;
+    case "not-compiled":
+      return `${name} was not compiled: ${summary}`;
+    case "check":
+      return `${finding.check ?? "check"}${place === finding.check ? "" : `, ${place}`}: ${summary}`;
+  }
+}

@@ -1,0 +1,49 @@
+import { failsSeries } from "../../model/finding.js";
+import type { Report } from "../../model/report.js";
+import type { Submission } from "../../model/submission.js";
+import { printable, shellWord } from "../../model/text.js";
+
+const MOST_RECIPES = 3;
+
+/** Commands that show the report's result without the bot. Empty when there is nothing to show. */
+export function reproduction(submission: Submission, report: Report): string[] {
+  const { base, findings } = report;
+  if (!base || report.verdict === "skipped" || report.verdict === "inconclusive") return [];
+  const main = findings.filter(
+    (finding) => finding.reproduce && (report.verdict !== "fail" || failsSeries(finding)),
+  );
+  const recipes = new Map<string, { step: number; commands: string[] }>();
+  for (const { kind, patch, reproduce = [] } of main) {
+    const atItsPatch = kind === "build-error" || kind === "build-warning" || kind === "check";
+    const step = (atItsPatch && patch) || report.patches.length;
+    const key = atItsPatch ? `${step} ${kind}` : reproduce.join("\n");
+    if (recipes.size < MOST_RECIPES && !recipes.has(key)) recipes.set(key, { step, commands: reproduce });
+  }
+  let at = report.patches.length;
+  const commands = [...recipes.values()]
+    .sort((a, b) => b.step - a.step)
+    .flatMap(({ step, commands }) => {
+      const back = step < at ? [`git checkout HEAD~${at - step}  # patch ${step}`] : [];
+      at = step;
+      return [...back, ...commands];
+    });
+  const whole = report.profiles.find(({ reproduce }) => reproduce.length > 0)?.reproduce ?? [];
+  if (commands.length === 0 && whole.length === 0 && report.verdict !== "not-applied") return [];
+  return [...checkout(submission, report), ...(commands.length > 0 ? commands : whole)].map(
+    (line) => `    ${printable(line)}`,
+  );
+}
+
+function checkout({ content, origin, version }: Submission, { base }: Report): string[] {
+  if (content.kind === "commits") return [`git checkout ${content.tip.slice(0, 12)}`];
+  const needed = new Set(base?.prerequisites.map(({ messageId }) => messageId));
+  const first = origin.kind === "mail" ? (origin.cover ?? origin.parts[0]) : undefined;
+  const fetch = (messageId: string, ...flags: string[]): string =>
+    `b4 am ${[...flags, "-o", "-", messageId.startsWith("-") ? `<${messageId}>` : messageId].map(shellWord).join(" ")} | git am`;
+  return [
+    `git checkout ${base?.trusted.slice(0, 12)}`,
+    ...[...needed].flatMap((messageId) => (messageId ? [fetch(messageId, "-P", "_")] : [])),
+    // Without the version, b4 takes the newest in the thread.
+    first ? fetch(first.messageId, "-v", String(version)) : "git am PATCHES",
+  ];
+}

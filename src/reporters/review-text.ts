@@ -1,0 +1,58 @@
+import type { Finding } from "../model/finding.js";
+import { plural, printable } from "../model/text.js";
+import { replyBody } from "./reply/reply.js";
+import type { Decision } from "./reporter.js";
+
+const ROOM_FOR_HEADING_AND_LINK = 1000;
+const CUT_MARK = "    [cut short]";
+
+/**
+ * Markdown and Gerrit's older format both show indented lines as they are, so nothing in them
+ * becomes a mention, a link, markup or another bot's command.
+ */
+export function verbatim(text: string, mostBytes: number): string {
+  const kept: string[] = [];
+  let room = mostBytes - CUT_MARK.length;
+  for (const line of text.trimEnd().split("\n")) {
+    const indented = `    ${printable(line.slice(0, 1000))}`.trimEnd();
+    room -= Buffer.byteLength(indented) + 1;
+    if (room < 0) return [...kept, CUT_MARK].join("\n");
+    kept.push(indented);
+  }
+  return kept.join("\n");
+}
+
+/** The reply that the author is mailed, for a place that renders Markdown. */
+export function summaryOf(decision: Decision, mostBytes: number): string {
+  const { submission, report, pageUrl } = decision;
+  const body = replyBody(submission, report, { pageUrl: null, testedBy: null });
+  const reply = verbatim(body, mostBytes - ROOM_FOR_HEADING_AND_LINK);
+  return [heading(decision), reply, ...(pageUrl ? [`Logs and details: ${pageUrl}`] : [])].join("\n\n");
+}
+
+/** Only the bot's own words. Gerrit trims a message, so one must not begin with indented text. */
+export function heading({ report, retest }: Decision): string {
+  const findings = report.findings.length > 0 ? `, ${plural(report.findings.length, "finding")}` : "";
+  return `testedby: ${report.verdict}${findings}${retest > 0 ? ` (retest ${retest})` : ""}`;
+}
+
+/** For a place that shows nothing else of the finding. */
+export function namedSummary({ name, summary }: Finding): string {
+  return summary.includes(name) ? summary : `${name}: ${summary}`;
+}
+
+export function findingText({ summary, confirmation, evidence }: Finding): string {
+  const details = [...(confirmation ? [confirmation] : []), ...evidence];
+  return [summary, ...(details.length > 0 ? ["", ...details] : [])].join("\n");
+}
+
+/** For a field of plain text. A retest's differs from the first answer's, so that neither is taken for the other. */
+export function oneLine(text: string, retest: number, most: number): string {
+  const suffix = retest > 0 ? ` (retest ${retest})` : "";
+  // GitHub, and Patchwork on MySQL, refuse characters of four bytes.
+  const line = printable(text.replace(/\s+/g, " "))
+    .replace(/[\u{10000}-\u{10ffff}\p{Cs}]/gu, "\ufffd")
+    .trim();
+  const room = most - suffix.length;
+  return `${line.length > room ? `${line.slice(0, room - 1)}…` : line}${suffix}`;
+}

@@ -1,0 +1,140 @@
+import type { DNSResolver } from "mailauth";
+import type { Logger } from "pino";
+import { loadKnownSenders } from "../config/known-senders.js";
+import type { Config } from "../config/schema.js";
+import type { PostedMessage } from "../model/mail-origin.js";
+import type { Submission } from "../model/submission.js";
+import { plural } from "../model/text.js";
+import { plainAddress } from "../policy/addresses.js";
+import { type MailCommand, parseCommands, roleOf } from "../policy/commands.js";
+import { automatedBecause } from "../policy/senders.js";
+import type { MailReply } from "../sources/intake/replies.js";
+import { CommandLog } from "../store/command-log.js";
+import type { Database } from "../store/database.js";
+import { MailLedger } from "../store/mail-ledger.js";
+import { OptOuts } from "../store/opt-outs.js";
+import { requestRetest } from "../store/requests.js";
+import { latestRun } from "../store/runs.js";
+import { versionsOf } from "../store/series-list.js";
+import { getSubmission, submissionOfMessage } from "../store/submissions.js";
+import { identify, systemResolver } from "./commands-identity.js";
+
+interface CommandOptions {
+  config: Config;
+  database: Database;
+  log: Logger;
+  resolver?: DNSResolver;
+}
+
+interface Order {
+  submission: Submission;
+  sender: string;
+  role: "author" | "maintainer";
+}
+
+interface Effect {
+  refusal: string | null;
+  retest: number | null;
+}
+
+function refused(refusal: string): Effect {
+  return { refusal, retest: null };
+}
+
+/** The nearest ancestor decides, since a new version is often posted in the thread of the old. */
+function seriesAnswered(database: Database, message: PostedMessage): Submission | null {
+  for (const id of message.references.toReversed()) {
+    const ours = new MailLedger(database).submissionOf(id);
+    const submission = ours ? getSubmission(database, ours) : submissionOfMessage(database, id);
+    if (submission) return submission;
+  }
+  return null;
+}
+
+function retest({ submission, sender }: Order, base: string | undefined, options: CommandOptions): Effect {
+  const { database, config } = options;
+  if (versionsOf(database, submission.lineage).some(({ version }) => version > submission.version))
+    return refused("a newer version has arrived");
+  const run = latestRun(database, submission.id);
+  const unfinished = run?.state === "waiting" || run?.state === "testing";
+  if (unfinished && (!base || base === run.requestedBase))
+    return refused("the series is already being tested");
+  const { maxRetests } = config.commands;
+  if (new CommandLog(database).retestsToday(submission.id) >= maxRetests)
+    return refused(`the limit of ${plural(maxRetests, "retest")} a day is reached`);
+  requestRetest(database, submission.id, { requestedBy: sender, base });
+  return { refusal: null, retest: latestRun(database, submission.id)?.retest ?? null };
+}
+
+function obey(command: MailCommand, order: Order, options: CommandOptions): Effect {
+  switch (command.kind) {
+    case "invalid":
+      return refused(command.problem);
+    case "retest":
+      return retest(order, undefined, options);
+    case "base":
+      return retest(order, command.base, options);
+    case "stop":
+    case "start": {
+      // A maintainer can silence a series, but cannot opt its author out or back in.
+      const target = order.role === "author" ? order.sender : order.submission.lineage;
+      const optOuts = new OptOuts(options.database);
+      if (command.kind === "stop") optOuts.add(target, order.sender);
+      else optOuts.remove(target);
+      return { refusal: null, retest: null };
+    }
+  }
+}
+
+/** `base` retests by itself, and only one can hold. */
+function withoutRedundant(commands: MailCommand[]): MailCommand[] {
+  const base = commands.findLast((command) => command.kind === "base");
+  return commands.filter(
+    (command) => !base || command === base || !["base", "retest"].includes(command.kind),
+  );
+}
+
+/**
+ * The handler for replies on a list. It never mails an answer, which a forger could aim at anybody:
+ * the series' page shows what became of each command. It throws only when a later try may do better.
+ */
+export function commandHandler(options: CommandOptions): (reply: MailReply) => Promise<void> {
+  const { config, database, log, resolver = systemResolver() } = options;
+  const senders = loadKnownSenders(config);
+  const commandLog = new CommandLog(database);
+
+  return async (reply) => {
+    const { message } = reply;
+    const commands = withoutRedundant(parseCommands(reply.text));
+    const sender = plainAddress(message.from.email);
+    if (commands.length === 0 || !sender || automatedBecause(message, senders)) return;
+    const submission = seriesAnswered(database, message);
+    if (!submission) return log.info({ messageId: message.messageId }, "a command answers no known series");
+
+    const settle = (fingerprint: string | null, effectOf: (command: MailCommand) => Effect): void =>
+      database.transaction(() => {
+        if (commandLog.hasProven(submission.id, message.messageId, sender, fingerprint)) return;
+        for (const command of commands) {
+          const { messageId } = message;
+          const entry = {
+            messageId,
+            submissionId: submission.id,
+            sender,
+            command: command.text,
+            ...effectOf(command),
+          };
+          commandLog.add({ ...entry, fingerprint });
+          log.info(entry, entry.refusal ? "refused a command" : "obeyed a command");
+        }
+      });
+
+    const role = roleOf(sender, submission, config, senders);
+    if (!role) return settle(null, () => refused("only the author or a maintainer may command the bot"));
+    const identity = await identify(reply, config.manners.trustedAuthenticators, resolver);
+    if (identity.kind === "proven")
+      return settle(identity.fingerprint, (command) => obey(command, { submission, sender, role }, options));
+    const reason = identity.kind === "unproven" ? identity.reason : "the DKIM key could not be looked up";
+    settle(null, () => refused(reason));
+    if (identity.kind === "unknown") throw new Error(`${reason} for ${sender}`);
+  };
+}

@@ -1,0 +1,19 @@
+import type { Logger } from "pino";
+import type { Config } from "../config/schema.js";
+import type { Git } from "../git/git.js";
+import type { Database } from "../store/database.js";
+import type { Bell } from "./loop.js";
+
+/** How soon a change that another process made to the store is noticed. */
+export const STORE_POLL_MS = 500;
+
+/** What every part of the coordinator shares. */
+export interface ServiceContext {
+  config: Config;
+  database: Database;
+  git: Git;
+  log: Logger;
+  signal: AbortSignal;
+  /** Each is rung by whoever leaves work of that kind in the store. */
+  bells: { runs: Bell; jobs: Bell; outbox: Bell };
+}

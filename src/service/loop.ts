@@ -1,0 +1,80 @@
+import type { Logger } from "pino";
+import { messageOf } from "../model/errors.js";
+
+/** Wakes the loops that listen to it, so that none waits out its interval when there is work. */
+export class Bell {
+  readonly #listeners = new Set<() => void>();
+
+  ring(): void {
+    for (const listener of [...this.#listeners]) listener();
+  }
+
+  /** Returns the function that stops listening. */
+  listen(listener: () => void): () => void {
+    this.#listeners.add(listener);
+    return (): void => void this.#listeners.delete(listener);
+  }
+}
+
+export interface LoopOptions {
+  everyMs: number;
+  bell?: Bell;
+  signal: AbortSignal;
+  log: Logger;
+}
+
+/** Runs `step` now, at each ring and after each interval until the signal aborts. A failing step is logged. */
+export async function loop(name: string, options: LoopOptions, step: () => unknown): Promise<void> {
+  const { everyMs, bell, signal, log } = options;
+  let wake = (): void => {};
+  const rouse = (): void => wake();
+  const stopListening = bell?.listen(rouse);
+  signal.addEventListener("abort", rouse);
+  let lastProblem: string | null = null;
+  while (!signal.aborted) {
+    // Made before the step, so that a ring during it is not lost.
+    const woken = new Promise<void>((resolve) => {
+      wake = resolve;
+    });
+    try {
+      await step();
+      lastProblem = null;
+    } catch (error) {
+      const problem = messageOf(error);
+      if (problem !== lastProblem && !signal.aborted) log.error({ problem }, `${name} failed`);
+      lastProblem = problem;
+    }
+    const timer = setTimeout(rouse, Math.min(everyMs, 2 ** 31 - 1));
+    await woken;
+    clearTimeout(timer);
+    // Lets I/O in, however often the bell rings.
+    await new Promise(setImmediate);
+  }
+  signal.removeEventListener("abort", rouse);
+  stopListening?.();
+}
+
+/** Runs work under a signal of its own. On Node 20, `AbortSignal.any` leaks while its sources live. */
+export async function withSignal<T>(
+  parent: AbortSignal,
+  limitMs: number | null,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  parent.throwIfAborted();
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(parent.reason);
+  parent.addEventListener("abort", abort);
+  const timer =
+    limitMs === null
+      ? undefined
+      : setTimeout(() => controller.abort(new Error(`no answer within ${limitMs / 1000} s`)), limitMs);
+  const aborted = new Promise<never>((_resolve, reject) => {
+    controller.signal.addEventListener("abort", () => reject(controller.signal.reason));
+  });
+  try {
+    return await Promise.race([work(controller.signal), aborted]);
+  } finally {
+    clearTimeout(timer);
+    parent.removeEventListener("abort", abort);
+  }
+}

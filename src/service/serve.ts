@@ -1,0 +1,161 @@
+import { once, setMaxListeners } from "node:events";
+import { join } from "node:path";
+import type { Redis } from "ioredis";
+import type { Logger } from "pino";
+import type { Config } from "../config/schema.js";
+import { openRepository } from "../git/repository.js";
+import { UsageError } from "../model/errors.js";
+import { resetLeases } from "../store/jobs.js";
+import { createStore } from "../store/open.js";
+import { registerSources } from "../store/presence.js";
+import { startServer } from "../web/server.js";
+import { commandHandler } from "./commands.js";
+import { conclude } from "./conclude.js";
+import { type ServiceContext, STORE_POLL_MS } from "./context.js";
+import { Desk } from "./desk.js";
+import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "./dispatch.js";
+import { lockFolder } from "./lock.js";
+import { createLog } from "./log.js";
+import { Bell, loop } from "./loop.js";
+import { Metrics } from "./metrics.js";
+import { serveDestination } from "./outbox.js";
+import { allReporters, allSources, checkedRules } from "./parts.js";
+import { prepareInService } from "./prepare.js";
+import { connectRedis, startPrivateRedis } from "./redis.js";
+import { clearStaleLocks } from "./repository-upkeep.js";
+import { enforceRetention } from "./retention.js";
+import { advanceRuns, type RunSteps } from "./runs.js";
+import { type Shutdown, shutdownOnSignals } from "./shutdown.js";
+import { followSources } from "./sources.js";
+import { readStatus } from "./status.js";
+import { Trees } from "./trees.js";
+import { abilitiesOf } from "./worker/abilities.js";
+import { builderFor, openSandbox } from "./worker/builder.js";
+import { runWorker, type WorkerOptions } from "./worker/worker.js";
+
+const LOCAL_WORKER = "local";
+
+type Defer = (cleanUp: () => unknown) => void;
+
+/** Runs the coordinator until a signal stops it. */
+export async function serve(config: Config): Promise<void> {
+  const log = createLog(config.logLevel);
+  const cleanUps: (() => unknown)[] = [];
+  try {
+    await coordinate(config, log, shutdownOnSignals(config.workers.drain, log), (cleanUp) =>
+      cleanUps.push(cleanUp),
+    );
+  } finally {
+    for (const cleanUp of cleanUps.reverse()) await cleanUp();
+  }
+  log.info("stopped");
+}
+
+async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer: Defer): Promise<void> {
+  const rules = checkedRules(config);
+  const reporters = allReporters(config);
+  const running = new AbortController();
+  const context = await openState(config, log, running.signal, defer);
+  const { database } = context;
+  const sources = allSources(config, { onReply: commandHandler(context) });
+  const local = await localWorker(context);
+  const redis = await openRedis(context, defer);
+
+  const trees = new Trees(context, rules);
+  const desk = new Desk(context, () => trees.toWarm);
+  const metrics = new Metrics();
+  registerSources(database, [...sources, ...trees.sources, REDIS_AS_SOURCE]);
+  resetLeases(database, LOCAL_WORKER);
+  const { app, url } = await startServer({
+    ...context,
+    desk,
+    problems: () => readStatus(database, config).problems,
+    metrics: () => metrics.render(readStatus(database, config)),
+  });
+  defer(() => app.close());
+  log.info({ url }, "listening");
+  if (sources.length === 0) log.warn("nothing is watched: give a list an imap or publicInbox section");
+
+  const destinations = reporters.map(({ destination }) => destination);
+  const steps: RunSteps = {
+    prepare: async (submission, row) =>
+      prepareInService(context, { submission, row, rules, branches: await trees.branchesFor(submission) }),
+    conclude(row): void {
+      const report = conclude(context, row, destinations);
+      if (report) metrics.countVerdict(report.verdict, (Date.now() - row.dueAt) / 1000);
+    },
+  };
+  const parts = Promise.all([
+    trees.follow(),
+    followSources(context, sources),
+    trees.ready.then(() => advanceRuns(context, steps)),
+    dispatchJobs(context, redis),
+    watchRedis(context, redis),
+    loop("watching the workers", { ...context, everyMs: STORE_POLL_MS }, () => desk.sweep()),
+    ...reporters.map((reporter) => serveDestination(context, reporter)),
+    loop("pruning", { ...context, everyMs: config.retention.every * 1000 }, () => enforceRetention(context)),
+  ]);
+
+  // The rest goes on while the worker drains, so that what it finishes is still decided and stored.
+  try {
+    if (local) await runWorker({ ...local, ...shutdown, desk, redis, log });
+    else if (!shutdown.drain.aborted) await once(shutdown.drain, "abort");
+  } finally {
+    running.abort();
+    await parts;
+  }
+}
+
+async function openState(
+  config: Config,
+  log: Logger,
+  signal: AbortSignal,
+  defer: Defer,
+): Promise<ServiceContext> {
+  const { stateDirectory } = config;
+  const unlock = lockFolder(stateDirectory);
+  if (!unlock) {
+    throw new UsageError(
+      `another "testedby serve" is using ${stateDirectory}: stop it first, or add a "testedby worker" to it`,
+    );
+  }
+  defer(unlock);
+  const database = createStore(stateDirectory);
+  defer(() => database.close());
+  setMaxListeners(0, signal);
+  const git = await openRepository(join(stateDirectory, "repository.git"));
+  clearStaleLocks(git);
+  return {
+    config,
+    database,
+    git,
+    log,
+    signal,
+    bells: { runs: new Bell(), jobs: new Bell(), outbox: new Bell() },
+  };
+}
+
+async function openRedis({ config, log }: ServiceContext, defer: Defer): Promise<Redis> {
+  let settings = config.redis;
+  if (!settings) {
+    const own = await startPrivateRedis();
+    defer(own.stop);
+    settings = own;
+  }
+  const redis = await connectRedis(settings, log);
+  defer(() => redis.disconnect());
+  return redis;
+}
+
+async function localWorker({
+  config,
+  git,
+}: ServiceContext): Promise<Pick<WorkerOptions, "info" | "builder"> | null> {
+  const { local } = config.workers;
+  if (local === 0) return null;
+  const sandbox = await openSandbox({ ...config.workers, cacheDirectory: config.cacheDirectory });
+  return {
+    info: { ...abilitiesOf(sandbox), name: LOCAL_WORKER, slots: local, only: [] },
+    builder: builderFor(sandbox, config.retention.cacheBudget, async () => git.directory),
+  };
+}

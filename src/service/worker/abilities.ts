@@ -1,0 +1,18 @@
+import { programsFor } from "../../../workers/kbuild/make.js";
+import type { Sandbox } from "../../../workers/sandbox/sandbox.js";
+import type { WorkerInfo } from "../../model/job-desk.js";
+import { installedToolchain } from "../programs.js";
+import { VERSION } from "../version.js";
+
+export function abilitiesOf(sandbox: Sandbox): Pick<WorkerInfo, "programs" | "version"> {
+  const usable = (program: string): boolean => companionsOf(program).every((name) => sandbox.has(name));
+  return { programs: installedToolchain(sandbox).filter(usable), version: VERSION };
+}
+
+/** A compiler builds no kernel without its linker, make and the rest. */
+function companionsOf(program: string): string[] {
+  const spec = { arch: "", start: null, options: {} };
+  if (program === "clang") return programsFor({ ...spec, compiler: "clang", crossCompile: "" });
+  if (!program.endsWith("gcc")) return [];
+  return programsFor({ ...spec, compiler: "gcc", crossCompile: program.replace(/gcc$/, "") });
+}

@@ -1,0 +1,49 @@
+import { runJob, warmBase } from "../../../workers/run-job.js";
+import type { Limits } from "../../../workers/sandbox/limits.js";
+import { Sandbox } from "../../../workers/sandbox/sandbox.js";
+import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
+import type { CommandLimits } from "../../config/sections/service.js";
+import type { Job } from "../../model/job.js";
+import type { WarmBase } from "../../model/job-desk.js";
+import type { Outcome } from "../../model/outcome.js";
+
+/** What a worker builds with. */
+export interface Builder {
+  run(job: Job, options: { signal: AbortSignal; onStage(stage: string): void }): Promise<Outcome>;
+  warm(base: WarmBase, signal: AbortSignal): Promise<void>;
+}
+
+/** Gives the path of a repository on this host that has a base and the commits on top of it. */
+export type CommitSource = (trusted: string, above: string[], signal: AbortSignal) => Promise<string>;
+
+export function openSandbox(settings: {
+  cacheDirectory?: string | undefined;
+  sandbox: boolean;
+  limits?: CommandLimits;
+}): Promise<Sandbox> {
+  const { cacheDirectory = defaultCacheFolder(), sandbox: enabled, limits } = settings;
+  return Sandbox.open(cacheDirectory, { enabled, limits: limits ? inSandboxTerms(limits) : {} });
+}
+
+function inSandboxTerms({ processes, memory, disk, output }: CommandLimits): Limits {
+  return { processes, memoryBytes: memory, diskBytes: disk, outputBytes: output };
+}
+
+export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: CommitSource): Builder {
+  const host = { sandbox, cacheBytes };
+  return {
+    async run(job, options): Promise<Outcome> {
+      const { trusted, base, patches } = job.subject;
+      const repository = await commits(
+        trusted,
+        [base, ...patches.map(({ commit }) => commit)],
+        options.signal,
+      );
+      return runJob({ ...job, subject: { ...job.subject, repository } }, { ...host, ...options });
+    },
+    async warm({ commit, tasks }, signal): Promise<void> {
+      const repository = await commits(commit, [], signal);
+      for (const task of tasks) await warmBase({ repository, trusted: commit }, task, { ...host, signal });
+    },
+  };
+}

@@ -1,0 +1,101 @@
+import { randomUUID } from "node:crypto";
+import { Worker } from "bullmq";
+import type { Redis } from "ioredis";
+import type { Logger } from "pino";
+import { type JobDesk, Ticket, type WorkerInfo } from "../../model/job-desk.js";
+import { Bell, loop, withSignal } from "../loop.js";
+import { QUEUE_PREFIX, WAKE_CHANNEL } from "../redis.js";
+import { attend, type Lock } from "./attend.js";
+import type { Builder } from "./builder.js";
+import { Warmer } from "./warmer.js";
+
+/** Only a fallback: the coordinator wakes its workers through Redis. */
+const LOOK_EVERY_MS = 2000;
+
+export interface WorkerOptions {
+  info: WorkerInfo;
+  desk: JobDesk;
+  redis: Redis;
+  builder: Builder;
+  log: Logger;
+  /** Take no more jobs. */
+  drain: AbortSignal;
+  /** Stop the running jobs and hand them back. */
+  stop: AbortSignal;
+}
+
+/** Takes jobs as slots come free, and resolves once drained. */
+export async function runWorker(options: WorkerOptions): Promise<void> {
+  const { info, desk, redis, log, drain } = options;
+  const bell = new Bell();
+  const warmer = new Warmer(options.builder, log);
+  const consumers = new Map<string, Worker>();
+  const running = new Set<Promise<void>>();
+  const subscriber = redis.duplicate({ lazyConnect: false });
+  subscriber.on("error", () => {}).on("message", () => bell.ring());
+  await subscriber.subscribe(WAKE_CHANNEL);
+
+  async function takeFrom(queue: string, leaseMs: number): Promise<boolean> {
+    const consumer = consumers.get(queue) ?? (await openConsumer(queue, redis, leaseMs));
+    consumers.set(queue, consumer);
+    const token = randomUUID();
+    const taken = await consumer.getNextJob(token, { block: false });
+    if (!taken) return false;
+    const lock: Lock = {
+      renew: async () => (await taken.extendLock(token, leaseMs)) > 0,
+      // A ticket that Redis has lost needs no removing.
+      drop: () => taken.moveToCompleted(null, token, false).catch(() => {}),
+    };
+    // The coordinator replaces a ticket that is dropped while its job still waits.
+    const ticket = drain.aborted ? undefined : Ticket.safeParse(taken.data).data;
+    const job = ticket && (await desk.claim(ticket, info.name).catch(rethrowAfter(lock.drop)));
+    if (!job) {
+      await lock.drop();
+      return true;
+    }
+    warmer.makeWayFor(job.subject.trusted);
+    const attending = attend({ ...options, job, ticket, lock, leaseMs }).finally(() => {
+      running.delete(attending);
+      bell.ring();
+    });
+    running.add(attending);
+    return true;
+  }
+
+  await loop("looking for work", { everyMs: LOOK_EVERY_MS, bell, signal: drain, log }, () =>
+    withSignal(drain, null, async () => {
+      const { queues, warm, leaseMs } = await desk.offer(info);
+      if (running.size === 0 && !drain.aborted) warmer.startNext(warm);
+      if (running.size >= info.slots) return;
+      for (const queue of queues) {
+        // Each job taken changes what is on offer, so ask again.
+        if (await takeFrom(queue, leaseMs)) return bell.ring();
+      }
+    }),
+  );
+  while (running.size > 0) await Promise.all(running);
+  await warmer.stop();
+  subscriber.disconnect();
+  await Promise.all([...consumers.values()].map((consumer) => consumer.close(true)));
+}
+
+/** With no processor, BullMQ hands over a job only when asked, so that the queues share the worker's slots. */
+async function openConsumer(queue: string, connection: Redis, leaseMs: number): Promise<Worker> {
+  const consumer = new Worker(queue, null, {
+    connection,
+    prefix: QUEUE_PREFIX,
+    lockDuration: leaseMs,
+    stalledInterval: Math.ceil(leaseMs / 2),
+  });
+  // The connection reports its own troubles.
+  consumer.on("error", () => {});
+  await consumer.startStalledCheckTimer();
+  return consumer;
+}
+
+function rethrowAfter(cleanUp: () => Promise<unknown>): (error: unknown) => Promise<never> {
+  return async (error) => {
+    await cleanUp();
+    throw error;
+  };
+}

@@ -1,0 +1,76 @@
+import { EventEmitter, once } from "node:events";
+import type { ListConfig } from "../../config/schema.js";
+import { messageOf } from "../../model/errors.js";
+import type { SourceContext } from "../source.js";
+import type { Batch } from "./take.js";
+
+/** What a source needs of the list that it follows. */
+export interface Followed {
+  list: ListConfig;
+  take(context: SourceContext, batch: Omit<Batch, "list">): Promise<void>;
+}
+
+const BATCH_MESSAGES = 200;
+const BATCH_BYTES = 8 * 1024 * 1024;
+const FIRST_BACKOFF_SECONDS = 1;
+const LONGEST_BACKOFF_SECONDS = 300;
+
+/** A sleep that can be cut short. A ring while nobody sleeps cuts the next sleep short. */
+export class Alarm {
+  readonly #events = new EventEmitter();
+  #rung = false;
+
+  ring(): void {
+    this.#rung = true;
+    this.#events.emit("ring");
+  }
+
+  async sleep(seconds: number, signal: AbortSignal): Promise<void> {
+    if (!this.#rung) {
+      const timer = setTimeout(() => this.ring(), Math.min(seconds * 1000, 2 ** 31 - 1));
+      // It rejects only on abort, which the caller's loop sees.
+      await once(this.#events, "ring", { signal }).catch(() => {});
+      clearTimeout(timer);
+    }
+    this.#rung = false;
+  }
+}
+
+/** Runs `session` until the signal aborts, again after each failure. It calls `well` after each good look. */
+export async function keepFollowing(
+  { signal, log, reportHealth }: SourceContext,
+  session: (well: () => void) => Promise<void>,
+): Promise<void> {
+  let backoff = FIRST_BACKOFF_SECONDS;
+  const well = (): void => {
+    backoff = FIRST_BACKOFF_SECONDS;
+    reportHealth(null);
+  };
+  while (!signal.aborted) {
+    try {
+      await session(well);
+    } catch (error) {
+      if (signal.aborted) return;
+      log.warn({ problem: messageOf(error), retryInSeconds: backoff }, "cannot read mail");
+      reportHealth(messageOf(error));
+      await new Alarm().sleep(backoff, signal);
+      backoff = Math.min(2 * backoff, LONGEST_BACKOFF_SECONDS);
+    }
+  }
+}
+
+/** Runs of messages small enough to hold in memory, and to store without holding up the coordinator. */
+export function* inBatches<T extends { size: number }>(messages: T[], most = BATCH_MESSAGES): Generator<T[]> {
+  let batch: T[] = [];
+  let bytes = 0;
+  for (const message of messages) {
+    if (batch.length >= most || (batch.length > 0 && bytes + message.size > BATCH_BYTES)) {
+      yield batch;
+      batch = [];
+      bytes = 0;
+    }
+    batch.push(message);
+    bytes += message.size;
+  }
+  if (batch.length > 0) yield batch;
+}

@@ -1,0 +1,48 @@
+import { parseMail, plainText } from "../../mail/message.js";
+import { messageOf } from "../../model/errors.js";
+import type { PostedMessage } from "../../model/mail-origin.js";
+import { addRefusal } from "../../store/intake.js";
+import { nextReply, postponeReply, removeReply } from "../../store/intake-replies.js";
+import type { IntakeContext } from "./release.js";
+
+/** A message that is no part of a series. */
+export interface MailReply {
+  message: PostedMessage;
+  /** Exactly as the source gave it, so that its signature can be checked. */
+  raw: Buffer;
+  /** The decoded text/plain body. */
+  text: string;
+}
+
+const FIRST_PAUSE = 30_000;
+const MOST_ATTEMPTS = 10;
+
+/** Hands over the next reply that is due, and returns whether there was one. One that fails goes to the back. */
+export async function handOverReply(
+  { database, log }: IntakeContext,
+  onReply: (reply: MailReply) => Promise<void>,
+  now = Date.now(),
+): Promise<boolean> {
+  const queued = nextReply(database, now);
+  if (!queued) return false;
+  const { key, list, raw, attempts } = queued;
+  let message: PostedMessage | undefined;
+  try {
+    message = (await parseMail(raw)).posted;
+    await onReply({ message, raw, text: await plainText(raw) });
+    removeReply(database, key);
+  } catch (error) {
+    log.warn(
+      { list, messageId: message?.messageId, problem: messageOf(error) },
+      "could not read a reply for commands",
+    );
+    if (attempts + 1 < MOST_ATTEMPTS) postponeReply(database, key, now + FIRST_PAUSE * 2 ** attempts);
+    else {
+      const reason = `it could not be read for commands: ${messageOf(error)}`;
+      const place = `<${message?.messageId}>`;
+      addRefusal(database, { list, place, subject: message?.subject ?? null, reason, refusedAt: now });
+      removeReply(database, key);
+    }
+  }
+  return true;
+}

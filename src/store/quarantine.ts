@@ -1,0 +1,21 @@
+import type { Database } from "./database.js";
+
+export function quarantinedTests(database: Database, now = Date.now()): string[] {
+  return database
+    .all<{ test: string }>("SELECT DISTINCT test FROM quarantine WHERE expires_at > ? ORDER BY test", [now])
+    .map((row) => row.test);
+}
+
+/** A test in quarantine is listed as flaky without proof, so only a sighting after its term starts a new one. */
+export function noteFlaky(
+  database: Database,
+  flaky: { test: string; profile: string },
+  termSeconds: number,
+  now = Date.now(),
+): void {
+  database.run(
+    `INSERT INTO quarantine VALUES (?1, ?2, 1, ?3, ?3, ?4)
+     ON CONFLICT DO UPDATE SET times = times + 1, last_seen_at = ?3, expires_at = iif(expires_at > ?3, expires_at, ?4)`,
+    [flaky.test, flaky.profile, now, now + Math.round(termSeconds * 1000)],
+  );
+}

@@ -1,0 +1,152 @@
+import { type Finding, failsSeries } from "../model/finding.js";
+import { noChanges, type Outcome, type TestChanges } from "../model/outcome.js";
+import type { Plan } from "../model/plan.js";
+import type { ProfileSummary, Report } from "../model/report.js";
+import type { Run } from "../model/run.js";
+import { countResults } from "../model/test-result.js";
+import { listSome, plural } from "../model/text.js";
+import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
+import { headline } from "./headline.js";
+import { isWithin } from "./symptom.js";
+import { type EarlierVersion, sinceVersion } from "./versions.js";
+
+type Ruling = Pick<Report, "verdict" | "reason">;
+type Evidence = Omit<Report, keyof Ruling>;
+
+const BREAKS_BISECT = "A later patch mends the build, but every patch must build, or git bisect breaks.";
+
+/** Turns a run and the outcomes of all its jobs into the report. */
+export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: EarlierVersion): Report {
+  const base = placement.kind === "unplaced" ? null : placement.base;
+  const nothing: Evidence = {
+    base,
+    tip: null,
+    patches: [],
+    findings: [],
+    ...noChanges(),
+    profiles: [],
+    coverage: [],
+    notes: [],
+    notCovered: [],
+    sinceVersion: null,
+  };
+  switch (placement.kind) {
+    case "unplaced":
+      return { verdict: "inconclusive", reason: sentence(placement.reason), ...nothing };
+    case "skipped":
+      return { verdict: "skipped", reason: sentence(placement.reason), ...nothing };
+    case "conflict":
+      return {
+        verdict: "not-applied",
+        reason: headline([placement.finding], 0),
+        ...nothing,
+        findings: [placement.finding],
+      };
+    case "applied": {
+      const applied = {
+        ...nothing,
+        patches: placement.patches,
+        tip: placement.patches.at(-1)?.commit ?? null,
+      };
+      if (!plan || (plan.tasks.length === 0 && plan.code.length === 0)) {
+        return {
+          verdict: "skipped",
+          reason: plan?.notCovered[0] ?? "There is nothing to build or test.",
+          ...applied,
+        };
+      }
+      const evidence = gather(applied, plan, outcomes);
+      const report = { ...rule(evidence, plan), ...evidence };
+      return { ...report, sinceVersion: sinceVersion(earlier, report) };
+    }
+  }
+}
+
+function gather(applied: Evidence, plan: Plan, outcomes: Outcome[]): Evidence {
+  const all = (pick: (outcome: Outcome) => string[]): string[] => [...new Set(outcomes.flatMap(pick))];
+  const changes = noChanges();
+  for (const key of Object.keys(changes) as (keyof TestChanges)[])
+    changes[key] = all((one) => one.changes[key]);
+  const coverage = mergeCoverage(plan, outcomes);
+  const found = outcomes.flatMap(({ findings }) => findings);
+  // After a build error or a job's failure, that is why a file was not compiled.
+  const stopped =
+    found.some(({ kind }) => kind === "build-error") || outcomes.some((one) => one.inconclusive);
+  const unfinished = outcomes.flatMap(({ profile, inconclusive }) =>
+    inconclusive ? sentence(`The ${profile} job did not finish: ${inconclusive.reason}`) : [],
+  );
+  return {
+    ...applied,
+    ...changes,
+    findings: mergeFindings([...found, ...(stopped ? [] : notCompiledFindings(coverage, applied.patches))]),
+    profiles: outcomes.map(summarise),
+    coverage,
+    notes: [...(isMendedLater(outcomes) ? [BREAKS_BISECT] : []), ...all(({ notes }) => notes)],
+    notCovered: [...new Set([...unfinished, ...plan.notCovered, ...all(({ notCovered }) => notCovered)])],
+  };
+}
+
+function isMendedLater(outcomes: Outcome[]): boolean {
+  const broken = outcomes.filter(({ findings }) => findings.some(({ kind }) => kind === "build-error"));
+  const lastTried = ({ builds }: Outcome): string | undefined =>
+    builds.findLast((one) => one !== "not-built");
+  return broken.length > 0 && broken.every((outcome) => lastTried(outcome) === "built");
+}
+
+function rule(evidence: Evidence, plan: Plan): Ruling {
+  const { findings, profiles, removed, newlySkipped, coverage } = evidence;
+  const about = (some: Finding[]): string => headline(some as [Finding], evidence.patches.length);
+  const failures = findings.filter(failsSeries);
+  const missing = evidence.base?.missing ?? [];
+  if (missing.length > 0 && failures.some(({ kind }) => kind === "build-error")) {
+    return {
+      verdict: "inconclusive",
+      reason: `The series does not build, but it needs ${missing.join(" and ")}, which the bot lacks.`,
+    };
+  }
+  if (failures.length > 0) return { verdict: "fail", reason: about(failures) };
+
+  const trouble = profiles.find(({ inconclusive }) => inconclusive)?.inconclusive;
+  if (trouble)
+    return { verdict: "inconclusive", reason: sentence(`The series could not be judged: ${trouble.reason}`) };
+  if (profiles.length < plan.tasks.length)
+    return { verdict: "inconclusive", reason: "A job gave no result." };
+
+  if (findings.length > 0) return { verdict: "warn", reason: about(findings) };
+  if (removed.length > 0)
+    return { verdict: "warn", reason: `The series removes ${plural(removed.length, "test")}.` };
+  if (newlySkipped.length > 0) {
+    return { verdict: "warn", reason: `The series makes ${plural(newlySkipped.length, "test")} skip.` };
+  }
+  const bearing = [...new Set(coverage.flatMap(({ tests }) => tests))];
+  const doubts = evidence.unconfirmed.filter((name) => bearing.some((test) => isWithin(name, test)));
+  const opening = goodNews(evidence);
+  if (doubts.length > 0)
+    return { verdict: "built", reason: `${opening}, but ${listSome(doubts, 2)} did not pass.` };
+  if (bearing.length > 0)
+    return { verdict: "pass", reason: `${opening}, and ${listSome(bearing, 2)} tested the change.` };
+  return { verdict: "built", reason: `${opening}, but no test is known to bear on the change.` };
+}
+
+/** Claims no more than was shown. */
+function goodNews({ unconfirmed }: Evidence): string {
+  return unconfirmed.length > 0 ? "No failure could be laid on the series" : "Nothing broke";
+}
+
+function summarise({
+  profile,
+  inconclusive,
+  baseCounts,
+  builds,
+  reproduce,
+  timings,
+  results,
+  counts: stated,
+}: Outcome): ProfileSummary {
+  const counts = stated ?? (results.length > 0 ? countResults(results) : null);
+  return { profile, inconclusive, counts, baseCounts, builds, reproduce, timings };
+}
+
+function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?]$/.test(text) ? "" : "."}`;
+}

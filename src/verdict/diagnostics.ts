@@ -1,0 +1,70 @@
+import type { Diagnostic } from "../model/diagnostic.js";
+import type { Finding } from "../model/finding.js";
+
+const MOST_EVIDENCE_LINES = 12;
+
+type Comparable = Pick<Diagnostic, "file" | "line" | "function" | "text">;
+
+/**
+ * Those of `after` that `before` does not have. Lines are never compared, and a message that left one file or
+ * function and turned up in another has only moved.
+ */
+export function newDiagnostics<T extends Comparable>(before: readonly T[], after: readonly T[]): T[] {
+  let unmatched = distinct(before);
+  let fresh = distinct(after);
+  const keys = [
+    (one: T): string => `${one.file}\0${one.function}\0${one.text}\0${one.line}`,
+    (one: T): string => `${one.file}\0${one.function}\0${one.text}`,
+    (one: T): string => one.text,
+  ];
+  for (const key of keys)
+    [unmatched, fresh] = [without(unmatched, fresh, key), without(fresh, unmatched, key)];
+  return fresh;
+}
+
+/**
+ * What a clean build would print, given an earlier build's messages and a warm build's. Errors always come
+ * again; a warning comes again only if its file is compiled again.
+ */
+export function carryDiagnostics(
+  earlier: readonly Diagnostic[],
+  changedFiles: readonly string[],
+  printed: readonly Diagnostic[],
+): Diagnostic[] {
+  const compiledAgain = new Set([...changedFiles, ...printed.map(({ file }) => file)]);
+  const kept = earlier.filter(
+    ({ severity, file }) => severity === "warning" && !(file && compiledAgain.has(file)),
+  );
+  return distinct([...kept, ...printed]);
+}
+
+export function diagnosticFinding(diagnostic: Diagnostic, patch: number | null, profile: string): Finding {
+  const { severity, file, line, symbol, tool } = diagnostic;
+  return {
+    kind: severity === "error" ? "build-error" : "build-warning",
+    name: symbol ?? file ?? tool,
+    patch,
+    profiles: [profile],
+    summary: diagnostic.text,
+    evidence: diagnostic.lines.slice(-MOST_EVIDENCE_LINES),
+    ...(file && line && { location: { file, line } }),
+  };
+}
+
+/** A header's warning is printed once for each of its users. */
+function distinct<T extends Comparable>(all: readonly T[]): T[] {
+  return [
+    ...new Map(all.map((one) => [`${one.file}\0${one.line}\0${one.function}\0${one.text}`, one])).values(),
+  ];
+}
+
+/** Takes one of `items` away for each of `others` with the same key. */
+function without<T>(items: T[], others: T[], key: (item: T) => string): T[] {
+  const counts = new Map<string, number>();
+  for (const other of others) counts.set(key(other), (counts.get(key(other)) ?? 0) + 1);
+  return items.filter((item) => {
+    const left = counts.get(key(item)) ?? 0;
+    counts.set(key(item), left - 1);
+    return left <= 0;
+  });
+}

@@ -1,0 +1,43 @@
+import type { Finding } from "../model/finding.js";
+import { plural } from "../model/text.js";
+
+/** What a finding's patch does, as a predicate: "breaks the build of lib/sort.c". */
+function accusation(finding: Finding): string {
+  const { name } = finding;
+  switch (finding.kind) {
+    case "test-failure":
+      return `makes ${name} fail`;
+    case "crash":
+      return name === "boot" ? "crashes the kernel at boot" : `crashes the kernel in ${name}`;
+    case "hang":
+      return name === "boot" ? "hangs the kernel at boot" : `hangs the kernel in ${name}`;
+    case "splat":
+      return `causes a kernel splat in ${name}`;
+    case "build-error":
+      return `breaks the build (${name})`;
+    case "build-warning":
+      return `adds a build warning (${name})`;
+    case "conflict":
+      return `does not apply to ${name}`;
+    case "not-compiled":
+      return `changes ${name}, which was not compiled`;
+    case "check":
+      return `has a finding from the ${finding.check ?? "static"} check (${name})`;
+  }
+}
+
+/** "Patch 3/4", or "The series" when no one patch could be shown. */
+export function culprit(patch: number | null, patchCount: number): string {
+  if (patchCount === 1) return "The patch";
+  if (patch === null) return "The series";
+  return patchCount === 0 ? `Patch ${patch}` : `Patch ${patch}/${patchCount}`;
+}
+
+/** One sentence on the first of these findings. */
+export function headline([first, ...rest]: [Finding, ...Finding[]], patchCount: number): string {
+  const more =
+    rest.length > 0
+      ? `, and there ${rest.length === 1 ? "is" : "are"} ${plural(rest.length, "more finding")}`
+      : "";
+  return `${culprit(first.patch, patchCount)} ${accusation(first)}${more}.`;
+}

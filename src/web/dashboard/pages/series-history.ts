@@ -1,0 +1,85 @@
+import type { Answer, SeriesDetail } from "../../api/series-detail.js";
+import { type Content, type Html, html } from "../html.js";
+import { badge, commit, joined, seriesBadge, seriesLink, table, verbatim, when } from "../parts.js";
+
+const FATES: Record<Answer["state"], string> = {
+  undrafted: "Being written",
+  pending: "Waiting to go out",
+  held: "Held for an operator",
+  recorded: "Not sent",
+  sent: "Sent",
+  failed: "Refused",
+  cancelled: "Not sent",
+};
+
+/** With the headers that a mail reader shows. The raw mail has the rest. */
+function asRead(mail: string): string {
+  const [head = "", ...body] = mail.trimEnd().split("\n\n");
+  const shown = head.split(/\n(?![ \t])/).filter((header) => /^(From|To|Cc|Subject):/i.test(header));
+  return [shown.join("\n"), ...body].join("\n\n");
+}
+
+function replyCard(answer: Answer, seriesId: string, open: boolean): Html {
+  const { state, text } = answer;
+  const why = answer.reason ?? answer.lastError;
+  const raw = `../api/v1/series/${encodeURIComponent(seriesId)}/mail/${encodeURIComponent(answer.key)}`;
+  return html`<article>
+<h3>${badge(state)} ${answer.destination}${answer.retest > 0 && `, retest ${answer.retest}`}</h3>
+<p>${FATES[state]}${answer.sentAt !== null && html` ${when(answer.sentAt)}`}${why ? `: ${why}` : "."}</p>
+${text && html`<details${open && " open"}><summary>The mail ${state === "sent" ? "as sent" : "as it would be"} (<a href="${raw}">raw</a>)</summary>${verbatim([asRead(text)])}</details>`}
+</article>`;
+}
+
+export function replies({ answers, id }: SeriesDetail): Content {
+  const latestMail = answers.find(({ text }) => text);
+  return answers.length > 0 && answers.map((answer) => replyCard(answer, id, answer === latestMail));
+}
+
+export function commands(series: SeriesDetail): Content {
+  const rows = series.commands.map(({ command, sender, refusal, receivedAt }) => [
+    html`<code>${command}</code>`,
+    sender,
+    refusal ? html`<span class="warn">refused</span>: ${refusal}` : html`<span class="good">obeyed</span>`,
+    when(receivedAt),
+  ]);
+  return rows.length > 0 && table(["Command", "From", "Result", "Received"], rows);
+}
+
+export function history(series: SeriesDetail): Content {
+  const versions = series.versions.map((row) => [
+    row.id === series.id ? `v${row.version} (this one)` : seriesLink("../", row.id, `v${row.version}`),
+    seriesBadge(row),
+    row.reason,
+    when(row.receivedAt),
+  ]);
+  const attempts = series.attempts.map((run) => [
+    run === series.attempt
+      ? `${run.attempt} (this one)`
+      : html`<a href="?attempt=${run.attempt}">${run.attempt}</a>`,
+    badge(run.verdict ?? run.state),
+    joined([run.baseCommit && commit(run.baseCommit), run.requestedBase], " "),
+    run.requestedBy,
+    when(run.createdAt),
+  ]);
+  const tables = [
+    versions.length > 1 && table(["Version", "Verdict", "Reason", "Received"], versions),
+    attempts.length > 1 && table(["Attempt", "Verdict", "Base", "Asked for by", "Queued"], attempts),
+  ];
+  return tables.some(Boolean) && tables;
+}
+
+/** The first button is the one that Enter presses, and a disabled one keeps Enter from doing anything. */
+export function operatorForm({ id, stopped, answers }: SeriesDetail): Html {
+  const waiting = answers.some(({ state }) => state === "held" || state === "failed");
+  return html`<details class="operator"><summary>For operators</summary>
+<form class="controls" method="post" action="${encodeURIComponent(id)}">
+<button disabled hidden></button>
+<input hidden autocomplete="username" value="operator">
+<input type="password" name="token" required aria-label="Token" placeholder="Token" autocomplete="current-password">
+<input name="base" aria-label="Base for a retest" placeholder="Base for a retest (optional)">
+<button name="action" value="retest">Retest</button>
+${waiting && html`<button name="action" value="approve">Approve the reply</button>`}
+<button name="action" value="cancel">Cancel</button>
+<button name="action" value="${stopped ? "start" : "stop"}">${stopped ? "Allow mail" : "Stop mail"}</button>
+</form></details>`;
+}

@@ -1,0 +1,50 @@
+import Fastify, { type FastifyInstance } from "fastify";
+import type { Logger } from "pino";
+import type { Config } from "../config/schema.js";
+import type { Git } from "../git/git.js";
+import { hasCode, messageOf, UsageError } from "../model/errors.js";
+import type { JobDesk } from "../model/job-desk.js";
+import type { Database } from "../store/database.js";
+import { registerDashboard } from "./dashboard/register.js";
+import { workerApi } from "./worker-api.js";
+
+export interface ServerParts {
+  config: Config;
+  database: Database;
+  git: Git;
+  log: Logger;
+  desk: JobDesk;
+  problems(): string[];
+  metrics(): Promise<string>;
+}
+
+/** Listens, and returns the server with the URL at which it does. */
+export async function startServer(parts: ServerParts): Promise<{ app: FastifyInstance; url: string }> {
+  const { config, git, desk, log } = parts;
+  const app = Fastify({ forceCloseConnections: true });
+  app.addHook("onError", async (request, _reply, error) => {
+    if ((error.statusCode ?? 500) >= 500)
+      log.error({ err: error, route: request.routeOptions.url }, "a request failed");
+  });
+  app.get("/healthz", (_request, reply) => {
+    const problems = parts.problems();
+    return reply.code(problems.length === 0 ? 200 : 503).send({ ok: problems.length === 0, problems });
+  });
+  app.get("/metrics", async (_request, reply) =>
+    reply.type("text/plain; version=0.0.4; charset=utf-8").send(await parts.metrics()),
+  );
+  await app.register(workerApi, { prefix: "/worker", desk, git, token: config.workers.token });
+
+  registerDashboard(app, { config, database: parts.database });
+
+  const { host, port } = config.web;
+  try {
+    return { app, url: await app.listen({ host, port }) };
+  } catch (error) {
+    await app.close();
+    const cause = hasCode(error, "EADDRINUSE") ? "the port is in use" : messageOf(error);
+    throw new UsageError(
+      `cannot listen on ${host}:${port}: ${cause}. Set another under web.host and web.port`,
+    );
+  }
+}

@@ -1,0 +1,79 @@
+import { gunzipSync } from "node:zlib";
+import type { FastifyError, FastifyInstance } from "fastify";
+import { z } from "zod";
+import type { Secret } from "../config/values.js";
+import type { Git } from "../git/git.js";
+import { UsageError } from "../model/errors.js";
+import { type JobDesk, Ticket, WorkerInfo } from "../model/job-desk.js";
+import { Outcome } from "../model/outcome.js";
+import { bearerToken, isToken } from "./token.js";
+
+const MOST_BODY_BYTES = 128 * 1024 ** 2;
+const MOST_GIT_REQUEST_BYTES = 8 * 1024 ** 2;
+
+const Held = z.object({ ticket: Ticket });
+
+export interface WorkerApi {
+  desk: JobDesk;
+  git: Git;
+  token: Secret | undefined;
+}
+
+/** The routes under /worker: jobs, commits and logs for workers on other hosts. */
+export async function workerApi(app: FastifyInstance, { desk, git, token }: WorkerApi): Promise<void> {
+  app.addHook("onRequest", async (request, reply) => {
+    if (!token)
+      return reply.code(403).send({ error: "set workers.token in its configuration to admit workers" });
+    if (isToken(bearerToken(request.headers.authorization), token)) return undefined;
+    return reply.code(403).send({ error: "the token is not the one under workers.token" });
+  });
+  app.setErrorHandler((error: FastifyError, _request, reply) => {
+    if (error instanceof z.ZodError) return reply.code(400).send({ error: z.prettifyError(error) });
+    return reply
+      .code(error instanceof UsageError ? 409 : (error.statusCode ?? 500))
+      .send({ error: error.message });
+  });
+
+  app.post("/offer", ({ body }) => desk.offer(z.object({ worker: WorkerInfo }).parse(body).worker));
+  app.post("/claim", async ({ body }) => {
+    const { ticket, workerName } = Held.extend({ workerName: WorkerInfo.shape.name }).parse(body);
+    return { job: await desk.claim(ticket, workerName) };
+  });
+  app.post("/progress", async ({ body }) => {
+    const { ticket, stage } = Held.extend({ stage: z.string().nullable() }).parse(body);
+    return { wanted: await desk.progress(ticket, stage?.slice(0, 200) ?? null) };
+  });
+  app.post("/release", async ({ body }) => {
+    await desk.release(Held.parse(body).ticket);
+    return {};
+  });
+  app.post("/finish", { bodyLimit: MOST_BODY_BYTES }, async ({ body }) => {
+    const { ticket, outcome } = Held.extend({ outcome: Outcome }).parse(body);
+    await desk.finish(ticket, outcome);
+    return {};
+  });
+  serveGit(app, git);
+}
+
+/** Git's smart HTTP, for fetching only. Protocol 2 lets a client ask for any commit by its id. */
+function serveGit(app: FastifyInstance, git: Git): void {
+  const env = { GIT_PROTOCOL: "version=2" };
+  app.addContentTypeParser(
+    "application/x-git-upload-pack-request",
+    { parseAs: "buffer", bodyLimit: MOST_GIT_REQUEST_BYTES },
+    (_request, body, done) => done(null, body),
+  );
+  app.get("/git/info/refs", async (_request, reply) => {
+    const refs = await git.bytes(["upload-pack", "--stateless-rpc", "--advertise-refs", "."], { env });
+    return reply.type("application/x-git-upload-pack-advertisement").send(refs);
+  });
+  app.post("/git/git-upload-pack", (request, reply) => {
+    const body = z.instanceof(Buffer).parse(request.body);
+    const zipped = request.headers["content-encoding"] === "gzip";
+    const input = zipped ? gunzipSync(body, { maxOutputLength: MOST_GIT_REQUEST_BYTES }) : body;
+    const { output, done } = git.stream(["upload-pack", "--stateless-rpc", "."], { env, input });
+    // Git tells the client of its own failures in the stream.
+    done.catch(() => {});
+    return reply.type("application/x-git-upload-pack-result").send(output);
+  });
+}

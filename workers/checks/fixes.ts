@@ -1,0 +1,69 @@
+import type { Git } from "../../src/git/git.js";
+import { listSome } from "../../src/model/text.js";
+import type { CheckContext, Complaint } from "./check.js";
+
+const LEAST_DIGITS = 12;
+const FORM = `Fixes: <${LEAST_DIGITS} or more digits of the commit> ("<its subject>")`;
+
+/** A line that only starts with the word, as prose can, names no commit and is left alone. */
+const TAG = /^fixes: *(?:commit +)?([0-9a-f]{7,40})\b/i;
+const WELL_FORMED = /^Fixes: [0-9a-f]+ \("(.+)"\)$/;
+
+/** Each `Fixes:` tag must be well formed and name a real commit by its real subject. */
+export async function fixes(context: CheckContext, settings: { firstCommit: string }): Promise<Complaint[]> {
+  const { git } = context;
+  const complaints: Complaint[] = [];
+  const unverified = new Set<string>();
+  for (const patch of context.patches) {
+    for (const line of (await context.message(patch)).split("\n").map((text) => text.trimEnd())) {
+      const id = TAG.exec(line)?.[1]?.toLowerCase();
+      if (!id) continue;
+      const complain = (summary: string, ...more: string[]): void =>
+        void complaints.push({
+          patch: patch.number,
+          summary,
+          evidence: [line, ...more],
+          file: null,
+          line: null,
+        });
+      const targets = await commitsStartingWith(git, id);
+      const mends = targets.map(
+        ({ commit, subject }) => `Expected: Fixes: ${commit.slice(0, LEAST_DIGITS)} ("${subject}")`,
+      );
+      const cited = WELL_FORMED.exec(line)?.[1];
+      if (cited === undefined || id.length < LEAST_DIGITS)
+        complain(`Write the tag on one line as ${FORM}`, ...mends);
+      else if (targets.length > 0) {
+        if (!targets.some(({ subject }) => squeezed(subject) === squeezed(cited)))
+          complain("The Fixes: tag's subject is not that of the commit it names", ...mends);
+      } else if (await hasWholeHistory(git, settings.firstCommit))
+        complain(`The Fixes: tag names ${id}, which is not in the history of the base`);
+      else unverified.add(id);
+    }
+  }
+  if (unverified.size > 0) {
+    const ids = listSome([...unverified], 3);
+    context.notCovered(`The target of Fixes: ${ids} was not checked, since the tree lacks the full history.`);
+  }
+  return complaints;
+}
+
+async function commitsStartingWith(git: Git, id: string): Promise<{ commit: string; subject: string }[]> {
+  const objects = (await git.attempt(["rev-parse", `--disambiguate=${id}`])) ?? "";
+  const found = [];
+  for (const commit of objects.split("\n").filter(Boolean)) {
+    if ((await git.resolve(commit)) !== commit) continue;
+    found.push({ commit, subject: (await git.attempt(["log", "-1", "--format=%s", commit])) ?? "" });
+  }
+  return found;
+}
+
+async function hasWholeHistory(git: Git, firstCommit: string): Promise<boolean> {
+  const shallow = await git.attempt(["rev-parse", "--is-shallow-repository"]);
+  return shallow === "false" && (await git.resolve(firstCommit)) !== null;
+}
+
+/** Without what people change in passing: spacing, a last full stop, and the quotes inside. */
+function squeezed(subject: string): string {
+  return subject.replace(/[\s"'\\]/g, "").replace(/\.$/, "");
+}

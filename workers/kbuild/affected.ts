@@ -1,0 +1,60 @@
+import { posix } from "node:path";
+import type { FileChange } from "../../src/model/commit.js";
+import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
+
+/**
+ * Files that reach a kernel only through the compiler, whose own records then say where they went. Elsewhere
+ * sources and headers also feed generators, or are built by makefiles of their own.
+ */
+const PLAIN_CODE = /^(?!(arch|scripts|tools|usr|rust)\/)(.*\.c|(?!(include|security)\/).*\.h)$/;
+const PLAIN_OBJECT = /^(?!arch\/)\w[\w+/-]*\.o$/;
+
+/** Past this many, walking the whole tree costs nothing in comparison. */
+const MOST_OBJECTS = 60;
+
+/** Prints each mention of the file names on standard input in Kbuild's records, then how each object is linked. */
+const FIND_USERS = `
+cd ${BUILD_FOLDER}; test -f vmlinux.a
+names=$(cat)
+records=$(grep -rlF --include='.*.cmd' -e "$names" . || true)
+[ -n "$records" ] || exit 0
+grep -HF -e "$names" $records
+for record in $records; do
+  folder=\${record%/*} object=\${record##*/.}; object=\${object%.cmd}
+  if grep -sqaxF "$object/" "$folder/lib.a"; then echo "library $record"
+  elif grep -qaxF "\${folder#./}/$object/" vmlinux.a; then echo "built-in $record"; fi
+done`;
+
+export interface Affected {
+  objects: string[];
+  /** The libraries that hold some of them. Unlike other archives, these have an index to renew. */
+  libraries: string[];
+}
+
+/** The objects of a whole kernel's build that these changes make stale. Null when only make can tell. */
+export async function affectedBy(tree: Tree, changes: FileChange[]): Promise<Affected | null> {
+  if (!changes.every(({ path, status }) => status === "modified" && PLAIN_CODE.test(path))) return null;
+  const paths = new Set(changes.map(({ path }) => path));
+  if (paths.size === 0) return { objects: [], libraries: [] };
+  const names = new Set([...paths].map((path) => `/${posix.basename(path)}`));
+  const { status, output } = await tree.run(["bash", "-ec", FIND_USERS], { input: [...names].join("\n") });
+  if (status !== 0) return null;
+
+  const inTree = (word: string): string =>
+    posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, word));
+  const users = new Set<string>();
+  const linkedAs = new Map<string, string>();
+  for (const line of output.split("\n")) {
+    const [, kind, linked] = /^(library|built-in) (.+)$/.exec(line) ?? [];
+    const [, record, text = ""] = /^(\.\/[^:]+):(.*)$/.exec(line) ?? [];
+    if (kind && linked) linkedAs.set(linked, kind);
+    const words = text.split(/[\s;'"=<]+/).filter((word) => names.has(`/${posix.basename(word)}`));
+    if (record && words.some((word) => paths.has(inTree(word)))) users.add(record);
+  }
+  const objectOf = (record: string): string => record.replace(/^\.\/(.*\/)?\.([^/]+)\.cmd$/, "$1$2");
+  const objects = [...users].map(objectOf);
+  const arePlain = [...users].every((record) => linkedAs.has(record) && PLAIN_OBJECT.test(objectOf(record)));
+  if (!arePlain || objects.length > MOST_OBJECTS) return null;
+  const inLibraries = [...users].filter((record) => linkedAs.get(record) === "library").map(objectOf);
+  return { objects, libraries: [...new Set(inLibraries.map((object) => `${posix.dirname(object)}/lib.a`))] };
+}

@@ -1,0 +1,75 @@
+import type { Diagnostic } from "../../src/model/diagnostic.js";
+import type { KernelSpec } from "../../src/model/kernel.js";
+import { parseDiagnostics } from "../../src/results/diagnostics.js";
+import { runOnHost } from "../sandbox/folders.js";
+import { SYSTEM_PATH } from "../sandbox/programs.js";
+import type { Sandbox } from "../sandbox/sandbox.js";
+import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
+import type { Workbench } from "../workspace/workbench.js";
+
+/** Left to Kbuild, these would make every build relink. */
+const PINNED = {
+  KBUILD_BUILD_TIMESTAMP: "Thu Jan  1 00:00:00 UTC 2026",
+  KBUILD_BUILD_USER: "testedby",
+  KBUILD_BUILD_HOST: "testedby",
+  KBUILD_BUILD_VERSION: "1",
+  LOCALVERSION: "",
+};
+
+/** A build that ends this way says nothing about the code. */
+const HOST_TROUBLE =
+  /^.*(No space left on device|Disk quota exceeded|Killed signal terminated|\] Killed$|Cannot allocate memory|virtual memory exhausted|out of memory allocating|File size limit exceeded|(fork|spawn|exec).*Resource temporarily unavailable|Cannot fork|Input\/output error).*$/m;
+
+export interface MakeResult {
+  ok: boolean;
+  output: string;
+  diagnostics: Diagnostic[];
+}
+
+export function compilerOf(spec: KernelSpec): string {
+  return spec.compiler === "clang" ? "clang" : `${spec.crossCompile}gcc`;
+}
+
+export function programsFor(spec: KernelSpec): string[] {
+  return [
+    "make",
+    compilerOf(spec),
+    spec.compiler === "clang" ? "ld.lld" : `${spec.crossCompile}ld`,
+    "flex",
+    "bison",
+    "bc",
+  ];
+}
+
+/** The variables that choose the architecture and the toolchain. */
+export function makeVariables(spec: KernelSpec): string[] {
+  const cross = spec.crossCompile ? [`CROSS_COMPILE=${spec.crossCompile}`] : [];
+  return [`ARCH=${spec.arch}`, ...(spec.compiler === "clang" ? ["LLVM=1"] : cross)];
+}
+
+/** Changes when the compiler is upgraded, after which no earlier object or warning may be reused. */
+export async function toolchainVersion(sandbox: Sandbox, spec: KernelSpec): Promise<string> {
+  const env = { PATH: sandbox.mode === "none" ? process.env.PATH : SYSTEM_PATH, LC_ALL: "C" };
+  return (await runOnHost(compilerOf(spec), ["--version"], { env })).stdout;
+}
+
+/** Keeps going after an error, so that one broken file does not hide the next. */
+export async function make(
+  bench: Workbench,
+  draft: Tree,
+  spec: KernelSpec,
+  args: string[],
+): Promise<MakeResult> {
+  const flags = [`--jobs=${bench.cores}`, "--keep-going", "--output-sync=target", "--no-print-directory"];
+  const command = ["make", ...flags, `O=${BUILD_FOLDER}`, ...makeVariables(spec), ...args];
+  const { status, output } = await draft.run(command, { env: PINNED });
+  const trouble = status > 128 ? "make was killed" : status !== 0 && hostTrouble(output);
+  if (trouble) throw new Error(`the build host failed: ${trouble}`);
+  return { ok: status === 0, output, diagnostics: parseDiagnostics(output, [draft.root]) };
+}
+
+export function hostTrouble(output: string): string | undefined {
+  // Source lines that a compiler quotes may say anything.
+  const messages = output.split("\n").filter((line) => line.length < 500 && !/^\s*\d*\s\|/.test(line));
+  return HOST_TROUBLE.exec(messages.join("\n"))?.[0].trim();
+}

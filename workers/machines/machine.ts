@@ -1,0 +1,36 @@
+import type { MachineSpec } from "../../src/model/kernel.js";
+import type { ProcessSample } from "../sandbox/process-tree.js";
+import type { Tree } from "../workspace/tree.js";
+import type { Workbench } from "../workspace/workbench.js";
+
+/** Marks the lines that a guest's programs print, which have a channel apart from the kernel's. */
+export const USERSPACE_MARK = "\u001f";
+
+/** What a kernel needs in order to run programs. Folders are as the sandbox sees them. */
+export interface Userspace {
+  /** Null for the sandbox's own root, with the host's programs. */
+  root: string | null;
+  tests: string;
+  /** A shell script that is the first process. */
+  init: string;
+}
+
+/** A way to boot one profile's kernels on this host. */
+export interface Machine {
+  /** How many times longer than under UML things take, for the time limits. */
+  slowdown: number;
+  /** Host devices that the sandbox must pass in. */
+  devices: string[];
+  /** The command that boots the tree's kernel with its console on standard output, and reads `init` as input. */
+  command(kernelArguments: string[], userspace?: Userspace): string[];
+  /** Whether the command fails only when the machine could not be started, whatever the kernel does. */
+  failsByItself?: boolean;
+  /** Makes a hung kernel print where it is. */
+  dumpStack?(processes: ProcessSample[]): void;
+}
+
+export interface MachineKind {
+  programs(spec: MachineSpec): string[];
+  /** `kernel` is a build of the trusted base, for any trial boot. */
+  open(bench: Workbench, spec: MachineSpec, kernel: Tree): Promise<Machine>;
+}

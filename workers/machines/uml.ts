@@ -1,0 +1,25 @@
+import { basename } from "node:path";
+import type { ProcessSample } from "../sandbox/process-tree.js";
+import { BUILD_FOLDER } from "../workspace/tree.js";
+import type { Machine, MachineKind } from "./machine.js";
+
+export const uml: MachineKind = {
+  programs: () => [],
+  open: async (_bench, spec): Promise<Machine> => ({
+    slowdown: 1,
+    devices: [],
+    command: (kernelArguments: string[]): string[] => [
+      `./${BUILD_FOLDER}/${spec.image}`,
+      `mem=${spec.memoryMb}M`,
+      ...spec.kernelArguments,
+      ...kernelArguments,
+    ],
+    // UML takes the signal for a fault of its own, and panics with a trace of where it was.
+    dumpStack(processes: ProcessSample[]): void {
+      const kernel = processes.find(({ name }) => name === basename(spec.image));
+      try {
+        if (kernel) process.kill(kernel.pid, "SIGSEGV");
+      } catch {}
+    },
+  }),
+};

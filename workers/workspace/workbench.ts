@@ -1,0 +1,140 @@
+import { setMaxListeners } from "node:events";
+import { join } from "node:path";
+import type { Git } from "../../src/git/git.js";
+import { UsageError } from "../../src/model/errors.js";
+import type { Outcome } from "../../src/model/outcome.js";
+import { describeMissing } from "../sandbox/programs.js";
+import { makeSharedFolder, type Sandbox } from "../sandbox/sandbox.js";
+import { Budget, now } from "./budget.js";
+import { checkOut } from "./checkout.js";
+import { addLayer } from "./layers.js";
+import { openScratch, type Scratch } from "./scratch.js";
+import { SnapshotStore } from "./snapshot-store.js";
+import { Tree } from "./tree.js";
+
+const MOST_ARTIFACT_CHARACTERS = 1024 ** 2;
+
+export interface WorkbenchOptions {
+  sandbox: Sandbox;
+  git: Git;
+  trusted: string;
+  outcome: Outcome;
+  budgetSeconds: number;
+  cores: number;
+  signal: AbortSignal;
+  onStage(stage: string): void;
+}
+
+export interface Derived<T> {
+  tree: Tree;
+  value: T;
+}
+
+/** All that one job works with. A runner fills in `outcome` as it goes, so what it found outlives an error. */
+export class Workbench {
+  readonly sandbox: Sandbox;
+  readonly git: Git;
+  readonly trusted: string;
+  readonly outcome: Outcome;
+  readonly cores: number;
+  readonly budget: Budget;
+  readonly signal: AbortSignal;
+  readonly #closing = new AbortController();
+  readonly #cleanups: (() => void)[] = [];
+  #folders = 0;
+
+  private constructor(
+    private readonly options: WorkbenchOptions,
+    readonly store: SnapshotStore,
+    private readonly scratch: Scratch,
+  ) {
+    this.sandbox = options.sandbox;
+    this.git = options.git;
+    this.trusted = options.trusted;
+    this.outcome = options.outcome;
+    this.cores = options.cores;
+    this.budget = new Budget(options.budgetSeconds);
+    this.signal = AbortSignal.any([options.signal, this.#closing.signal]);
+    setMaxListeners(0, this.signal);
+  }
+
+  static async open(options: WorkbenchOptions): Promise<Workbench> {
+    const { cache } = options.sandbox;
+    const store = new SnapshotStore(await makeSharedFolder(join(cache, "snapshots")));
+    return new Workbench(options, store, await openScratch(cache));
+  }
+
+  requirePrograms(programs: string[]): void {
+    const missing = programs.filter((program) => !this.sandbox.has(program));
+    if (missing.length > 0) throw new UsageError(describeMissing(missing));
+  }
+
+  announce(stage: string): void {
+    this.options.onStage(stage);
+  }
+
+  /** Shows a stage as progress, and adds its time to the outcome. */
+  async stage<T>(stage: string, work: () => Promise<T>): Promise<T> {
+    this.announce(stage);
+    const started = now();
+    try {
+      return await work();
+    } finally {
+      const seconds = Math.round((now() - started) * 10) / 10;
+      if (seconds > 0) this.outcome.timings.push({ stage, seconds });
+    }
+  }
+
+  /** Keeps a log with the outcome. A long one loses its middle. */
+  attach(name: string, text: string): void {
+    const half = MOST_ARTIFACT_CHARACTERS / 2;
+    const cut = text.length - MOST_ARTIFACT_CHARACTERS;
+    const kept =
+      cut > 0 ? `${text.slice(0, half)}\n[${cut} characters left out]\n${text.slice(-half)}` : text;
+    const { artifacts } = this.outcome;
+    const taken = artifacts.some((artifact) => artifact.name === name);
+    if (kept.trim()) artifacts.push({ name: taken ? `${artifacts.length}-${name}` : name, text: kept });
+  }
+
+  /**
+   * A throw-away tree of `commit` on top of `parent`, which `work` may write to and which is read-only
+   * afterwards. Calls must not nest: without overlays they take turns in one workspace.
+   */
+  derive<T>(parent: Tree, commit: string, work: (draft: Tree) => Promise<T>): Promise<Derived<T>> {
+    return this.build({ parent, commit, family: parent.family }, work);
+  }
+
+  /** `derive` for a snapshot, which may have no parent or start a family, and whose folder is kept. */
+  async build<T>(
+    { parent, commit, family }: { parent: Tree | null; commit: string; family: string },
+    work: (draft: Tree) => Promise<T>,
+  ): Promise<Derived<T> & { folder: string }> {
+    const folder = await this.newFolder();
+    const request = { lower: parent?.mount.lower ?? [], folder, family, signal: this.signal };
+    const { layers, value } = await addLayer(this.sandbox, request, async (mount) => {
+      const draft = new Tree(this, commit, family, mount);
+      await checkOut(this.git, draft, parent?.commit ?? null, folder);
+      return work(draft);
+    });
+    return { tree: new Tree(this, commit, family, { lower: layers }), value, folder };
+  }
+
+  newFolder(): Promise<string> {
+    return makeSharedFolder(join(this.scratch.folder, String(this.#folders++)));
+  }
+
+  onClose(cleanup: () => void): void {
+    this.#cleanups.push(cleanup);
+  }
+
+  /** Stops what still runs, trims the snapshots to their budget and removes the job's layers. */
+  async close(snapshotBudgetBytes: number): Promise<void> {
+    this.#closing.abort();
+    try {
+      await this.store.evict(snapshotBudgetBytes, this.scratch.folder);
+    } finally {
+      for (const cleanup of this.#cleanups.splice(0)) cleanup();
+      await this.scratch.remove();
+    }
+  }
+}
