@@ -1,0 +1,103 @@
+// Usage: node dist/bench/selftests.js TREE [COLLECTION...]
+// Runs on TREE's HEAD every program that the shipped rules can choose for a kernel change, and prints a table.
+import { availableParallelism } from "node:os";
+import { loadRules } from "../src/config/rules.js";
+import { borrowTree } from "../src/git/repository.js";
+import { type Collection, KselftestTask, SELFTESTS } from "../src/model/jobs/kselftest.js";
+import { emptyOutcome } from "../src/model/outcome.js";
+import { countResults } from "../src/model/test-result.js";
+import { readSelftestRules, ruleFor } from "../src/plan/kselftest/rules.js";
+import { runSettings } from "../src/plan/kselftest/settings.js";
+import { planSeries } from "../src/plan/plan.js";
+import { SourceTree } from "../src/plan/tree.js";
+import { TestsBuilder } from "../workers/kselftest/build.js";
+import { GuestRunner, timedOut } from "../workers/kselftest/guest.js";
+import { Kernels } from "../workers/kselftest/kernels.js";
+import { isNamedBy, takeStock } from "../workers/kselftest/programs.js";
+import { machineKind } from "../workers/machines/machines.js";
+import { Sandbox } from "../workers/sandbox/sandbox.js";
+import { defaultCacheFolder } from "../workers/workspace/cache.js";
+import { Workbench } from "../workers/workspace/workbench.js";
+
+const PROGRAM_SECONDS = 60;
+
+const [path = ".", ...asked] = process.argv.slice(2);
+const { git, tree } = await borrowTree(defaultCacheFolder(), path);
+const base = (await tree.resolve("HEAD")) ?? "";
+const rules = loadRules([]);
+const selftestRules = readSelftestRules(rules);
+const changes = [{ path: `${SELFTESTS}/membarrier/Makefile`, status: "modified" as const }];
+const patches = [{ commit: base, subject: "Nothing", changes }];
+const task = KselftestTask.parse(
+  (await planSeries({ git, base, patches, rules, only: ["kselftest"], also: [] })).tasks[0],
+);
+const { machine } = task;
+if (!machine) throw new Error("the kselftest profile has no machine");
+
+const tied = Object.values(selftestRules.ties)
+  .flatMap(({ run }) => run.map((entry) => entry.split(":")))
+  .map(([name = "", program]) => ({
+    name,
+    globs: program ? [program] : ruleFor(selftestRules, name).programs,
+  }));
+
+const bench = await Workbench.open({
+  sandbox: await Sandbox.open(defaultCacheFolder(), { enabled: true }),
+  git,
+  trusted: base,
+  outcome: emptyOutcome({ id: "bench", task }),
+  budgetSeconds: 24 * 3600,
+  cores: availableParallelism(),
+  signal: new AbortController().signal,
+  onStage: (stage) => console.error(stage),
+});
+const kernels = new Kernels(
+  bench,
+  { repository: git.directory, trusted: base, base, patches },
+  { ...task, machine },
+);
+const source = new SourceTree(git, base);
+
+console.log(
+  "| Collection | Pass | Fail | Skip | Cases | Seconds | Failing on the base |\n|---|---|---|---|---|---|---|",
+);
+for (const name of asked.length > 0 ? asked : [...new Set(tied.map((tie) => tie.name))].sort()) {
+  const rule = ruleFor(selftestRules, name);
+  if (rule.needs.hardware || !(await source.has(`${SELFTESTS}/${name}/Makefile`))) continue;
+  const run = await runSettings(source, name, { rule, kernel: task.kernel, ties: [] });
+  const collection: Collection = { name, role: "tied", touched: [], run, lacks: null };
+  const builder = await TestsBuilder.open(bench, task.kernel, name);
+  const built = await builder.base();
+  const tests = await builder.install(built);
+  const programs = (await takeStock(built.tree.withFolder(tests), name, run.standalone)).programs.filter(
+    (program) =>
+      tied.some((tie) => tie.name === name && isNamedBy(tie.globs, program)) &&
+      !isNamedBy(Object.keys(run.exclude), program),
+  );
+  const kernel = await kernels.for(collection);
+  const runner = new GuestRunner(
+    await machineKind(machine).open(bench, machine, kernel.snapshot.tree),
+    task,
+    1,
+  );
+  const guest = { kernel: await kernel.bootable(kernel.snapshot), tests };
+  const limits = new Map(programs.map((program) => [`${name}:${program}`, PROGRAM_SECONDS]));
+  const { byProgram, failedBoot } = await runner.run(guest, limits, Number.POSITIVE_INFINITY);
+  if (failedBoot) throw new Error(`the guest did not start:\n${failedBoot.log}`);
+
+  const observations = [...byProgram.values()].map(({ observation }) => observation);
+  const results = observations.flatMap((one) => one.results);
+  const whole = results.filter((result) => result.path.length === 1);
+  const { pass, fail, skip } = countResults(whole);
+  const seconds = Math.round(observations.reduce((sum, one) => sum + one.seconds, 0));
+  const failing = whole
+    .filter(({ status }) => status === "fail")
+    .map((one) => `${one.name.split(":")[1]}${timedOut({ results: whole }, one.name) ? " (time)" : ""}`);
+  console.log(
+    `| ${[name, pass, fail, skip, results.length - whole.length, seconds, failing.join(", ")].join(" | ")} |`,
+  );
+  for (const [program, { observation }] of byProgram)
+    console.error(`${program}: ${observation.seconds.toFixed(1)} s`);
+  for (const log of new Set([...byProgram.values()].map((one) => one.log))) console.error(log);
+}
+await bench.close(Number.POSITIVE_INFINITY);

@@ -1,0 +1,58 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it, onTestFinished } from "vitest";
+import { createStore } from "../../src/store/open.js";
+import { OptOuts } from "../../src/store/opt-outs.js";
+import { answersOf, attemptsOf } from "../../src/store/series-history.js";
+import { testedby } from "../support/cli.js";
+import { storeSeries } from "../support/filled-store.js";
+import { aSeries } from "../support/mailed-series.js";
+import { scratchFolder } from "../support/scratch.js";
+
+function setUp() {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, "testedby.yaml"), "stateDirectory: state\n");
+  const database = createStore(join(cwd, "state"));
+  onTestFinished(() => database.close());
+  const series = aSeries({ title: "sort: \x1b[2Jbe stable" });
+  storeSeries(database, series, { report: { verdict: "fail" }, draft: { disposition: "hold" } });
+  return { database, series, id: series.id, run: (...args: string[]) => testedby(args, { cwd }) };
+}
+
+it("approves, retests and cancels a series named by its id, a Message-ID or its page", async () => {
+  const { database, id, run } = setUp();
+
+  expect(await run("approve", id.slice(0, 8))).toMatchObject({
+    status: 0,
+    stdout: `${id}  sort: be stable\nReleased 1 reply.\n`,
+  });
+  expect(answersOf(database, id)).toMatchObject([{ state: "pending" }]);
+  await run("retest", "<sort-2@example.org>");
+  await run("base", `https://ci.example.org/series/${id}#findings`, "next/master");
+  expect(attemptsOf(database, id)).toMatchObject([
+    { state: "waiting", requestedBase: "next/master" },
+    { state: "cancelled" },
+    {},
+  ]);
+  expect(JSON.parse((await run("cancel", id, "--json")).stdout)).toMatchObject({ series: id, changed: true });
+  expect(attemptsOf(database, id)[0].state).toBe("cancelled");
+});
+
+it("stops and starts mail to a person and about a series", async () => {
+  const { database, series, run } = setUp();
+  const optOuts = new OptOuts(database);
+
+  await run("stop", "--address", "A Person <Person@Example.org>");
+  await run("stop", series.id);
+  expect([optOuts.has("person@example.org"), optOuts.has(series.lineage)]).toEqual([true, true]);
+  await run("start", "--address", "person@example.org");
+  expect(optOuts.has("person@example.org")).toBe(false);
+});
+
+it.each([
+  [["retest", "nothing"], /there is no series "nothing"/],
+  [["base", "sort-0@example.org", "https://example.org/linux.git"], /is no base/],
+  [["stop"], /either a series or --address/],
+])("refuses %j and names the cause", async (args, cause) => {
+  expect(await setUp().run(...args)).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
+});

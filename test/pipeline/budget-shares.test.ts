@@ -1,0 +1,21 @@
+import { expect, it } from "vitest";
+import { shareOf } from "../../src/pipeline/budget-shares.js";
+
+const kunit = { kind: "kunit", machine: {} };
+const bootedSelftests = { kind: "kselftest", machine: {} };
+const builtSelftests = { kind: "kselftest" };
+const compile = { kind: "compile" };
+const checks = { kind: "checks" };
+
+const sharesOf = (tasks) => tasks.map((task) => shareOf(900, task, tasks));
+
+it("gives a lone job all the time", () => {
+  expect(sharesOf([checks])).toEqual([900]);
+});
+
+it("takes nothing from the lighter jobs for the kernels that boot beside them", () => {
+  expect(sharesOf([builtSelftests, compile, checks])).toEqual([200, 600, 100]);
+  expect(sharesOf([kunit, bootedSelftests, builtSelftests, compile, checks])).toEqual([
+    450, 450, 200, 600, 100,
+  ]);
+});

@@ -1,0 +1,151 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { loadRules } from "../../src/config/rules.js";
+import { changesBetween } from "../../src/git/changes.js";
+import { Git } from "../../src/git/git.js";
+import { KselftestTask } from "../../src/model/jobs/kselftest.js";
+import { planSeries } from "../../src/plan/plan.js";
+import { type Files, TestRepository } from "../support/repository.js";
+import { scratchFolder } from "../support/scratch.js";
+
+const S = "tools/testing/selftests";
+const LISTED = ["futex", "kvm", "membarrier", "net", "net/af_unix", "pidfd", "signal", "timens", "gone"];
+const USUAL = "include ../lib.mk\n";
+
+const repository = new TestRepository();
+const base = repository.commit("Base", {
+  MAINTAINERS: `CLOCKS\nF:\tdrivers/clock.c\nF:\t${S}/timens/\n\nALL DRIVERS\nF:\tdrivers/\nF:\t${S}/pidfd/\n`,
+  [`${S}/Makefile`]: LISTED.map((name) => `TARGETS += ${name}\n`).join(""),
+  ...Object.fromEntries(
+    [...LISTED.slice(0, -1), "futex/functional", "net/unlisted"].map((name) => [
+      `${S}/${name}/Makefile`,
+      USUAL,
+    ]),
+  ),
+  [`${S}/futex/Makefile`]: `SUBDIRS := functional\n${USUAL}`,
+  [`${S}/kselftest.h`]: "",
+  [`${S}/pidfd/pidfd.h`]: '#include "../kselftest.h"\n',
+  [`${S}/timens/exec.c`]: '#include "../pidfd/pidfd.h"\n',
+  [`${S}/net/socket.c`]: '#include "pidfd.h"\n',
+  [`${S}/net/config`]: 'CONFIG_TUN=m\nCONFIG_NET_9P=m\nCONFIG_WERROR=y\nCONFIG_LSM="$(id)"\n',
+  [`${S}/net/settings`]: "# an hour\ntimeout=3600\n",
+});
+
+async function plan(files: string[] | Files, site = "") {
+  const git = new Git(repository.path);
+  repository.git("reset", "--quiet", "--hard", base);
+  const contents = Array.isArray(files)
+    ? Object.fromEntries(files.map((path) => [path, "int touched;\n"]))
+    : files;
+  const commit = repository.commit("Change", contents);
+  const patches = [{ commit, subject: "Change", changes: await changesBetween(git, base, commit) }];
+  const folder = scratchFolder();
+  mkdirSync(join(folder, "profiles"));
+  writeFileSync(join(folder, "kselftest.yaml"), site);
+  const whole = await planSeries({
+    git,
+    base,
+    patches,
+    rules: loadRules([folder]),
+    only: ["kselftest"],
+    also: [],
+  });
+  const tasks = whole.tasks.map((task) => KselftestTask.parse(task));
+  return { ...whole, tasks, collections: tasks[0]?.collections ?? [] };
+}
+
+it("finds the collection that builds a file, listed or not", async () => {
+  const files = ["futex/functional/wait.c", "net/af_unix/diag.c", "net/unlisted/one.c"].map(
+    (path) => `${S}/${path}`,
+  );
+
+  const { collections, code } = await plan(files);
+
+  expect(collections.map(({ name, role }) => `${name} ${role}`)).toEqual([
+    "futex own",
+    "net/af_unix own",
+    "net/unlisted own",
+  ]);
+  expect(code).toEqual(files.map((path) => ({ path, uncompilable: null })));
+});
+
+it("takes a collection's config and settings, but nothing that would break the guest or reach a command", async () => {
+  const { collections } = await plan([`${S}/net/socket.c`]);
+
+  expect(collections[0]?.run).toMatchObject({ timeoutSeconds: 3600, tools: { ip: "6.1", tc: "" } });
+  expect(collections[0]?.run?.options).toMatchObject({ TUN: "m", NETDEVICES: "y" });
+  for (const name of ["NET_9P", "WERROR", "LSM"])
+    expect(collections[0]?.run?.options).not.toHaveProperty(name);
+});
+
+it("ties a kernel file to programs by rule, and passes over collections that the tree lacks", async () => {
+  const { collections } = await plan(["kernel/signal.c", "kernel/fork.c"]);
+
+  expect(collections.map(({ name, role, run }) => [name, role, run?.ties])).toEqual([
+    ["signal", "tied", [{ path: "kernel/signal.c", programs: ["*"], bears: true }]],
+    [
+      "pidfd",
+      "tied",
+      ["pidfd_open_test", "pidfd_wait"].map((program) => ({
+        path: "kernel/fork.c",
+        programs: [program],
+        bears: true,
+      })),
+    ],
+  ]);
+});
+
+it("asks the nearest entry of MAINTAINERS, whose word does not earn a pass", async () => {
+  const { collections } = await plan(["drivers/clock.c"]);
+
+  expect(collections).toMatchObject([{ name: "timens", run: { ties: [{ bears: false }] } }]);
+});
+
+it("builds the users of a header through other headers, and not of its namesake", async () => {
+  const { collections } = await plan([`${S}/kselftest.h`]);
+
+  expect(collections.map(({ name, role, run }) => [name, role, run !== null])).toEqual([
+    ["membarrier", "tied", true],
+    ["pidfd", "user", false],
+    ["timens", "user", false],
+  ]);
+});
+
+it("builds every collection for lib.mk", async () => {
+  const { collections } = await plan([`${S}/lib.mk`]);
+
+  expect(collections.map(({ name }) => name).sort()).toEqual(LISTED.slice(0, -1));
+});
+
+it("builds a collection that needs hardware, and says that it is not run", async () => {
+  const { tasks } = await plan([`${S}/kvm/dirty_log_test.c`, `${S}/kvm/arm64/vgic.c`]);
+
+  expect(tasks).toMatchObject([
+    {
+      profile: "kselftest",
+      collections: [{ name: "kvm", touched: [`${S}/kvm/dirty_log_test.c`], run: null }],
+    },
+    { profile: "kselftest-arm64", kernel: { arch: "arm64", crossCompile: "aarch64-linux-gnu-" } },
+  ]);
+  expect(tasks[0]).not.toHaveProperty("machine");
+  expect(tasks.map(({ collections }) => collections[0]?.lacks)).toEqual([
+    "a processor that can run guests",
+    "a machine that runs arm64",
+  ]);
+});
+
+it("lets a site add a tie and lift a need", async () => {
+  const site =
+    'ties: { ring: { paths: [lib/ring.c], run: ["kvm:ring_*"] } }\ncollections: { kvm: { needs: null } }';
+
+  const { collections } = await plan(["lib/ring.c"], site);
+
+  expect(collections).toMatchObject([{ name: "kvm", run: { ties: [{ programs: ["ring_*"] }] } }]);
+});
+
+it("takes no collection whose name a command could misread", async () => {
+  const { tasks } = await plan({ [`${S}/a b;c/Makefile`]: USUAL, [`${S}/-x/Makefile`]: USUAL });
+
+  expect(tasks).toEqual([]);
+});

@@ -1,0 +1,210 @@
+import { describe, expect, it } from "vitest";
+import { loadKnownSenders } from "../../src/config/known-senders.js";
+import { mannersProblems } from "../../src/config/sections/manners.js";
+import { matchesAddress } from "../../src/policy/addresses.js";
+import { audienceFor } from "../../src/policy/audience.js";
+import { AUTHOR, aBase, aConfig, aSeries, LIST } from "../support/mailed-series.js";
+import { aFinding, aReport } from "../support/review-reports.js";
+
+const FAIL = { verdict: "fail", findings: [aFinding()] };
+
+function audience({ list = {}, config = {}, series = {}, report = FAIL, ...occasion } = {}) {
+  const settings = aConfig({ mode: "author", ...list }, config);
+  const submission = aSeries(series);
+  const { origin } = submission;
+  const defaults = { requester: null, answeredBefore: false, isStopped: () => false };
+  return audienceFor(
+    { submission, origin, parent: origin.cover, report: aReport(report), ...defaults, ...occasion },
+    settings,
+    loadKnownSenders(settings),
+  );
+}
+
+const from = (email: string) => ({ series: { author: { name: "", email } } });
+const headers = (headers: object) => ({ series: { message: { headers } } });
+
+describe("modes", () => {
+  it("keeps a list in shadow until its operator says otherwise", () => {
+    expect(audience({ list: { mode: undefined } })).toMatchObject({
+      to: AUTHOR,
+      silence: "list is in shadow mode",
+    });
+  });
+
+  it("mails the author alone in author mode, and the list too in list mode", () => {
+    expect(audience()).toMatchObject({ to: AUTHOR, cc: [], silence: null });
+    expect(audience({ list: { mode: "list" } })).toMatchObject({ to: AUTHOR, cc: [LIST], silence: null });
+  });
+
+  it("copies only those of a cross-posted series' lists that want it", () => {
+    const lists = [
+      { name: "list", address: LIST },
+      { name: "other", address: "other@lists.example.org", mode: "list" },
+      { name: "third", address: "third@lists.example.org", mode: "list" },
+    ];
+    expect(audience({ config: { lists }, series: { lists: ["list", "other"] } })).toMatchObject({
+      cc: ["other@lists.example.org"],
+      silence: null,
+    });
+  });
+
+  it("refuses a mode that mails without a sender, a server or the list's address", () => {
+    const config = { ...aConfig(), bot: undefined, smtp: undefined };
+    expect(mannersProblems(config)).toEqual([]);
+    Object.assign(config.lists[0], { mode: "list", address: undefined });
+    expect(mannersProblems(config).map(({ message }) => /\w+(?=:)/.exec(message)[0])).toEqual([
+      "bot",
+      "smtp",
+      "address",
+    ]);
+  });
+});
+
+describe("verdicts", () => {
+  const warning = (kind: string) => ({ verdict: "warn", findings: [aFinding({ kind })] });
+  it.each([
+    ["a failure", FAIL, true],
+    ["a compiler warning", warning("build-warning"), true],
+    ["a conflict on the author's base", { verdict: "not-applied", base: aBase() }, true],
+    ["a conflict on a guessed base", { verdict: "not-applied", base: aBase({ guessed: true }) }, false],
+    ["checkpatch alone", warning("check"), false],
+    ["a pass", { verdict: "pass" }, false],
+    ["a mere build", { verdict: "built" }, false],
+  ])("by default and on request: %s", (_, report, byDefault) => {
+    expect(audience({ report }).silence === null).toBe(byDefault);
+    expect(audience({ report, list: { verdicts: "all" } }).silence).toBeNull();
+  });
+
+  it("never mails an inconclusive run, whoever asks", () => {
+    const report = { verdict: "inconclusive" };
+    expect(audience({ report, list: { verdicts: "all" }, requester: AUTHOR.email }).silence).toMatch(
+      /inconclusive/,
+    );
+  });
+
+  it("answers a requested retest, and corrects an earlier mail, even with a pass", () => {
+    const report = { verdict: "pass" };
+    expect(audience({ report, requester: "keeper@example.org" })).toMatchObject({
+      cc: ["keeper@example.org"],
+      silence: null,
+    });
+    expect(audience({ report, answeredBefore: true }).silence).toBeNull();
+    expect(audience({ report, requester: AUTHOR.email, list: { mode: "shadow" } }).silence).toMatch(/shadow/);
+  });
+});
+
+it("leaves a series to another CI by its prefix, or when all its files are that CI's", () => {
+  const list = {
+    leave: [{ to: "netdev's CI", prefixes: ["net-next"], paths: ["net/", "include/**/net*.h"] }],
+  };
+  const touching = (...paths: string[]) => ({
+    ...FAIL,
+    patches: [{ changes: paths.map((path) => ({ path })) }],
+  });
+  const left = "list leaves this series to netdev's CI";
+
+  expect(audience({ list, series: { prefixes: ["RFC", "Net-Next"] } }).silence).toBe(left);
+  expect(audience({ list, report: touching("net/core/dev.c", "include/linux/netlink.h") }).silence).toBe(
+    left,
+  );
+  expect(audience({ list, report: touching("net/core/dev.c", "lib/sort.c") }).silence).toBeNull();
+  const conflict = { verdict: "not-applied", base: aBase() };
+  expect(audience({ list, report: conflict, series: { path: "net/socket.c" } }).silence).toBe(left);
+});
+
+it.each([
+  ["a known bot", from("syzbot+1a2b@syzkaller.appspotmail.com")],
+  ["a site's bot", { ...from("CI@example.org"), config: { manners: { bots: ["ci@example.org"] } } }],
+  ["itself", from("testedby@ci.example.org")],
+  ["a mailer daemon", from("MAILER-DAEMON@example.org")],
+  ["a bounce", headers({ "return-path": ["<>"] })],
+  ["automatic mail", headers({ "auto-submitted": ["auto-generated"] })],
+])("never answers %s", (_, occasion) => {
+  expect(audience(occasion).silence).toMatch(/not answered/);
+});
+
+it("answers a person whose address or headers only look like a bot's", () => {
+  expect(audience(from("talbot@example.org")).silence).toBeNull();
+  expect(audience(headers({ "auto-submitted": ["no"] })).silence).toBeNull();
+});
+
+it("reads only * as special in an address pattern", () => {
+  const matching = (pattern: string) =>
+    ["a+b@x.example.org", "aab@x.example.org", "a/b@x.example.org", "a+b@xxexample.org"].filter((address) =>
+      matchesAddress(address, [pattern]),
+    );
+  expect(matching("a+b@x.example.org")).toEqual(["a+b@x.example.org"]);
+  expect(matching("*@x.example.org")).toHaveLength(3);
+});
+
+it("honours an opt-out of the author and of the series", () => {
+  expect(audience({ isStopped: (target) => target === AUTHOR.email }).silence).toMatch(/opted out/);
+  expect(audience({ isStopped: (target) => target === aSeries().lineage }).silence).toMatch(/stopped/);
+});
+
+describe("a forged series", () => {
+  it("gets no mail to its Reply-To, nor to a Cc that the operator has not allowed", () => {
+    const recipients = [
+      "stranger@example.org",
+      "a@lists.example.org",
+      "b@lists.example.org",
+      "c@lists.example.org",
+    ];
+    const series = { message: { recipients, replyTo: ["stranger@example.org"] } };
+    const list = { mode: "list", cc: ["*@lists.example.org"] };
+
+    const { to, cc } = audience({ series, list, config: { manners: { maxRecipients: 4 } } });
+
+    expect([to.email, ...cc]).toEqual([AUTHOR.email, LIST, "a@lists.example.org", "b@lists.example.org"]);
+  });
+
+  it("is answered behind a relay only where Reply-To is the patches' author", () => {
+    const relayed = (replyTo: string) => ({
+      series: { message: { from: { name: "via the list", email: LIST }, replyTo: [replyTo] } },
+    });
+    expect(audience(relayed(AUTHOR.email))).toMatchObject({ to: AUTHOR, silence: null });
+    expect(audience(relayed("stranger@example.org")).silence).toMatch(/no sender's address/);
+  });
+
+  it.each([
+    "a@example.org, b@example.org",
+    "a@example.org\r\nBcc: b@example.org",
+    "a%b.example@example.org",
+    "",
+  ])("gets no mail at the address %j", (email) =>
+    expect(audience(from(email))).toMatchObject({ to: null, silence: expect.stringMatching(/no sender/) }),
+  );
+
+  it("gets no mail unless it bears the list's mark", () => {
+    const unmarked = headers({ "list-id": ["list.lists.example.org <other.example.org>"] });
+    expect(audience(unmarked).silence).toMatch(/through the list/);
+    expect(audience({ ...unmarked, list: { listId: false } }).silence).toBeNull();
+  });
+
+  it("is not vouched for by a shadow list that checks nothing", () => {
+    const lists = [{ name: "list", address: LIST, mode: "list" }, { name: "loose" }];
+    const series = { lists: ["list", "loose"], message: { headers: { "list-id": [] } } };
+    expect(audience({ config: { lists }, series }).silence).toMatch(/through the list/);
+  });
+
+  it.each([
+    [true, ["mx.example.org; spf=pass (fine) smtp.mailfrom=list+bounces-1=x@lists.example.org"]],
+    [true, ["mx.example.org; arc=none", "MX.example.org 1; dkim=pass header.i=@lists.example.org"]],
+    [false, []],
+    [false, ["mx.example.org; spf=fail smtp.mailfrom=lists.example.org"]],
+    [false, ["mx.example.org; spf=pass smtp.mailfrom=evillists.example.org"]],
+    [false, ["other.example.org; none", "mx.example.org; spf=pass smtp.mailfrom=lists.example.org"]],
+    [false, ["mx.example.org; spf=fail (a (b); spf=pass smtp.mailfrom=lists.example.org )"]],
+    [
+      false,
+      ['mx.example.org; spf=fail smtp.mailfrom="x; spf=pass smtp.mailfrom=lists.example.org "@a.example'],
+    ],
+  ])("passes the check of the list's domain (%s) with %j", (passes, results) => {
+    const { silence } = audience({
+      ...headers({ "authentication-results": results }),
+      list: { verifyDomain: "lists.example.org" },
+      config: { manners: { trustedAuthenticators: ["mx.example.org"] } },
+    });
+    expect(silence === null).toBe(passes);
+  });
+});

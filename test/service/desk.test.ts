@@ -1,0 +1,154 @@
+import { expect, it, onTestFinished, vi } from "vitest";
+import { noChanges } from "../../src/model/outcome.js";
+import { conclude } from "../../src/service/conclude.js";
+import { Desk } from "../../src/service/desk.js";
+import { routeFor } from "../../src/service/fairness.js";
+import { VERSION } from "../../src/service/version.js";
+import { routeJob } from "../../src/store/jobs.js";
+import { nextDue } from "../../src/store/outbox.js";
+import { outcomesOf, readArtifact } from "../../src/store/outcomes.js";
+import { quarantinedTests } from "../../src/store/quarantine.js";
+import { requestRetest } from "../../src/store/requests.js";
+import { dueRuns, finishedRuns, latestRun, startRun } from "../../src/store/runs.js";
+import { addSubmission } from "../../src/store/submissions.js";
+import { passing, prepared, serviceContext, stateOf, submission } from "./fixtures.js";
+
+const MINUTE = 60_000;
+const WORKER = { name: "one", version: VERSION, slots: 1, programs: ["gcc"], only: [] };
+
+function setUp(settings) {
+  vi.useFakeTimers({ toFake: ["Date"] });
+  onTestFinished(() => vi.useRealTimers());
+  const context = serviceContext(settings);
+  const { database } = context;
+  const desk = new Desk(context);
+  return {
+    database,
+    desk,
+    pass: (ms) => vi.setSystemTime(Date.now() + ms),
+    queue(series, task) {
+      addSubmission(database, series);
+      const { run, jobs } = prepared(series, latestRun(database, series.id), task);
+      startRun(database, run, jobs);
+      routeJob(database, jobs[0].id, routeFor(jobs[0], 1));
+      return jobs[0];
+    },
+    async finish(job, more) {
+      const ticket = { jobId: job.id, claim: 0 };
+      await desk.claim(ticket, "one");
+      await desk.finish(ticket, passing(job, more));
+      return conclude(context, finishedRuns(database)[0], ["mail"]);
+    },
+  };
+}
+
+it("refuses the late result of a worker that was taken for lost", async () => {
+  const { database, desk, queue, pass } = setUp();
+  const job = queue(submission("a"));
+  const [lost, next] = [0, 1].map((claim) => ({ jobId: job.id, claim }));
+  await desk.claim(lost, "one");
+  pass(2 * MINUTE);
+  desk.sweep();
+  await desk.claim(next, "two");
+
+  await desk.finish(lost, passing(job, { notes: ["late"] }));
+  await desk.finish(next, passing(job, { artifacts: [{ name: "boot.log", text: "ok 1" }] }));
+
+  expect(await desk.progress(lost, null)).toBe(false);
+  expect(outcomesOf(database, job.runId)).toMatchObject([{ notes: [], artifacts: [] }]);
+  expect(readArtifact(database, job.id, "boot.log")).toBe("ok 1");
+});
+
+it("sets aside a job that three workers died on, and does not count those that handed it back", async () => {
+  const { database, desk, queue, pass } = setUp();
+  const job = queue(submission("a"));
+  for (let claim = 0; claim < 6; claim++) {
+    expect(await desk.claim({ jobId: job.id, claim }, "one")).toEqual(job);
+    if (claim < 3) await desk.release({ jobId: job.id, claim });
+    pass(2 * MINUTE);
+    desk.sweep();
+  }
+
+  expect(outcomesOf(database, job.runId)[0].inconclusive.reason).toContain("3 workers died");
+});
+
+it("gives up on a job that no connected worker can run, but waits when there are no workers", async () => {
+  const { database, desk, queue, pass } = setUp({ workers: { token: { env: "TOKEN" } } });
+  const job = queue(submission("a"), { crossCompile: "riscv64-linux-gnu-" });
+  pass(10 * MINUTE);
+  desk.sweep();
+  expect(outcomesOf(database, job.runId)).toEqual([]);
+
+  expect((await desk.offer(WORKER)).queues).toEqual([]);
+  desk.sweep();
+
+  expect(outcomesOf(database, job.runId)[0].inconclusive.reason).toContain("needs riscv64-linux-gnu-gcc");
+});
+
+it("turns away a worker of another version", async () => {
+  await expect(setUp().desk.offer({ ...WORKER, version: "0.0.1" })).rejects.toThrow("testedby 0.0.1");
+});
+
+it("tries an inconclusive run again later, and answers only the last try", async () => {
+  const { database, queue, finish, pass } = setUp({ testing: { retries: 1 } });
+  const inconclusive = { cause: "machinery", reason: "The disk is full." };
+  await finish(queue(submission("a")), { inconclusive });
+  expect(dueRuns(database, 9)).toEqual([]);
+  expect(nextDue(database, "mail")).toBeUndefined();
+
+  pass(10 * MINUTE);
+  expect(dueRuns(database, 9)).toMatchObject([{ attempt: 2, retest: 0 }]);
+  await finish(queue(submission("a")), { inconclusive });
+
+  expect(stateOf(database, "a")).toEqual({ state: "done", verdict: "inconclusive", attempt: 2 });
+  expect(nextDue(database, "mail")).toMatchObject({ submissionId: "a", retest: 0 });
+});
+
+it("owes one more answer for a retest, however often it is asked for before it runs", async () => {
+  const { database, queue, finish } = setUp();
+  await finish(queue(submission("a")));
+
+  requestRetest(database, "a", { requestedBy: "operator", base: "next" });
+  requestRetest(database, "a", { requestedBy: "operator" });
+  expect(dueRuns(database, 9)).toMatchObject([{ retest: 1, requestedBase: "next" }]);
+  await finish(queue(submission("a")));
+
+  expect(database.all("SELECT retest FROM outbox ORDER BY retest")).toEqual([{ retest: 0 }, { retest: 1 }]);
+});
+
+it("quarantines a flaky test of the base for a term that listing it does not prolong", async () => {
+  const { database, queue, finish, pass } = setUp({ testing: { quarantine: "60m" } });
+  const changes = { ...noChanges(), flaky: ["old.case", "new.case"], added: ["new.case"] };
+  await finish(queue(submission("a")), { changes });
+  pass(40 * MINUTE);
+  await finish(queue(submission("b")), { changes });
+  expect(quarantinedTests(database)).toEqual(["old.case"]);
+
+  pass(21 * MINUTE);
+
+  expect(quarantinedTests(database)).toEqual([]);
+});
+
+it("says what is fixed since the last version, and leaves a late older version untested", async () => {
+  const { database, queue, finish } = setUp();
+  const finding = {
+    kind: "test-failure",
+    name: "suite.case",
+    patch: 1,
+    profiles: ["kunit"],
+    summary: "",
+    evidence: [],
+  };
+  await finish(queue(submission("v2", { lineage: "topic", version: 2 })), { findings: [finding] });
+
+  const report = await finish(queue(submission("v3", { lineage: "topic", version: 3 })));
+  addSubmission(database, submission("v1", { lineage: "topic" }));
+
+  expect(report.sinceVersion).toEqual({
+    version: 2,
+    fixed: [expect.stringContaining("suite.case")],
+    new: [],
+  });
+  expect(stateOf(database, "v1").state).toBe("superseded");
+  expect(dueRuns(database, 9)).toEqual([]);
+});

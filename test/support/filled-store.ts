@@ -1,0 +1,77 @@
+import Fastify from "fastify";
+import { digest } from "../../src/model/digest.js";
+import { emptyOutcome } from "../../src/model/outcome.js";
+import { oweAnswers, saveDraft } from "../../src/store/outbox.js";
+import { saveOutcome } from "../../src/store/outcomes.js";
+import { saveReport } from "../../src/store/reports.js";
+import { latestRun, startRun } from "../../src/store/runs.js";
+import { addSubmission } from "../../src/store/submissions.js";
+import { registerDashboard } from "../../src/web/dashboard/register.js";
+import { aBase } from "./mailed-series.js";
+import { aReport } from "./review-reports.js";
+
+function jobFor(run, patches, profile) {
+  const { commit } = aBase();
+  return {
+    id: digest(run.id, profile),
+    runId: run.id,
+    subject: { repository: "/srv/private/linux.git", trusted: commit, base: commit, patches },
+    budgetSeconds: 60,
+    task: {
+      kind: "kunit",
+      profile,
+      reasons: ["The series changes kernel code."],
+      kernel: { arch: "um", crossCompile: "", compiler: "gcc", start: null, options: { KUNIT: "y" } },
+      machine: { kind: "uml", target: "linux", image: "linux", memoryMb: 256, kernelArguments: [] },
+      addedOptions: {},
+      seriesOptions: {},
+      buildEveryPatch: true,
+      watched: [],
+      noise: [],
+      quarantined: [],
+      hunt: null,
+    },
+  };
+}
+
+/**
+ * Takes a series as far as asked, through the coordinator's own store calls. `outcomes` is by profile,
+ * where null leaves the job queued. Without `report` the series stays under test.
+ */
+export function storeSeries(
+  database,
+  submission,
+  { outcomes = { kunit: {} }, report, draft, at = Date.now(), seconds = 20 } = {},
+) {
+  addSubmission(database, submission, at);
+  const run = latestRun(database, submission.id);
+  const patches = submission.content.patches.map(({ subject }) => ({
+    commit: digest(subject).repeat(2),
+    subject,
+    changes: [{ path: "lib/sort.c", status: "modified" }],
+  }));
+  const jobs = Object.keys(outcomes).map((profile) => jobFor(run, patches, profile));
+  const placement = { kind: "applied", base: aBase(), patches };
+  startRun(database, { ...run, placement, plan: null }, jobs, at);
+  const end = at + seconds * 1000;
+  for (const job of jobs) {
+    const fields = outcomes[job.task.profile];
+    if (fields) saveOutcome(database, { ...emptyOutcome(job), ...fields }, end);
+  }
+  if (report) saveReport(database, run, aReport({ base: aBase(), patches, ...report }), end);
+  if (draft) {
+    oweAnswers(database, run, ["mail"], end);
+    saveDraft(database, digest(submission.id, "mail", run.retest), {
+      reason: null,
+      payload: Buffer.from("Subject: x\r\n\r\nx\r\n"),
+      ...draft,
+    });
+  }
+  return { id: submission.id, job: jobs[0]?.id };
+}
+
+export function dashboardOf(database, config) {
+  const app = Fastify({ forceCloseConnections: true });
+  registerDashboard(app, { config, database });
+  return app;
+}

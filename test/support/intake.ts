@@ -1,0 +1,55 @@
+import { Config } from "../../src/config/schema.js";
+import type { Submission } from "../../src/model/submission.js";
+import { handleDueSeries } from "../../src/sources/intake/due.js";
+import { takeBatch } from "../../src/sources/intake/take.js";
+import { Database } from "../../src/store/database.js";
+import { addSubmission, getSubmission } from "../../src/store/submissions.js";
+import { silentLog } from "./mailed-series.js";
+import { NOON } from "./mailings.js";
+
+/** The intake on a real store, with a clock that the test moves. */
+export class Intake {
+  database: Database;
+  now = NOON;
+  readonly #settings;
+
+  constructor(
+    settings = {},
+    private readonly path = ":memory:",
+  ) {
+    this.database = new Database(path);
+    this.#settings = Config.parse({ intake: settings }).intake;
+  }
+
+  get #context() {
+    const { database } = this;
+    const submit = (submission: Submission) => void addSubmission(database, submission, this.now);
+    return { database, log: silentLog, settings: this.#settings, submit };
+  }
+
+  deliver(messages: string[], { list = "list", commit = () => {} } = {}) {
+    const deliveries = messages.map((raw, at) => ({
+      place: `${at}`,
+      arrivedAt: this.now,
+      raw: Buffer.from(raw),
+    }));
+    return takeBatch(this.#context, { list, deliveries, commit }, this.now);
+  }
+
+  async wait(seconds: number) {
+    this.now += seconds * 1000;
+    while (await handleDueSeries(this.#context, new AbortController().signal, this.now));
+  }
+
+  restart() {
+    this.database.close();
+    this.database = new Database(this.path);
+  }
+
+  /** Oldest first, each with its state in the store. */
+  get submissions() {
+    return this.database
+      .all("SELECT id, state FROM submissions ORDER BY rowid")
+      .map(({ id, state }) => ({ ...getSubmission(this.database, id), state }));
+  }
+}

@@ -1,0 +1,61 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { scratchFolder } from "./scratch.js";
+
+const IDENTITY = {
+  GIT_CONFIG_GLOBAL: "/dev/null",
+  GIT_AUTHOR_NAME: "Sample Contributor",
+  GIT_AUTHOR_EMAIL: "contributor@example.org",
+  GIT_COMMITTER_NAME: "Sample Contributor",
+  GIT_COMMITTER_EMAIL: "contributor@example.org",
+};
+
+/** File contents by path; null deletes. A text that starts with `#!` is executable. */
+export type Files = Record<string, string | Buffer | null>;
+
+/** A real git repository with a work tree, on the branch `master`. */
+export class TestRepository {
+  constructor(readonly path = scratchFolder()) {
+    this.git("init", "--quiet", "--initial-branch=master");
+  }
+
+  git(...args: string[]) {
+    return this.bytes(...args)
+      .toString()
+      .trim();
+  }
+
+  bytes(...args: string[]) {
+    return execFileSync("git", args, {
+      cwd: this.path,
+      env: { ...process.env, ...IDENTITY },
+      maxBuffer: 2 ** 28,
+    });
+  }
+
+  commit(message: string, files: Files) {
+    for (const [name, content] of Object.entries(files)) {
+      const file = join(this.path, name);
+      rmSync(file, { force: true });
+      if (content === null) continue;
+      mkdirSync(dirname(file), { recursive: true });
+      writeFileSync(file, content, { mode: content.toString().startsWith("#!") ? 0o755 : 0o644 });
+    }
+    this.git("add", "--all", "--force");
+    this.git("commit", "--quiet", "--allow-empty", "--signoff", "--message", message);
+    return this.git("rev-parse", "HEAD");
+  }
+
+  /** The commits after `base` as a threaded mbox. */
+  mbox(base: string, ...options: string[]) {
+    return this.bytes(
+      "format-patch",
+      "--stdout",
+      "--thread",
+      "--to=list@example.org",
+      ...options,
+      `${base}..HEAD`,
+    );
+  }
+}

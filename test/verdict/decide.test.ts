@@ -1,0 +1,110 @@
+import { describe, expect, it } from "vitest";
+import { noChanges, type Outcome } from "../../src/model/outcome.js";
+import { decide } from "../../src/verdict/decide.js";
+import { anAppliedRun, anOutcome } from "../support/decided.js";
+import { aBase } from "../support/mailed-series.js";
+import { aFinding } from "../support/review-reports.js";
+
+const TESTED = [{ path: "lib/sort.c", compiled: true, tests: ["sort"] }];
+const OUT_OF_TIME = { cause: "time", reason: "the time budget ran out" } as const;
+const WARNING = aFinding({ kind: "build-warning", name: "lib/sort.c", patch: 1 });
+const ERROR = aFinding({ kind: "build-error", name: "lib/sort.c" });
+
+const reportOn = (fields: Partial<Outcome>, run = anAppliedRun()) =>
+  decide(run, [anOutcome({ coverage: TESTED, ...fields })]);
+
+it.each<[string, string, Partial<Outcome>]>([
+  ["fail", "a failure, even when time ran out", { findings: [aFinding()], inconclusive: OUT_OF_TIME }],
+  ["inconclusive", "a warning when time ran out", { findings: [WARNING], inconclusive: OUT_OF_TIME }],
+  ["warn", "a warning", { findings: [WARNING] }],
+  ["warn", "a failure that may be the bot's", { findings: [aFinding({ advisory: true })] }],
+  ["warn", "a removed test", { changes: { ...noChanges(), removed: ["sort.stable"] } }],
+  ["warn", "a newly skipped test", { changes: { ...noChanges(), newlySkipped: ["sort.stable"] } }],
+  ["warn", "code that nothing compiled", { coverage: [] }],
+  [
+    "pass",
+    "old and flaky failures",
+    { changes: { ...noChanges(), alreadyFailing: ["a.a"], flaky: ["a.b"] } },
+  ],
+  ["built", "code that no test bears on", { coverage: [{ path: "lib/sort.c", compiled: true, tests: [] }] }],
+])("says %s for %s", (verdict, _what, fields) => {
+  expect(reportOn(fields).verdict).toBe(verdict);
+});
+
+it("does not say that nothing broke while a failure is unconfirmed", () => {
+  expect(reportOn({ changes: { ...noChanges(), unconfirmed: ["a.a"] } }).reason).toMatch(
+    /^No failure could be laid/,
+  );
+});
+
+it("gives no pass while a test that bears on the change has an unconfirmed failure", () => {
+  expect(reportOn({ changes: { ...noChanges(), unconfirmed: ["sort.stable"] } })).toMatchObject({
+    verdict: "built",
+    reason: "No failure could be laid on the series, but sort.stable did not pass.",
+  });
+});
+
+it("does not blame a build error on a series whose prerequisite the bot lacks", () => {
+  const run = anAppliedRun(aBase({ missing: ["base-commit 1234abcd"] }));
+
+  expect(reportOn({ findings: [ERROR] }, run).verdict).toBe("inconclusive");
+});
+
+it("lists once what two profiles found, failures first and the earliest patch first", () => {
+  const { findings, reason } = decide(anAppliedRun(), [
+    anOutcome({ findings: [WARNING, aFinding({ patch: 3 }), ERROR] }),
+    anOutcome({ findings: [{ ...ERROR, profiles: ["compile"] }] }),
+  ]);
+
+  expect(findings).toMatchObject([{ patch: 2, profiles: ["kunit", "compile"] }, { patch: 3 }, WARNING]);
+  expect(reason).toBe("Patch 2/3 breaks the build (lib/sort.c), and there is 1 more finding.");
+});
+
+describe("warnings in different words", () => {
+  const location = { file: "lib/sort.c", line: 7 };
+  const gcc = { ...WARNING, location, profiles: ["gcc"], summary: "'n' is used uninitialized" };
+  const clang = { ...gcc, profiles: ["clang"], summary: "variable 'n' is uninitialized when used here" };
+
+  it("are one finding when two profiles print them for one line and patch", () => {
+    expect(reportOn({ findings: [gcc, clang] }).findings).toEqual([{ ...gcc, profiles: ["gcc", "clang"] }]);
+  });
+
+  it.each([
+    ["of one profile", { profiles: ["gcc"] }],
+    ["on two lines", { location: { ...location, line: 8 } }],
+    ["in two files", { location: { ...location, file: "lib/heap.c" } }],
+    ["of two patches", { patch: 2 }],
+  ])("stay two findings when they are %s", (_how, fields) => {
+    expect(reportOn({ findings: [gcc, { ...clang, ...fields }] }).findings).toHaveLength(2);
+  });
+
+  it("stay two findings when one profile prints both and another only one", () => {
+    const { findings } = reportOn({ findings: [gcc, clang, { ...gcc, profiles: ["clang"] }] });
+
+    expect(findings.map(({ profiles }) => profiles)).toEqual([["gcc", "clang"], ["clang"]]);
+  });
+});
+
+describe("against the version before", () => {
+  const earlier = { version: 2, report: reportOn({ findings: [aFinding(), WARNING] }) };
+  const since = (fields: Partial<Outcome>) =>
+    decide(anAppliedRun(), [anOutcome({ coverage: TESTED, ...fields })], earlier).sinceVersion;
+
+  it("tells what is fixed and what is new, whichever patch now holds a finding", () => {
+    expect(since({ findings: [{ ...WARNING, patch: 3 }, aFinding({ name: "sort.empty" })] })).toEqual({
+      version: 2,
+      fixed: ["sort.stable (test-failure)"],
+      new: ["sort.empty (test-failure)"],
+    });
+  });
+
+  it("calls no test fixed that failed again without being blamed", () => {
+    const changes = { ...noChanges(), unconfirmed: ["sort.stable"] };
+
+    expect(since({ findings: [WARNING], changes })?.fixed).toEqual([]);
+  });
+
+  it("calls no test fixed in a kernel that does not build", () => {
+    expect(since({ findings: [ERROR], builds: ["built", "broken", "broken"] })?.fixed).toEqual([]);
+  });
+});

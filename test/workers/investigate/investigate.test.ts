@@ -1,0 +1,195 @@
+import { describe, expect, it } from "vitest";
+import type { Observation } from "../../../src/model/observation.js";
+import { between } from "../../../workers/investigate/bisect.js";
+import { investigate } from "../../../workers/investigate/investigate.js";
+import type { Rig } from "../../../workers/investigate/rig.js";
+import { seededRandom } from "../../../workers/kunit/hunt.js";
+import { anOutcome } from "../../support/decided.js";
+import { aRun, aSplat, aStop } from "../../support/observations.js";
+
+/** What a kernel with some of the patches shows. Null when it does not build. */
+type Kernel = (has: (patch: number) => boolean, scope: string) => Observation | null;
+
+const failsIf = (condition: boolean) => (condition ? "fail" : "pass");
+
+/** Investigates eight patches, each to a file of its own. `first` replaces the first boots of base and tip. */
+async function study(
+  kernel: Kernel,
+  {
+    quarantined = [] as string[],
+    seconds = 0.1,
+    first = {} as { base?: Observation; tip?: Observation },
+  } = {},
+) {
+  const builds = new Set<number>();
+  const rig: Rig = {
+    parallel: 2,
+    alone: (group) => group ?? "-",
+    describe: async (_symptom, scope) => ({ evidence: [], reproduce: [scope] }),
+    async observe({ step, restore }, scope) {
+      builds.add(step);
+      const run = kernel((patch) => patch <= step && !restore?.paths.includes(`${patch}.c`), scope);
+      const inScope = (group: string | null | undefined) =>
+        scope === "*" || group === null || group === scope;
+      return (
+        run && {
+          results: run.results.filter(({ path }) => inScope(path[0])),
+          incidents: run.incidents.filter(({ group }) => inScope(group)),
+          scopes: Object.fromEntries(Object.entries(run.scopes).filter(([group]) => inScope(group))),
+          seconds,
+        }
+      );
+    },
+  };
+  const patches = between(0, 8).map((patch) => ({
+    commit: "",
+    subject: "",
+    changes: [{ path: `${patch}.c`, status: "modified" as const }],
+  }));
+  const outcome = anOutcome();
+  const boot = async (step: number) => (await rig.observe({ step }, "*")) as Observation;
+  await investigate(
+    { rig, patches, outcome, quarantined, secondsLeft: () => 3600, stage: (_stage, work) => work() },
+    { base: await boot(0), tip: await boot(8), ...first },
+  );
+  const blame = outcome.findings.map(({ kind, name, patch }) => `${kind} ${name} ${patch}`);
+  return { ...outcome, blame, builds };
+}
+
+describe("bisecting", () => {
+  it.each(between(0, 8))("finds patch %i in three builds", async (guilty) => {
+    const { blame, builds } = await study((has) => aRun({ "a.one": failsIf(has(guilty)) }));
+
+    expect(blame).toEqual([`test-failure a.one ${guilty}`]);
+    expect(builds.size).toBe(2 + 3);
+  });
+
+  it("names several culprits, of every kind", async () => {
+    const { blame } = await study((has) =>
+      aRun(
+        {
+          "a.one": failsIf(has(2)),
+          "a.two": failsIf(has(7)),
+          "b.one": "pass",
+          ...(!has(3) && { "c.one": "pass" }),
+        },
+        ...(has(5) ? [aSplat("b.one", "helper")] : []),
+        ...(has(3) ? [aStop("hang", "c.one")] : []),
+      ),
+    );
+
+    expect(blame).toEqual(["test-failure a.one 2", "test-failure a.two 7", "splat helper 5", "hang c.one 3"]);
+  });
+
+  it("finds a crash at boot", async () => {
+    const { blame } = await study((has) =>
+      has(6) ? aRun({}, aStop("crash", null)) : aRun({ "a.one": "pass" }),
+    );
+
+    expect(blame).toEqual(["crash boot 6"]);
+  });
+
+  it.each([2, 4, 6, 7])("steps round patches 3 to 5, which do not build, to patch %i", async (guilty) => {
+    const { blame } = await study((has) =>
+      has(3) && !has(6) ? null : aRun({ "a.one": failsIf(has(guilty)) }),
+    );
+
+    expect(blame).toEqual([`test-failure a.one ${guilty}`]);
+  });
+
+  it("lists the candidates when neither of two patches builds without the other", async () => {
+    const { findings } = await study((has) =>
+      has(3) === has(4) ? aRun({ "a.one": failsIf(has(4)) }) : null,
+    );
+
+    expect(findings).toMatchObject([{ patch: null, candidates: [3, 4] }]);
+  });
+
+  it("blames the patch that broke a test, and not the one that then renamed its suite", async () => {
+    const { blame } = await study((has) => aRun({ [has(6) ? "new.one" : "old.one"]: failsIf(has(2)) }));
+
+    expect(blame).toEqual(["test-failure new.one 2"]);
+  });
+});
+
+describe("confirming", () => {
+  const unlucky = { base: aRun({ "a.one": "pass" }), tip: aRun({ "a.one": "fail" }) };
+
+  it("lists a flaky test, and neither blames nor credits the series", async () => {
+    const random = seededRandom(1);
+    for (let run = 0; run < 200; run++) {
+      const first = run % 2 ? unlucky : { base: unlucky.tip, tip: unlucky.base };
+      const { blame, changes } = await study(() => aRun({ "a.one": failsIf(random() < 0.5) }), { first });
+
+      expect({ blame, ...changes }).toMatchObject({
+        blame: [],
+        fixed: [],
+        flaky: ["a.one"],
+        unconfirmed: [],
+      });
+    }
+  });
+
+  it("does not blame a series for renaming a flaky test", async () => {
+    const random = seededRandom(2);
+    const { blame, changes } = await study(
+      (has) => aRun({ [has(1) ? "a.one" : "old.one"]: failsIf(random() < 0.5) }),
+      {
+        first: { base: aRun({ "old.one": "pass" }), tip: unlucky.tip },
+      },
+    );
+
+    expect([blame, changes.flaky]).toEqual([[], ["a.one"]]);
+  });
+
+  it("blames a race that a patch brings in", async () => {
+    const random = seededRandom(3);
+    const { blame, findings } = await study((has) => aRun({ "a.one": failsIf(has(3) && random() < 0.5) }), {
+      first: unlucky,
+    });
+
+    expect(blame).toEqual(["test-failure a.one 3"]);
+    expect(findings[0]?.confirmation).toMatch(/of 60 boots with the series, 0 of 60 without/);
+  });
+
+  it("leaves such a race unconfirmed when boots are slow", async () => {
+    const random = seededRandom(3);
+    const { blame, changes } = await study((has) => aRun({ "a.one": failsIf(has(3) && random() < 0.5) }), {
+      first: unlucky,
+      seconds: 30,
+    });
+
+    expect([blame, changes.flaky, changes.unconfirmed]).toEqual([[], [], ["a.one"]]);
+  });
+
+  it("does not trust the base's one remembered pass", async () => {
+    const { blame, changes } = await study(() => unlucky.tip, { first: unlucky });
+
+    expect([blame, changes.alreadyFailing]).toEqual([[], ["a.one"]]);
+  });
+
+  it("keeps a test in its first company when it passes alone", async () => {
+    const { findings } = await study((has, scope) => aRun({ "a.one": failsIf(has(4) && scope === "*") }));
+
+    expect(findings).toMatchObject([{ patch: 4, reproduce: ["*"] }]);
+  });
+
+  it("blames nobody for a failure that the base's crash hid", async () => {
+    const { blame, changes } = await study((has) =>
+      has(1) ? aRun({ "a.one": "pass", "a.two": "fail" }) : aRun({}, aStop("crash", "a.one")),
+    );
+
+    expect([blame, changes.fixed, changes.unconfirmed]).toEqual([[], ["a.one"], ["a.two"]]);
+  });
+
+  it("spares a quarantined test, but not a crash in it", async () => {
+    const quarantined = ["a.one"];
+    const failing = await study((has) => aRun({ "a.one": failsIf(has(2)) }), { quarantined });
+    const crashing = await study((has) => (has(2) ? aRun({}, aStop("crash", "a.one")) : unlucky.base), {
+      quarantined,
+    });
+
+    expect([failing.blame, failing.changes.flaky]).toEqual([[], ["a.one"]]);
+    expect(crashing.blame).toEqual(["crash a.one 2"]);
+  });
+});

@@ -1,0 +1,103 @@
+import { expect, it } from "vitest";
+import { loadRules } from "../../../src/config/rules.js";
+import { Git } from "../../../src/git/git.js";
+import { KunitTask } from "../../../src/model/jobs/kunit.js";
+import { planSeries } from "../../../src/plan/plan.js";
+import { type Build, buildBase, buildOn } from "../../../workers/kbuild/build.js";
+import { buildKernelOn } from "../../../workers/kbuild/short-cuts.js";
+import { Sandbox } from "../../../workers/sandbox/sandbox.js";
+import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
+import { type Edit, KernelSeries } from "../../support/kernel-series.js";
+import { onWorkbench } from "../../support/workbench.js";
+
+const INT_POW = "lib/math/int_pow.c";
+const LOOP = "\twhile (exp) {\n";
+
+it("links the very kernel that a whole make does, after each short cut", async () => {
+  const series = new KernelSeries();
+  const git = new Git(series.path);
+  const patches = [
+    { commit: series.base, subject: "", changes: [{ path: INT_POW, status: "modified" as const }] },
+  ];
+  const plan = await planSeries({
+    git,
+    base: series.base,
+    patches,
+    rules: loadRules([]),
+    only: ["kunit"],
+    also: [],
+  });
+  const goal = { spec: KunitTask.parse(plan.tasks[0]).kernel, targets: ["all"] };
+  const sandbox = await Sandbox.open(defaultCacheFolder(), { enabled: true });
+
+  await onWorkbench({ sandbox, repository: series.path, trusted: series.base }, async (bench) => {
+    const base = await buildBase(bench, goal);
+    const step = (parent: Build, mustLink: boolean, ...edits: Edit[]) =>
+      buildKernelOn(bench, parent, { commit: series.commit("Change", edits).tip, goal, mustLink });
+    const digestOf = ({ tree }: Build) => tree.shell("sha256sum .build/linux");
+
+    const unused = await step(base, true, ["drivers/clk/clk-bulk.c", "#include", "int namesake;\n#include"]);
+    expect(unused).toBe(base);
+
+    const unlinked = await step(
+      unused,
+      false,
+      [INT_POW, LOOP, `\tbase += exp == 999;\n${LOOP}`],
+      ["lib/cmdline.c", "\tif (!cur || !(*cur))\n", "\tif (!cur || !(*cur) || *cur == 1)\n"],
+      ["lib/kunit/string-stream.h", "\tsize_t length;\n", "\tsize_t spare;\n\tsize_t length;\n"],
+    );
+    expect(unlinked.value.unlinked).toEqual(
+      expect.arrayContaining(["lib/math/int_pow.o", "lib/lib.a", "lib/kunit/string-stream.o"]),
+    );
+    expect(unlinked.value.diagnostics).toEqual(base.value.diagnostics);
+
+    const tip = await step(
+      unlinked,
+      true,
+      ["lib/ctype.c", "EXPORT_SYMBOL(_ctype);", "EXPORT_SYMBOL(_ctype);\nint in_library;"],
+      ["lib/list_sort.c", "\tsize_t count = 0;", "\textern int in_library;\n\tsize_t count = in_library;"],
+    );
+    expect(tip.value).toMatchObject({
+      ok: true,
+      unlinked: undefined,
+      diagnostics: base.value.diagnostics,
+      log: expect.not.stringContaining("built-in.a"),
+    });
+    expect(await digestOf(tip)).toBe(await digestOf(await buildOn(bench, base, series.tip, goal)));
+    expect(await digestOf(tip)).not.toBe(await digestOf(base));
+  });
+});
+
+it("finds a link error and a section mismatch that later patches mend", async () => {
+  const calls = "\tint_pow_check(base);\n";
+  const series = new KernelSeries()
+    .commit("lib/math: check the base", [
+      [INT_POW, LOOP, `\textern void int_pow_check(u64 base);\n${calls}${LOOP}`],
+    ])
+    .commit("lib/math: drop the check", [[INT_POW, calls, ""]])
+    .commit("lib/math: start something", [
+      [
+        INT_POW,
+        LOOP,
+        `\textern void sort_main_extable(void);\n\tif (exp == 999)\n\t\tsort_main_extable();\n${LOOP}`,
+      ],
+    ])
+    .commit("lib/math: start nothing", [[INT_POW, "\tif (exp == 999)\n\t\tsort_main_extable();\n", ""]]);
+
+  const report = await series.check();
+
+  expect(report.findings.filter(({ kind }) => kind !== "check")).toMatchObject([
+    {
+      kind: "build-error",
+      name: "int_pow_check",
+      patch: 1,
+      reproduce: ["mkdir -p .kunit && ./tools/testing/kunit/kunit.py build"],
+    },
+    {
+      kind: "build-warning",
+      name: "int_pow",
+      patch: 3,
+      summary: expect.stringContaining("section mismatch"),
+    },
+  ]);
+});

@@ -1,0 +1,93 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { type Edit, KernelSeries } from "../../support/kernel-series.js";
+import { scratchFolder } from "../../support/scratch.js";
+
+const SELFTESTS = "tools/testing/selftests";
+const RING = `${SELFTESTS}/ring`;
+const makefile = (programs: string) => `CFLAGS += -Wall\nTEST_GEN_PROGS := ${programs}\ninclude ../lib.mk\n`;
+const program = (body: string, include = "") =>
+  `${include}#include "../kselftest.h"\n\nint main(void)\n{\n\tksft_print_header();\n\t${body}\n\tksft_finished();\n}\n`;
+
+it("names the kernel patch that breaks a selftest on x86_64", async () => {
+  const refuses: Edit = [
+    "kernel/sched/membarrier.c",
+    "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited();",
+    "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited() ?: -EBUSY;",
+  ];
+  const rules = scratchFolder();
+  writeFileSync(join(rules, "kselftest.yaml"), 'ties: { membarrier: { run: ["membarrier:*single*"] } }');
+  const series = new KernelSeries()
+    .commit("membarrier: refuse a registration", [refuses])
+    .commit("Documentation: add a note", [["Documentation/ring.rst", "", "Ring\n====\n"]]);
+
+  const report = await series.check("--only", "kselftest", "--rules", rules);
+
+  expect(report).toMatchObject({ verdict: "fail", removed: [], added: [] });
+  expect(report.findings).toMatchObject([
+    {
+      kind: "test-failure",
+      name: "membarrier:membarrier_test_single_thread",
+      patch: 1,
+      summary: expect.stringContaining("MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED"),
+      confirmation: "10 of 10 boots with the series, 0 of 10 without",
+    },
+  ]);
+  expect(report.coverage).toMatchObject([{ tests: ["membarrier:membarrier_test_single_thread"] }]);
+  expect(report.profiles[0]).toMatchObject({
+    counts: { pass: 0, fail: 1 },
+    baseCounts: { pass: 1, fail: 0 },
+  });
+});
+
+it("runs a new collection with its config's module, and builds no kernel for it", async () => {
+  const loads = "#!/bin/sh\nmodprobe test_module && grep -q ^test_module /proc/modules\n";
+  const series = new KernelSeries().commit("selftests: add ring", [
+    [`${RING}/Makefile`, "", `TEST_PROGS := loads.sh\n${makefile("counts")}`],
+    [`${RING}/config`, "", "CONFIG_TEST_LKM=m\n"],
+    [`${RING}/loads.sh`, "", loads],
+    [`${RING}/counts.c`, "", program('ksft_set_plan(1);\n\tksft_test_result_pass("one\\n");')],
+  ]);
+
+  const report = await series.check("--only", "kselftest");
+
+  expect(report).toMatchObject({ verdict: "pass", findings: [] });
+  expect(report.added.sort()).toEqual(["ring:counts", "ring:loads.sh"]);
+  expect(report.coverage).toContainEqual({
+    path: `${RING}/counts.c`,
+    compiled: true,
+    tests: ["ring:counts"],
+  });
+});
+
+it("finds build errors and warnings patch by patch, although make hides them", async () => {
+  const header = `${SELFTESTS}/futex/include/futextest.h`;
+  const source = `${SELFTESTS}/futex/functional/futex_wait.c`;
+  const rules = scratchFolder();
+  writeFileSync(join(rules, "kselftest.yaml"), "collections: { futex: { needs: { hardware: a ring } } }");
+  const series = new KernelSeries()
+    .commit("selftests: futex: keep a count", [
+      [header, "#define _FUTEXTEST_H\n", "#define _FUTEXTEST_H\nstatic int ring;\n"],
+    ])
+    .commit("selftests: futex: use a name", [
+      [source, "#define timeout_ns", "int count = nothing;\n#define timeout_ns"],
+    ])
+    .commit("selftests: futex: use a library", [
+      [source, "int count = nothing;\n", "#include <libring/ring.h>\n"],
+    ]);
+
+  const report = await series.check("--only", "kselftest", "--rules", rules);
+
+  expect(report.findings).toMatchObject([
+    { kind: "build-error", name: source, patch: 2 },
+    { kind: "build-warning", name: header, patch: 1 },
+  ]);
+  expect(report.coverage).toContainEqual({
+    path: source,
+    compiled: false,
+    reason: "it needs libring/ring.h, which the bot's host lacks",
+    tests: [],
+  });
+  expect(report.notCovered).toContain("The futex selftests are built and not run: they need a ring.");
+});

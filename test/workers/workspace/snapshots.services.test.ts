@@ -1,0 +1,88 @@
+import { describe, expect, it } from "vitest";
+import { z } from "zod";
+import { Sandbox, type SandboxMode } from "../../../workers/sandbox/sandbox.js";
+import { warmCommits } from "../../../workers/workspace/cache.js";
+import { snapshot, sourceSnapshot } from "../../../workers/workspace/snapshots.js";
+import type { Workbench } from "../../../workers/workspace/workbench.js";
+import { TestRepository } from "../../support/repository.js";
+import { scratchFolder } from "../../support/scratch.js";
+import { onWorkbench } from "../../support/workbench.js";
+
+const repository = new TestRepository();
+const first = repository.commit("First", { kept: "kept\n", gone: "gone\n" });
+const second = repository.commit("Second", { gone: null, added: "added\n" });
+
+async function aCache(mode?: SandboxMode) {
+  const best = await Sandbox.open(scratchFolder(), { enabled: true });
+  const sandbox = mode ? new Sandbox(best.cache, mode) : best;
+  const on = <T>(trusted: string, work: (bench: Workbench) => Promise<T>, cacheBytes = 2 ** 40) =>
+    onWorkbench({ sandbox, repository: repository.path, trusted, cacheBytes }, work);
+  return { on, commits: () => warmCommits(sandbox.cache) };
+}
+
+function made(bench: Workbench, make: () => Promise<number>) {
+  return snapshot(bench, { family: ["test"], variant: [], schema: z.number(), stage: "making", make });
+}
+
+describe.each([undefined, "copy", "none"] as const)("with the sandbox mode %s", (mode) => {
+  it("keeps what a series writes out of the snapshot and out of the next series", async () => {
+    const { on } = await aCache(mode);
+
+    const seen = await on(first, async (bench) => {
+      const base = await sourceSnapshot(bench);
+      const one = await bench.derive(base, second, (draft) =>
+        draft.shell("echo spoilt >> kept; mkdir -m 0 shut"),
+      );
+      const next = await bench.derive(base, first, async () => {});
+      return Promise.all([one.tree, next.tree, base].map((tree) => tree.shell("cat * 2>/dev/null || true")));
+    });
+
+    expect(seen).toEqual(["added\nkept\nspoilt\n", "gone\nkept\n", "gone\nkept\n"]);
+  });
+});
+
+it("makes a snapshot once for two jobs, and never keeps one that failed", async () => {
+  const { on } = await aCache();
+  let makes = 0;
+  const job = () => on(first, async (bench) => (await made(bench, async () => ++makes)).value);
+
+  await expect(
+    on(first, (bench) => made(bench, () => Promise.reject(new Error("disk full")))),
+  ).rejects.toThrow("disk full");
+
+  expect(await Promise.all([job(), job()])).toEqual([1, 1]);
+});
+
+it("flattens a long chain of snapshots without bringing a deleted file back", async () => {
+  const { on } = await aCache();
+  const later = Array.from({ length: 8 }, (_, index) => repository.commit("Later", { [`n${index}`]: "" }));
+  const layers: number[] = [];
+  let files = "";
+
+  for (const commit of [first, second, ...later]) {
+    await on(commit, async (bench) => {
+      const tree = await sourceSnapshot(bench);
+      layers.push(tree.mount.lower.length);
+      files = await tree.shell("echo *");
+    });
+  }
+
+  expect(Math.max(...layers)).toBeLessThanOrEqual(8);
+  expect(layers.slice(1)).toContain(1);
+  expect(files).toBe("added kept n0 n1 n2 n3 n4 n5 n6 n7\n");
+});
+
+it("evicts past the disk budget, but nothing that a job uses or stands on", async () => {
+  const { on, commits } = await aCache();
+  await on(first, sourceSnapshot);
+
+  const whileInUse = await on(second, async (bench) => {
+    const tree = await sourceSnapshot(bench);
+    await on(first, async () => {}, 0);
+    return tree.shell("cat *");
+  });
+  await on(first, async () => {}, 0);
+
+  expect(whileInUse).toBe("added\nkept\n");
+  expect(await commits()).toEqual([]);
+});
