@@ -3,9 +3,10 @@ import { changesBetween } from "../../src/git/changes.js";
 import type { Diagnostic } from "../../src/model/diagnostic.js";
 import { type CompileUnit, conditionHolds, describeCondition } from "../../src/model/jobs/compile.js";
 import { type KernelOptions, type KernelSpec, parseKernelOptions } from "../../src/model/kernel.js";
+import { affectsOnly } from "../kbuild/affected.js";
 import { type Build, lastLines } from "../kbuild/build.js";
 import { affectsConfiguration, configure, readConfig } from "../kbuild/configure.js";
-import { make } from "../kbuild/make.js";
+import { ALREADY_PREPARED, make } from "../kbuild/make.js";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { splitByTarget, type TargetOutput } from "./output.js";
@@ -32,6 +33,8 @@ export interface Compiled {
   tree: Tree;
   /** Null until the wanted configuration has been made. */
   config: KernelOptions | null;
+  /** Whether all that objects need first is up to date. */
+  prepared: boolean;
   results: ReadonlyMap<string, TargetResult>;
   log: string;
 }
@@ -39,7 +42,8 @@ export interface Compiled {
 export function fromSnapshot({ tree, value }: Build, configured: boolean): Compiled {
   const diagnostics = value.diagnostics.filter(({ tool }) => tool === "kconfig");
   const results = new Map([[CONFIGURATION, { ok: true, diagnostics, tail: [], covered: [] }]]);
-  return { tree, config: configured ? parseKernelOptions(value.config) : null, results, log: "" };
+  const config = configured ? parseKernelOptions(value.config) : null;
+  return { tree, config, prepared: configured, results, log: "" };
 }
 
 /** The first of a unit's conditions that the real configuration does not meet. */
@@ -57,12 +61,14 @@ export class Compiler {
 
   async compile(parent: Compiled, commit: string, units: CompileUnit[]): Promise<Compiled> {
     const changes = await changesBetween(this.bench.git, parent.tree.commit, commit);
+    const prepared = parent.prepared && (await affectsOnly(parent.tree, changes, [...parent.results.keys()]));
     const { tree, value } = await this.bench.derive(parent.tree, commit, async (draft) => {
-      const state = { config: parent.config, results: new Map(parent.results), log: "" };
+      const state = { config: parent.config, prepared, results: new Map(parent.results), log: "" };
       if (!state.config || changes.some(({ path }) => affectsConfiguration(path))) {
         const { ok, output, diagnostics } = await configure(this.bench, draft, this.spec);
         state.results.set(CONFIGURATION, { ok, diagnostics, tail: lastLines(output), covered: [] });
         state.config = ok ? parseKernelOptions(await readConfig(draft)) : null;
+        state.prepared = false;
         state.log += output;
       }
       const { config } = state;
@@ -70,7 +76,8 @@ export class Compiler {
       const wanted = units.filter((unit) => config && !unmetCondition(unit, config));
       for (const unit of units) if (!wanted.includes(unit)) state.results.delete(unit.object);
       if (config && wanted.length > 0) {
-        state.log += await this.makeObjects(draft, wanted, state.results);
+        state.log += await this.makeObjects(draft, wanted, state);
+        state.prepared = state.results.get(PREPARATION)?.ok === true;
         state.log += await this.linkModules(draft, wanted, config, state.results);
       }
       return state;
@@ -85,10 +92,11 @@ export class Compiler {
   private async makeObjects(
     draft: Tree,
     units: CompileUnit[],
-    results: Map<string, TargetResult>,
+    { prepared: wasPrepared, results }: { prepared: boolean; results: Map<string, TargetResult> },
   ): Promise<string> {
     const objects = units.map(({ object }) => object);
-    const { ok, output } = await make(this.bench, draft, this.spec, [...this.flags, ...objects]);
+    const args = [...this.flags, ...(wasPrepared ? [ALREADY_PREPARED] : []), ...objects];
+    const { ok, output } = await make(this.bench, draft, this.spec, args);
     const outputs = splitByTarget(output, objects, draft.root);
     await this.excuseExtraWarnings(draft, outputs);
     const rest = outputs.get(PREPARATION);

@@ -6,6 +6,7 @@ import { SYSTEM_PATH } from "../sandbox/programs.js";
 import type { Sandbox } from "../sandbox/sandbox.js";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
+import { rememberingProbes } from "./probes.js";
 
 /** Left to Kbuild, these would make every build relink. */
 const PINNED = {
@@ -15,6 +16,9 @@ const PINNED = {
   KBUILD_BUILD_VERSION: "1",
   LOCALVERSION: "",
 };
+
+/** For a tree whose generated headers and host tools are known to be up to date. Sub-makes inherit no `--old-file`. */
+export const ALREADY_PREPARED = "MAKE=make --old-file=prepare";
 
 /** A build that ends this way says nothing about the code. */
 const HOST_TROUBLE =
@@ -62,7 +66,7 @@ export async function make(
 ): Promise<MakeResult> {
   const flags = [`--jobs=${bench.cores}`, "--keep-going", "--output-sync=target", "--no-print-directory"];
   const command = ["make", ...flags, `O=${BUILD_FOLDER}`, ...makeVariables(spec), ...args];
-  const { status, output } = await draft.run(command, { env: PINNED });
+  const { status, output } = await draft.run(rememberingProbes(command), { env: PINNED });
   const trouble = status > 128 ? "make was killed" : status !== 0 && hostTrouble(output);
   if (trouble) throw new Error(`the build host failed: ${trouble}`);
   return { ok: status === 0, output, diagnostics: parseDiagnostics(output, [draft.root]) };

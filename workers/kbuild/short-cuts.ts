@@ -4,7 +4,7 @@ import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { type Affected, affectedBy } from "./affected.js";
 import { askedFor, type Build, type BuildGoal, type BuildState, buildOn } from "./build.js";
-import { type MakeResult, make } from "./make.js";
+import { ALREADY_PREPARED, type MakeResult, make } from "./make.js";
 import { affectsKernel } from "./series-builds.js";
 
 const SYMBOLS = `cd ${BUILD_FOLDER}; "$1nm" --format=sysv "\${@:2}"`;
@@ -68,13 +68,17 @@ async function remake(
   const link = async (): Promise<MakeResult> => {
     // The archives are thin, so only the topmost need be made again. `single-goals` is what make descends for.
     await draft.shell(`cd ${BUILD_FOLDER}; rm -f vmlinux.a built-in-fixup.a`);
-    const made = await make(bench, draft, spec, [...targets, `single-goals=${goals.join(" ")}`]);
+    const made = await make(bench, draft, spec, [
+      ALREADY_PREPARED,
+      ...targets,
+      `single-goals=${goals.join(" ")}`,
+    ]);
     return { ...made, ok: made.ok && /^ {2}LD +vmlinux(\.unstripped)?$/m.test(made.output) };
   };
   const symbols = (): Promise<string> => draft.shell(SYMBOLS, [spec.crossCompile, ...objects]);
 
   const before = mustLink ? "" : await symbols();
-  const first = mustLink ? await link() : await make(bench, draft, spec, objects);
+  const first = mustLink ? await link() : await make(bench, draft, spec, [ALREADY_PREPARED, ...objects]);
   // Where two makefiles descend towards one folder, the wrong one compiles a single goal as well.
   const compiledOnce = (object: string): boolean =>
     first.output.split("\n").filter((line) => /^ {2}CC /.test(line) && line.endsWith(` ${object}`)).length ===

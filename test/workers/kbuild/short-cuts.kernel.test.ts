@@ -4,6 +4,7 @@ import { Git } from "../../../src/git/git.js";
 import { KunitTask } from "../../../src/model/jobs/kunit.js";
 import { planSeries } from "../../../src/plan/plan.js";
 import { type Build, buildBase, buildOn } from "../../../workers/kbuild/build.js";
+import { make } from "../../../workers/kbuild/make.js";
 import { buildKernelOn } from "../../../workers/kbuild/short-cuts.js";
 import { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
@@ -65,6 +66,14 @@ it("links the very kernel that a whole make does, after each short cut", async (
     });
     expect(await digestOf(tip)).toBe(await digestOf(await buildOn(bench, base, series.tip, goal)));
     expect(await digestOf(tip)).not.toBe(await digestOf(base));
+
+    // Make compiles again whatever was given other flags than it now finds, so every kept answer was right.
+    const { value: asked } = await bench.derive(tip.tree, series.tip, async (draft) => {
+      expect(await draft.shell("ls .build/.probes | wc -l").then(Number)).toBeGreaterThan(20);
+      await draft.shell("rm -r .build/.probes");
+      return make(bench, draft, goal.spec, goal.targets);
+    });
+    expect(asked).toMatchObject({ ok: true, output: expect.not.stringMatching(/ CC +(lib|kernel|mm)\//) });
   });
 });
 
@@ -100,4 +109,22 @@ it("finds a link error and a section mismatch that later patches mend", async ()
       summary: expect.stringContaining("section mismatch"),
     },
   ]);
+});
+
+it("prepares a tree again when a patch changes what its generated headers come from", async () => {
+  const series = new KernelSeries()
+    .commit("lib/math: change the base", [[INT_POW, LOOP, `\tbase += exp == 999;\n${LOOP}`]])
+    .commit("kernel: add a bound", [
+      ["kernel/bounds.c", "\t/* End of", "\tDEFINE(SPARE_BOUND, 1);\n\t/* End of"],
+    ])
+    .commit("lib/math: use the bound", [
+      [INT_POW, "#include", "#include <generated/bounds.h>\n#include"],
+      [INT_POW, "exp == 999", "exp == 999 * SPARE_BOUND"],
+    ])
+    .commit("kernel: spoil the bound", [["kernel/bounds.c", "SPARE_BOUND, 1", "SPARE_BOUND, undeclared"]])
+    .commit("kernel: mend the bound", [["kernel/bounds.c", "undeclared", "2"]]);
+
+  const report = await series.check("--only", "compile");
+
+  expect(report.findings).toMatchObject([{ kind: "build-error", name: "kernel/bounds.c", patch: 4 }]);
 });
