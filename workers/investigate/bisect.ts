@@ -22,6 +22,8 @@ export class Bisector {
     private readonly rig: Rig,
     private readonly scope: string,
     private readonly patches: AppliedPatch[],
+    /** The patches to try first. They decide only how soon the answer comes. */
+    private readonly suspects: number[],
   ) {}
 
   async blame(symptom: Symptom, tally: Tally): Promise<Blame> {
@@ -29,7 +31,10 @@ export class Bisector {
     const untestable = new Set<number>();
     for (;;) {
       const steps = between(good, bad - 1).filter((step) => !untestable.has(step));
-      const step = steps[Math.floor((steps.length - 1) / 2)];
+      const besideSuspects = steps.filter((step) =>
+        this.suspects.some((one) => [one - 1, one].includes(step)),
+      );
+      const step = middleOf(besideSuspects) ?? middleOf(steps);
       if (step === undefined) break;
       const sighting = await this.#look({ step }, symptom, tally);
       if (sighting === "present") bad = step;
@@ -74,6 +79,10 @@ export class Bisector {
     }
     return "absent";
   }
+}
+
+function middleOf(steps: number[]): number | undefined {
+  return steps[Math.floor((steps.length - 1) / 2)];
 }
 
 /** How many boots a step gets, and how many of them must show the symptom. */

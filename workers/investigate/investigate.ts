@@ -21,6 +21,7 @@ export interface Case {
   /** Filled in as the work goes, so that an error or the end of the budget loses nothing. */
   outcome: Outcome;
   quarantined: string[];
+  filesTestedBy?(group: string): string[];
   secondsLeft(): number;
   stage<T>(stage: string, work: () => Promise<T>): Promise<T>;
 }
@@ -93,7 +94,7 @@ async function pursue(subject: Case, trial: Trial, symptoms: Symptom[]): Promise
   if (confirmed.size === 0) return;
 
   outcome.findings.push(...confirmed.keys());
-  const bisector = new Bisector(rig, trial.scope, patches);
+  const bisector = new Bisector(rig, trial.scope, patches, suspectsFor(subject, group));
   await subject.stage(`bisecting ${group}`, async () => {
     for (const [finding, { symptom, tally }] of confirmed) {
       Object.assign(finding, await rig.describe(symptom, trial.scope));
@@ -102,6 +103,14 @@ async function pursue(subject: Case, trial: Trial, symptoms: Symptom[]): Promise
       Object.assign(finding, blame);
     }
   });
+}
+
+/** The patches to the files that a group tests. */
+function suspectsFor({ filesTestedBy, patches }: Case, group: string): number[] {
+  const tested = filesTestedBy?.(group) ?? [];
+  return between(0, patches.length).filter((patch) =>
+    patches[patch - 1]?.changes.some(({ path }) => tested.includes(path)),
+  );
 }
 
 function findingFor({ outcome, patches }: Case, { symptom, tally }: Confirmation): Finding {

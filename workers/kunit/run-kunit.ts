@@ -95,6 +95,7 @@ export async function runKunit(job: JobOf<KunitTask>, bench: Workbench): Promise
     patches: subject.patches,
     outcome,
     quarantined: task.quarantined,
+    filesTestedBy: (suite) => bearings.filter(({ suites }) => suites.includes(suite)).map(({ path }) => path),
     secondsLeft: () => bench.budget.remaining(),
     stage: (stage, work) => bench.stage(stage, work),
   };

@@ -18,6 +18,7 @@ async function study(
   {
     quarantined = [] as string[],
     seconds = 0.1,
+    tested = [] as string[],
     first = {} as { base?: Observation; tip?: Observation },
   } = {},
 ) {
@@ -49,7 +50,15 @@ async function study(
   const outcome = anOutcome();
   const boot = async (step: number) => (await rig.observe({ step }, "*")) as Observation;
   await investigate(
-    { rig, patches, outcome, quarantined, secondsLeft: () => 3600, stage: (_stage, work) => work() },
+    {
+      rig,
+      patches,
+      outcome,
+      quarantined,
+      filesTestedBy: () => tested,
+      secondsLeft: () => 3600,
+      stage: (_stage, work) => work(),
+    },
     { base: await boot(0), tip: await boot(8), ...first },
   );
   const blame = outcome.findings.map(({ kind, name, patch }) => `${kind} ${name} ${patch}`);
@@ -62,6 +71,21 @@ describe("bisecting", () => {
 
     expect(blame).toEqual([`test-failure a.one ${guilty}`]);
     expect(builds.size).toBe(2 + 3);
+  });
+
+  it("needs two builds when the guilty patch changes a file that the suite tests", async () => {
+    const { blame, builds } = await study((has) => aRun({ "a.one": failsIf(has(3)) }), { tested: ["3.c"] });
+
+    expect(blame).toEqual(["test-failure a.one 3"]);
+    expect([...builds]).toEqual([0, 8, 2, 3]);
+  });
+
+  it.each(between(0, 8))("finds patch %i, whichever patches change the tested files", async (guilty) => {
+    for (const tested of [["1.c"], ["8.c"], ["4.c"], ["2.c", "6.c", "7.c"]]) {
+      const { blame } = await study((has) => aRun({ "a.one": failsIf(has(guilty)) }), { tested });
+
+      expect(blame).toEqual([`test-failure a.one ${guilty}`]);
+    }
   });
 
   it("names several culprits, of every kind", async () => {
