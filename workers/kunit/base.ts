@@ -8,7 +8,8 @@ import { machineKind } from "../machines/machines.js";
 import type { Snapshot } from "../workspace/snapshots.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { ALL_SUITES } from "./globs.js";
-import { KunitRunner, SuiteRun } from "./runner.js";
+import { KunitRunner } from "./runner.js";
+import { SuiteRun } from "./suite-run.js";
 
 export interface KunitBase {
   spec: KernelSpec;

@@ -8,14 +8,17 @@ import { now } from "../workspace/budget.js";
 import { BootSplats, type Place } from "./boot-splats.js";
 import { matchesGlob } from "./globs.js";
 import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
+import type { TimedCase } from "./suite-run.js";
 
 const MOST_LOG_LINES = 20_000;
 const TAIL_LINES = 12;
+const KERNEL_CLOCK = /^\[ *(\d+\.\d+)\]/;
 
 /** Follows one KUnit boot's console, and knows at each line which test is running. */
 export class ConsoleReader {
   readonly log: string[] = [];
   readonly secondsBySuite: Record<string, number> = {};
+  slowestCase: TimedCase | undefined;
   readonly #results: TestResult[] = [];
   readonly #splats: BootSplats;
   readonly #finished = new Set<string>();
@@ -24,7 +27,10 @@ export class ConsoleReader {
   #started = false;
   #shutDown = false;
   #lastResultAt = now();
-  #stall: (Place & { lines: string[]; splats: number }) | undefined;
+  /** A result arrives late, but bears the time at which its case ended. */
+  #kernelClock = 0;
+  #lastResultOnKernelClock = 0;
+  #stall: (Place & { lines: string[]; splats: number; mayHoldResult: boolean }) | undefined;
 
   constructor(
     private readonly scope: string,
@@ -46,6 +52,14 @@ export class ConsoleReader {
     return { group, test: open === undefined || running === undefined ? group : `${group}.${running}` };
   }
 
+  /** Printk holds a result back until the next message, so a silent case may be running in place of the one before. */
+  get mayBeRunning(): (string | null)[] {
+    const { group, test } = this.place;
+    const cases = this.#casesOf(group ?? "").map((name) => `${group}.${name}`);
+    const index = cases.indexOf(test ?? "");
+    return index < 0 ? [test] : cases.slice(index, index + 2);
+  }
+
   line(raw: string): boolean {
     const [results, started] = [this.#results.length, this.#started];
     const line = consoleText(raw);
@@ -54,12 +68,18 @@ export class ConsoleReader {
     if (HEADER.test(line) && !started) [this.#started, this.#lastResultAt] = [true, now()];
     this.#shutDown ||= SHUTDOWN.test(line);
     this.#splats.line(raw, this.place);
+    this.#kernelClock = Number(KERNEL_CLOCK.exec(raw)?.[1] ?? this.#kernelClock);
     if (!this.#stall) this.#ktap.line(raw);
+    else if (this.#stall.mayHoldResult) {
+      // The forced trace lets out the result that printk was holding back.
+      this.#ktap.line(raw);
+      this.#stall = { ...this.#stall, ...this.place, mayHoldResult: false };
+    }
     return this.#results.length > results || this.#started !== started;
   }
 
   onStall(): void {
-    this.#stall = { ...this.place, lines: this.#tail, splats: this.#splats.kept.length };
+    this.#stall = { ...this.place, lines: this.#tail, splats: this.#splats.kept.length, mayHoldResult: true };
   }
 
   /** The suites of the scope that this boot did not get to. */
@@ -122,6 +142,9 @@ export class ConsoleReader {
     this.#finished.add(suite).add(`${suite}.${name}`);
     this.secondsBySuite[suite] = (this.secondsBySuite[suite] ?? 0) + now() - this.#lastResultAt;
     this.#lastResultAt = now();
+    const seconds = this.#kernelClock - this.#lastResultOnKernelClock;
+    if (name && seconds > (this.slowestCase?.seconds ?? 0)) this.slowestCase = { suite, name, seconds };
+    this.#lastResultOnKernelClock = this.#kernelClock;
   }
 
   #casesOf(suite: string): string[] {

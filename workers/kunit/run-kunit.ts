@@ -12,11 +12,12 @@ import { kernelBuilds } from "../kbuild/kernel-builds.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { hasBooted, type KunitBase, prepareBase, withOptions } from "./base.js";
 import { coverageOf, findBearing } from "./bearing.js";
-import { ALL_SUITES, spreadOverBoots } from "./globs.js";
+import { ALL_SUITES } from "./globs.js";
 import { noteUnsteadyTests, runHunt } from "./hunt.js";
 import { kunitCommands } from "./reproduce.js";
 import { kunitRig } from "./rig.js";
-import type { SuiteRun } from "./runner.js";
+import { runSpread } from "./spread.js";
+import type { SuiteRun } from "./suite-run.js";
 import { judgeWithoutBase, noteBrokenBase } from "./without-base.js";
 
 const PRINTS_RESULTS = /^(lib\/kunit\/(test|executor|attributes)\.c|include\/kunit\/test\.h)$/;
@@ -57,18 +58,16 @@ export async function runKunit(job: JobOf<KunitTask>, bench: Workbench): Promise
     baseRun = await bench.stage("testing the prerequisites", () => runner.run(baseBuild.tree, [ALL_SUITES]));
   }
   if (baseRun) runner.learnFrom(baseRun);
-  const scopes = spreadOverBoots(baseRun?.secondsBySuite ?? {}, runner.parallel);
   const unchangedRun = tip === baseBuild && baseRun && hasBooted(baseRun) ? baseRun : null;
   if (unchangedRun)
     outcome.notes.push(
       `The ${task.profile} kernel uses none of the changed files, so its results are the base's.`,
     );
-  const [tipRun, bearings] = await bench.stage("running the tests", () =>
-    Promise.all([
-      unchangedRun ?? runner.run(tip.tree, scopes),
-      runner.listing(tip.tree).then((listing) => findBearing(tip.tree, task.watched, Object.keys(listing))),
-    ]),
-  );
+  const { tipRun, bearings } = await bench.stage("running the tests", async () => {
+    const bearings = await findBearing(tip.tree, task.watched, Object.keys(await runner.listing(tip.tree)));
+    const concerned = bearings.flatMap(({ suites }) => suites);
+    return { bearings, tipRun: unchangedRun ?? (await runSpread(runner, tip.tree, baseRun, concerned)) };
+  });
   const { observation } = tipRun;
   outcome.results = observation.results;
   outcome.coverage = coverageOf(bearings, outcome);

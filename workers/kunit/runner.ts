@@ -1,13 +1,13 @@
 import pLimit, { type LimitFunction } from "p-limit";
-import { z } from "zod";
 import type { KnownNoise } from "../../src/model/jobs/kunit.js";
-import { mergeObservations, Observation } from "../../src/model/observation.js";
+import type { Observation } from "../../src/model/observation.js";
 import { boot } from "../machines/boot.js";
 import type { Machine } from "../machines/machine.js";
 import type { Tree } from "../workspace/tree.js";
 import { ConsoleReader } from "./console-reader.js";
-import { globsForSuites } from "./globs.js";
+import { globForSuite, globsForSuites, matchesGlob } from "./globs.js";
 import { type Listing, listSuites } from "./listing.js";
+import { mergeRuns, type SuiteRun } from "./suite-run.js";
 
 /** How long a test may give no result: the least, and a multiple of its suite's time on the base. */
 const PATIENCE = {
@@ -19,14 +19,6 @@ const PATIENCE = {
 
 /** Each boot may touch a gigabyte. */
 const MOST_BOOTS_AT_ONCE = 8;
-
-export const SuiteRun = z.object({
-  observation: Observation,
-  listing: z.record(z.string(), z.array(z.string())),
-  secondsBySuite: z.record(z.string(), z.number()),
-  log: z.string(),
-});
-export type SuiteRun = z.infer<typeof SuiteRun>;
 
 /** Boots kernels and runs their KUnit suites. */
 export class KunitRunner {
@@ -60,19 +52,16 @@ export class KunitRunner {
   /** One boot for each scope, and after a crash or hang further boots for the suites behind it. */
   async run(tree: Tree, scopes: string[]): Promise<SuiteRun> {
     const listing = await this.listing(tree);
-    const boots = (await Promise.all(scopes.map((scope) => this.#runScope(tree, scope, listing)))).flat();
-    const observation = mergeObservations(boots.map((one) => one.observation));
-    // A kernel that cannot boot does so in every scope.
-    observation.incidents = observation.incidents.filter(
-      (one, index, all) =>
-        one.group !== null || all.findIndex(({ summary }) => summary === one.summary) === index,
-    );
-    return {
-      observation,
-      listing,
-      secondsBySuite: Object.assign({}, ...boots.map(({ reader }) => reader.secondsBySuite)),
-      log: boots.map(({ reader }) => reader.log.join("\n")).join("\n\n"),
-    };
+    const boots = await Promise.all(scopes.map((scope) => this.#runScope(tree, scope, listing)));
+    return { ...mergeRuns(boots.flat()), listing };
+  }
+
+  /** One boot for some cases of one suite. */
+  async runCases(tree: Tree, suite: string, caseGlob: string): Promise<SuiteRun> {
+    const listing = await this.listing(tree);
+    const cases = listing[suite]?.filter((name) => matchesGlob(caseGlob, name)) ?? [];
+    const scope = globForSuite(suite);
+    return { ...(await this.#boot(tree, scope, { [suite]: cases }, `${scope}.${caseGlob}`)), listing };
   }
 
   /** Exactly one boot. */
@@ -84,37 +73,45 @@ export class KunitRunner {
     const first = await this.#boot(tree, scope, listing);
     const stopped = first.observation.incidents.some(({ kind }) => kind !== "splat");
     const suites = Object.keys(listing);
-    const rest = stopped && depth < suites.length ? globsForSuites(first.reader.unreached(), suites) : [];
+    const rest = stopped && depth < suites.length ? globsForSuites(first.unreached, suites) : [];
     return [
       first,
       ...(await Promise.all(rest.map((glob) => this.#runScope(tree, glob, listing, depth + 1)))).flat(),
     ];
   }
 
-  #boot(tree: Tree, scope: string, listing: Listing): Promise<Booted> {
+  #boot(tree: Tree, scope: string, listing: Listing, filter = scope): Promise<Booted> {
     return this.#limit(async () => {
       const reader = new ConsoleReader(scope, listing, this.noise);
-      const end = await boot(tree, this.machine, ["kunit.enable=1", `kunit.filter_glob=${scope}`], {
-        line: (text) => reader.line(text),
-        onStall: () => reader.onStall(),
-        patienceSeconds: () => this.#patienceFor(reader.place),
-      });
+      const end = await boot(
+        tree,
+        this.machine,
+        ["printk.time=1", "kunit.enable=1", `kunit.filter_glob=${filter}`],
+        {
+          line: (text) => reader.line(text),
+          onStall: () => reader.onStall(),
+          patienceSeconds: () => this.#patienceFor(reader.place.group, reader.mayBeRunning),
+        },
+      );
       const observation = reader.finish(end);
       for (const { kind, test } of observation.incidents) if (kind === "hang") this.#hungBefore.add(test);
-      return { reader, observation };
+      const { secondsBySuite, slowestCase } = reader;
+      const log = reader.log.join("\n");
+      return { observation, listing, secondsBySuite, slowestCase, log, unreached: reader.unreached() };
     });
   }
 
-  #patienceFor({ group, test }: { group: string | null; test: string | null }): number {
+  #patienceFor(group: string | null, tests: (string | null)[]): number {
     const { slowdown } = this.machine;
-    const onBase = group === null || this.#base?.listing[group]?.some((name) => test === `${group}.${name}`);
-    if (!this.#hungBefore.has(test) && !(this.#base && onBase)) return PATIENCE.unknownTest * slowdown;
-    const { least, factor } = this.#hungBefore.has(test) ? PATIENCE.hungBefore : PATIENCE.knownTest;
+    const baseTests = this.#base?.listing[group ?? ""]?.map((name) => `${group}.${name}`) ?? [];
+    const onBase = group === null || tests.every((test) => baseTests.includes(test ?? ""));
+    const hungBefore = tests.some((test) => this.#hungBefore.has(test));
+    if (!hungBefore && !(this.#base && onBase)) return PATIENCE.unknownTest * slowdown;
+    const { least, factor } = hungBefore ? PATIENCE.hungBefore : PATIENCE.knownTest;
     return Math.max(least * slowdown, factor * (this.#base?.secondsBySuite[group ?? ""] ?? 0));
   }
 }
 
-interface Booted {
-  reader: ConsoleReader;
-  observation: Observation;
+interface Booted extends SuiteRun {
+  unreached: string[];
 }

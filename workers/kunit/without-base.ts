@@ -3,7 +3,7 @@ import { nameOf } from "../../src/verdict/symptom.js";
 import { type BuildState, lastLines } from "../kbuild/build.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { hasBooted } from "./base.js";
-import type { SuiteRun } from "./runner.js";
+import type { SuiteRun } from "./suite-run.js";
 
 export function noteBrokenBase(bench: Workbench, base: BuildState): void {
   const error = base.diagnostics.find(({ severity }) => severity === "error");

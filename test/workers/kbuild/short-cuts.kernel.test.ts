@@ -1,37 +1,18 @@
 import { expect, it } from "vitest";
-import { loadRules } from "../../../src/config/rules.js";
-import { Git } from "../../../src/git/git.js";
-import { KunitTask } from "../../../src/model/jobs/kunit.js";
-import { planSeries } from "../../../src/plan/plan.js";
 import { type Build, buildBase, buildOn } from "../../../workers/kbuild/build.js";
 import { make } from "../../../workers/kbuild/make.js";
 import { buildKernelOn } from "../../../workers/kbuild/short-cuts.js";
-import { Sandbox } from "../../../workers/sandbox/sandbox.js";
-import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import { type Edit, KernelSeries } from "../../support/kernel-series.js";
-import { onWorkbench } from "../../support/workbench.js";
+import { onKunitBench } from "../../support/kunit-bench.js";
 
 const INT_POW = "lib/math/int_pow.c";
 const LOOP = "\twhile (exp) {\n";
 
 it("links the very kernel that a whole make does, after each short cut", async () => {
   const series = new KernelSeries();
-  const git = new Git(series.path);
-  const patches = [
-    { commit: series.base, subject: "", changes: [{ path: INT_POW, status: "modified" as const }] },
-  ];
-  const plan = await planSeries({
-    git,
-    base: series.base,
-    patches,
-    rules: loadRules([]),
-    only: ["kunit"],
-    also: [],
-  });
-  const goal = { spec: KunitTask.parse(plan.tasks[0]).kernel, targets: ["all"] };
-  const sandbox = await Sandbox.open(defaultCacheFolder(), { enabled: true });
 
-  await onWorkbench({ sandbox, repository: series.path, trusted: series.base }, async (bench) => {
+  await onKunitBench(series, async (bench, task) => {
+    const goal = { spec: task.kernel, targets: ["all"] };
     const base = await buildBase(bench, goal);
     const step = (parent: Build, mustLink: boolean, ...edits: Edit[]) =>
       buildKernelOn(bench, parent, { commit: series.commit("Change", edits).tip, goal, mustLink });

@@ -94,6 +94,29 @@ it("takes the panic that the bot forces on a hung kernel as the hang's trace", (
   ]);
 });
 
+it("names the hung case when printk held back the result of the one before", () => {
+  const reader = read(START.slice(0, -1));
+  expect(reader.mayBeRunning).toEqual(["math.add", "math.halve"]);
+
+  reader.onStall();
+  for (const line of ["    ok 1 add", "Kernel panic - not syncing: Segfault with no mm", "    ok 2 halve"])
+    reader.line(line);
+
+  expect(reader.finish({ kind: "stalled", summary: "no result", seconds: 20 })).toMatchObject({
+    results: [{ name: "math.add", status: "pass" }],
+    incidents: [{ kind: "hang", test: "math.halve" }],
+  });
+});
+
+it("finds the slowest case by the kernel's clock", () => {
+  const reader = read([
+    ...START.map((line) => `[    1.000000] ${line}`),
+    ...REST.map((line) => `[    4.500000] ${line}`),
+  ]);
+
+  expect(reader.slowestCase).toEqual({ suite: "math", name: "halve", seconds: 3.5 });
+});
+
 it("counts a result as progress, and mere output not", () => {
   expect(["still working", "    ok 2 halve"].map((line) => read(START).line(line))).toEqual([false, true]);
 });
