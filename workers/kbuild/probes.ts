@@ -14,7 +14,7 @@ printf %s "$1" > "\${MAKEFILES%.mk}.sh"
 shift; exec "$@"`;
 
 /**
- * Each run of make asks the compiler about dozens of flags, which takes longer than compiling a file. This runs it
+ * Each run of make asks the compiler about many flags, which takes longer than compiling a file. This runs it
  * with the answers that earlier runs left in the build folder, whose toolchain never changes.
  */
 export function rememberingProbes(makeCommand: string[]): string[] {

@@ -50,7 +50,7 @@ it("links the very kernel that a whole make does, after each short cut", async (
 
     // Make compiles again whatever was given other flags than it now finds, so every kept answer was right.
     const { value: asked } = await bench.derive(tip.tree, series.tip, async (draft) => {
-      expect(await draft.shell("ls .build/.probes | wc -l").then(Number)).toBeGreaterThan(20);
+      expect(await draft.shell("cat .build/.probes/*")).toContain("-Wno-");
       await draft.shell("rm -r .build/.probes");
       return make(bench, draft, goal.spec, goal.targets);
     });

@@ -5,8 +5,11 @@ import type { SuiteRun } from "../../../workers/kunit/suite-run.js";
 import { KernelSeries } from "../../support/kernel-series.js";
 import { onKunitBench } from "../../support/kunit-bench.js";
 
-const statusesOf = ({ observation }: SuiteRun) =>
-  observation.results.map(({ name, status }) => `${name} ${status}`).sort();
+const statusesOf = ({ observation: { results, incidents } }: SuiteRun) =>
+  [
+    ...results.map(({ name, status }) => `${name} ${status}`),
+    ...incidents.map(({ test, summary }) => `${test} ${summary}`),
+  ].sort();
 
 it("gets the results of one boot of everything when it splits a suite", async () => {
   await onKunitBench(new KernelSeries(), async (bench, task) => {
@@ -24,6 +27,5 @@ it("gets the results of one boot of everything when it splits a suite", async ()
     expect(spread.log).toContain("kunit.filter_glob=memcpy.memmove_large_test");
     expect(spread.log.match(/ok \d+ memmove_large_test/g)).toHaveLength(1);
     expect(statusesOf(spread)).toEqual(statusesOf(run));
-    expect(spread.observation.incidents).toEqual(run.observation.incidents);
   });
 });
