@@ -8,7 +8,6 @@ import { now } from "../workspace/budget.js";
 import { BootSplats, type Place } from "./boot-splats.js";
 import { matchesGlob } from "./globs.js";
 import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
-import type { TimedCase } from "./suite-run.js";
 
 const MOST_LOG_LINES = 20_000;
 const TAIL_LINES = 12;
@@ -18,7 +17,7 @@ const KERNEL_CLOCK = /^\[ *(\d+\.\d+)\]/;
 export class ConsoleReader {
   readonly log: string[] = [];
   readonly secondsBySuite: Record<string, number> = {};
-  slowestCase: TimedCase | undefined;
+  readonly secondsByCase: Record<string, Record<string, number>> = {};
   readonly #results: TestResult[] = [];
   readonly #splats: BootSplats;
   readonly #finished = new Set<string>();
@@ -142,8 +141,11 @@ export class ConsoleReader {
     this.#finished.add(suite).add(`${suite}.${name}`);
     this.secondsBySuite[suite] = (this.secondsBySuite[suite] ?? 0) + now() - this.#lastResultAt;
     this.#lastResultAt = now();
-    const seconds = this.#kernelClock - this.#lastResultOnKernelClock;
-    if (name && seconds > (this.slowestCase?.seconds ?? 0)) this.slowestCase = { suite, name, seconds };
+    if (name && this.#casesOf(suite).includes(name)) {
+      const cases = { ...this.secondsByCase[suite] };
+      cases[name] = (cases[name] ?? 0) + this.#kernelClock - this.#lastResultOnKernelClock;
+      this.secondsByCase[suite] = cases;
+    }
     this.#lastResultOnKernelClock = this.#kernelClock;
   }
 

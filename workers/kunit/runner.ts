@@ -95,9 +95,9 @@ export class KunitRunner {
       );
       const observation = reader.finish(end);
       for (const { kind, test } of observation.incidents) if (kind === "hang") this.#hungBefore.add(test);
-      const { secondsBySuite, slowestCase } = reader;
+      const { secondsBySuite, secondsByCase } = reader;
       const log = reader.log.join("\n");
-      return { observation, listing, secondsBySuite, slowestCase, log, unreached: reader.unreached() };
+      return { observation, listing, secondsBySuite, secondsByCase, log, unreached: reader.unreached() };
     });
   }
 

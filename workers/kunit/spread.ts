@@ -1,14 +1,22 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Observation } from "../../src/model/observation.js";
 import type { Tree } from "../workspace/tree.js";
-import { globForSuite, globsForSuites, spreadOverBoots } from "./globs.js";
+import { globForSuite, globsForSuites, matchesGlob, spreadOverBoots } from "./globs.js";
 import type { KunitRunner } from "./runner.js";
-import { mergeRuns, type SuiteRun, type TimedCase } from "./suite-run.js";
+import { mergeRuns, type SuiteRun } from "./suite-run.js";
 
 /** Less is lost again to the further boots. */
 const LEAST_GAIN_SECONDS = 0.5;
 
 export type SpreadRunner = Pick<KunitRunner, "parallel" | "listing" | "run" | "runCases">;
+
+type Times = Record<string, number>;
+
+interface Split {
+  suite: string;
+  /** The longest first. The glob of a part is for the suite's cases, and any other is for suites. */
+  boots: { glob: string; isPart: boolean }[];
+}
 
 /**
  * Runs every suite, spread over the cores by the base's times. A suite that outlasts all the others together is
@@ -21,34 +29,59 @@ export async function runSpread(
   base: SuiteRun | null,
   keptWhole: string[],
 ): Promise<SuiteRun> {
-  const slowest = base && runner.parallel > 1 ? caseWorthItsOwnBoot(base) : null;
+  const split = base && runner.parallel > 1 ? planSplit(base) : null;
   const listing = await runner.listing(tree);
-  if (!base || !slowest || keptWhole.includes(slowest.suite) || !isDeepStrictEqual(listing, base.listing))
+  if (!base || !split || keptWhole.includes(split.suite) || !isDeepStrictEqual(listing, base.listing))
     return runner.run(tree, spreadOverBoots(base?.secondsBySuite ?? {}, runner.parallel));
 
-  const { suite, name } = slowest;
-  const allBut = (left: string, all: string[]): string[] =>
-    globsForSuites(
-      all.filter((one) => one !== left),
-      all,
-    );
-  const [first, others, ...rest] = await Promise.all([
-    runner.runCases(tree, suite, globForSuite(name)),
-    runner.run(tree, allBut(suite, Object.keys(listing))),
-    ...allBut(name, listing[suite] ?? []).map((glob) => runner.runCases(tree, suite, glob)),
-  ]);
-  const parts = mergeRuns([first, ...rest]);
+  const { suite, boots } = split;
+  const runs = await Promise.all(
+    boots.map(({ glob, isPart }) => (isPart ? runner.runCases(tree, suite, glob) : runner.run(tree, [glob]))),
+  );
+  const parts = mergeRuns(runs.filter((_, index) => boots[index]?.isPart));
   const isAsOnBase =
     parts.observation.incidents.every(({ kind, group }) => kind === "splat" && group === null) &&
     isDeepStrictEqual(statusesIn(parts.observation, suite), statusesIn(base.observation, suite));
-  return mergeRuns([others, isAsOnBase ? parts : await runner.run(tree, [globForSuite(suite)])]);
+  return mergeRuns([
+    ...runs.filter((_, index) => !boots[index]?.isPart),
+    isAsOnBase ? parts : await runner.run(tree, [globForSuite(suite)]),
+  ]);
 }
 
-function caseWorthItsOwnBoot({ slowestCase, secondsBySuite, observation }: SuiteRun): TimedCase | null {
-  if (!slowestCase || observation.incidents.some(({ group }) => group === slowestCase.suite)) return null;
-  const total = Object.values(secondsBySuite).reduce((sum, seconds) => sum + seconds, 0);
-  const gain = (secondsBySuite[slowestCase.suite] ?? 0) - Math.max(slowestCase.seconds, total / 2);
-  return gain >= LEAST_GAIN_SECONDS ? slowestCase : null;
+function planSplit({ secondsBySuite, secondsByCase, listing, observation }: SuiteRun): Split | null {
+  const [suite, suiteSeconds] = slowestOf(secondsBySuite);
+  const cases = secondsByCase[suite] ?? {};
+  const [slowestCase, caseSeconds] = slowestOf(cases);
+  const gain = suiteSeconds - Math.max(caseSeconds, secondsOf("*", secondsBySuite) / 2);
+  const isTroubled = observation.incidents.some(({ group }) => group === suite);
+  if (caseSeconds === 0 || gain < LEAST_GAIN_SECONDS || isTroubled) return null;
+
+  const parts = [globForSuite(slowestCase), ...globsWithout(slowestCase, listing[suite] ?? [])];
+  const boots = [
+    ...parts.map((glob) => ({ glob, isPart: true, seconds: secondsOf(glob, cases) })),
+    ...globsWithout(suite, Object.keys(listing)).map((glob) => ({
+      glob,
+      isPart: false,
+      seconds: secondsOf(glob, secondsBySuite),
+    })),
+  ];
+  return { suite, boots: boots.sort((a, b) => b.seconds - a.seconds) };
+}
+
+function slowestOf(times: Times): [name: string, seconds: number] {
+  return Object.entries(times).sort((a, b) => b[1] - a[1])[0] ?? ["", 0];
+}
+
+function secondsOf(glob: string, times: Times): number {
+  return Object.entries(times).reduce(
+    (sum, [name, seconds]) => sum + (matchesGlob(glob, name) ? seconds : 0),
+    0,
+  );
+}
+
+function globsWithout(left: string, all: string[]): string[] {
+  const wanted = all.filter((name) => name !== left);
+  return globsForSuites(wanted, all);
 }
 
 function statusesIn({ results }: Observation, suite: string): string[] {

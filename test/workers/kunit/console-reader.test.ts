@@ -108,13 +108,13 @@ it("names the hung case when printk held back the result of the one before", () 
   });
 });
 
-it("finds the slowest case by the kernel's clock", () => {
+it("times each case by the kernel's clock", () => {
   const reader = read([
     ...START.map((line) => `[    1.000000] ${line}`),
     ...REST.map((line) => `[    4.500000] ${line}`),
   ]);
 
-  expect(reader.slowestCase).toEqual({ suite: "math", name: "halve", seconds: 3.5 });
+  expect(reader.secondsByCase).toEqual({ math: { add: 1, halve: 3.5 }, text: { length: 0 } });
 });
 
 it("counts a result as progress, and mere output not", () => {

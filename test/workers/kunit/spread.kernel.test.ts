@@ -15,12 +15,12 @@ it("gets the results of one boot of everything when it splits a suite", async ()
   await onKunitBench(new KernelSeries(), async (bench, task) => {
     const { runner, snapshot, run } = await prepareBase(Object.assign(bench, { cores: 2 }), task);
     assert(run);
-    const slowestCase = { suite: "memcpy", name: "memmove_large_test", seconds: 3 };
+    const secondsByCase = { memcpy: { memmove_large_test: 3 } };
 
     const spread = await runSpread(
       runner,
       snapshot.tree,
-      { ...run, slowestCase, secondsBySuite: { memcpy: 6 } },
+      { ...run, secondsByCase, secondsBySuite: { memcpy: 6 } },
       [],
     );
 

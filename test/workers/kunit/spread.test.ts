@@ -15,13 +15,13 @@ type Kernel = (test: string, boot: string[]) => TestStatus;
 
 function aBoot(tests: string[], kernel: Kernel = () => "pass"): SuiteRun {
   const observation = aRun(Object.fromEntries(tests.map((test) => [test, kernel(test, tests)])));
-  return { observation, listing: LISTING, secondsBySuite: {}, log: "" };
+  return { observation, listing: LISTING, secondsBySuite: {}, secondsByCase: {}, log: "" };
 }
 
 const BASE: SuiteRun = {
   ...aBoot(NAMES),
   secondsBySuite: { list: 0.5, slow: 6, sort: 0.5 },
-  slowestCase: { suite: "slow", name: "large", seconds: 3 },
+  secondsByCase: { slow: { first: 0.1, large: 3, last: 2.9 } },
 };
 
 async function spread({ base = BASE, keptWhole = [] as string[], parallel = 2 }, kernel?: Kernel) {
@@ -45,11 +45,10 @@ async function spread({ base = BASE, keptWhole = [] as string[], parallel = 2 },
   };
 }
 
-it("splits a suite that outlasts all others, its slowest case first, and runs each case once", async () => {
+it("splits a suite that outlasts all others, and starts the longest boots first", async () => {
   const { boots } = await spread({});
 
-  expect(boots[0]).toEqual(["slow.large"]);
-  expect(boots.flat().sort()).toEqual(NAMES);
+  expect(boots).toEqual([["slow.large"], ["slow.last"], ["list.add"], ["sort.sort"], ["slow.first"]]);
 });
 
 it.each([
