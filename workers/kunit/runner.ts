@@ -7,15 +7,8 @@ import type { Tree } from "../workspace/tree.js";
 import { ConsoleReader } from "./console-reader.js";
 import { globForSuite, globsForSuites, matchesGlob } from "./globs.js";
 import { type Listing, listSuites } from "./listing.js";
+import { Patience } from "./patience.js";
 import { mergeRuns, type SuiteRun } from "./suite-run.js";
-
-/** How long a test may give no result: the least, and a multiple of its suite's time on the base. */
-const PATIENCE = {
-  unknownTest: 90,
-  knownTest: { least: 20, factor: 10 },
-  /** It has already outlasted the longer limit once. */
-  hungBefore: { least: 2, factor: 5 },
-};
 
 /** Each boot may touch a gigabyte. */
 const MOST_BOOTS_AT_ONCE = 8;
@@ -25,8 +18,7 @@ export class KunitRunner {
   readonly parallel: number;
   readonly #limit: LimitFunction;
   readonly #listings = new Map<Tree, Promise<Listing>>();
-  readonly #hungBefore = new Set<string | null>();
-  #base: SuiteRun | undefined;
+  readonly #patience: Patience;
 
   constructor(
     private readonly machine: Machine,
@@ -35,12 +27,12 @@ export class KunitRunner {
   ) {
     this.parallel = Math.min(cores, MOST_BOOTS_AT_ONCE);
     this.#limit = pLimit(this.parallel);
+    this.#patience = new Patience(machine.slowdown);
   }
 
   /** Takes the time limits from the base's own run. */
   learnFrom(base: SuiteRun): void {
-    this.#base = base;
-    for (const { kind, test } of base.observation.incidents) if (kind === "hang") this.#hungBefore.add(test);
+    this.#patience.learnFromBase(base);
   }
 
   listing(tree: Tree): Promise<Listing> {
@@ -90,25 +82,15 @@ export class KunitRunner {
         {
           line: (text) => reader.line(text),
           onStall: () => reader.onStall(),
-          patienceSeconds: () => this.#patienceFor(reader.place.group, reader.mayBeRunning),
+          patienceSeconds: () => this.#patience.secondsFor(reader.place.group, reader.mayBeRunning),
         },
       );
       const observation = reader.finish(end);
-      for (const { kind, test } of observation.incidents) if (kind === "hang") this.#hungBefore.add(test);
       const { secondsBySuite, secondsByCase } = reader;
+      this.#patience.learnFrom({ observation, secondsByCase });
       const log = reader.log.join("\n");
       return { observation, listing, secondsBySuite, secondsByCase, log, unreached: reader.unreached() };
     });
-  }
-
-  #patienceFor(group: string | null, tests: (string | null)[]): number {
-    const { slowdown } = this.machine;
-    const baseTests = this.#base?.listing[group ?? ""]?.map((name) => `${group}.${name}`) ?? [];
-    const onBase = group === null || tests.every((test) => baseTests.includes(test ?? ""));
-    const hungBefore = tests.some((test) => this.#hungBefore.has(test));
-    if (!hungBefore && !(this.#base && onBase)) return PATIENCE.unknownTest * slowdown;
-    const { least, factor } = hungBefore ? PATIENCE.hungBefore : PATIENCE.knownTest;
-    return Math.max(least * slowdown, factor * (this.#base?.secondsBySuite[group ?? ""] ?? 0));
   }
 }
 
