@@ -4,9 +4,14 @@ import { INTAKE_TABLES } from "./tables/intake.js";
 import { MANNERS_TABLES } from "./tables/manners.js";
 import { REVIEW_TABLES } from "./tables/review.js";
 import { RUN_TABLES } from "./tables/runs.js";
+import { INTAKE_UPGRADE } from "./upgrades/intake.js";
+import { SENDING_UPGRADE } from "./upgrades/sending.js";
 
 /** Entry N takes a store from schema version N to N + 1. A released entry is never edited. */
-const MIGRATIONS: readonly string[] = [[RUN_TABLES, INTAKE_TABLES, MANNERS_TABLES, REVIEW_TABLES].join("\n")];
+const MIGRATIONS: readonly string[] = [
+  [RUN_TABLES, INTAKE_TABLES, MANNERS_TABLES, REVIEW_TABLES].join("\n"),
+  [INTAKE_UPGRADE, SENDING_UPGRADE].join("\n"),
+];
 
 export function migrate(database: Database, migrations: readonly string[] = MIGRATIONS): void {
   const version = (): number =>

@@ -1,0 +1,1 @@
+export const SENDING_UPGRADE = ``;
