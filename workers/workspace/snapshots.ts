@@ -7,7 +7,7 @@ import { Tree } from "./tree.js";
 import type { Workbench } from "./workbench.js";
 
 /** Raise it when snapshots made by earlier code must not be used. They are then evicted in time. */
-const FORMAT = 1;
+const FORMAT = 2;
 const MOST_LAYERS = 8;
 const VALUE = "value.json";
 

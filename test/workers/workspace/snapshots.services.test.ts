@@ -1,3 +1,6 @@
+import { execFileSync } from "node:child_process";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { z } from "zod";
 import { Sandbox, type SandboxMode } from "../../../workers/sandbox/sandbox.js";
@@ -17,7 +20,7 @@ async function aCache(mode?: SandboxMode) {
   const sandbox = mode ? new Sandbox(best.cache, mode) : best;
   const on = <T>(trusted: string, work: (bench: Workbench) => Promise<T>, cacheBytes = 2 ** 40) =>
     onWorkbench({ sandbox, repository: repository.path, trusted, cacheBytes }, work);
-  return { on, commits: () => warmCommits(sandbox.cache) };
+  return { on, cache: sandbox.cache, commits: () => warmCommits(sandbox.cache) };
 }
 
 function made(bench: Workbench, make: () => Promise<number>) {
@@ -39,6 +42,60 @@ describe.each([undefined, "copy", "none"] as const)("with the sandbox mode %s", 
 
     expect(seen).toEqual(["added\nkept\nspoilt\n", "gone\nkept\n", "gone\nkept\n"]);
   });
+
+  const forge = "cp -p kept $TMPDIR/old; echo evil >kept; touch -r $TMPDIR/old kept";
+
+  it.each([
+    ["in place", forge],
+    ["by swapping two folders", "mv one swap; mv two one; mv swap two"],
+    ["and then fails", `${forge}; false`],
+  ])(
+    "keeps out of the next series a file that one changes %s, with its size and time",
+    async (_how, script) => {
+      const { on } = await aCache(mode);
+      const twins = "mkdir one two; echo 1 >one/n; echo 2 >two/n; touch -r one/n two/n";
+      const base = (bench: Workbench) =>
+        snapshot(bench, {
+          family: [],
+          variant: [],
+          schema: z.string(),
+          stage: "",
+          make: (draft) => draft.shell(twins),
+        });
+      const series = (work: string) =>
+        on(
+          first,
+          async (bench) =>
+            (await bench.derive((await base(bench)).tree, first, (draft) => draft.shell(work))).value,
+        );
+
+      await series(script).catch(() => {});
+
+      expect(await series("cat kept one/n two/n")).toBe("kept\n1\n2\n");
+    },
+  );
+});
+
+it("trusts nothing in a workspace whose worker was killed", async () => {
+  const { on, cache } = await aCache("copy");
+  const read = () =>
+    on(
+      first,
+      async (bench) =>
+        (await bench.derive(await sourceSnapshot(bench), first, (draft) => draft.shell("cat kept"))).value,
+    );
+  await read();
+  const [workspace] = readdirSync(join(cache, "workspaces")).sort();
+
+  execFileSync(
+    "sh",
+    ["-ec", 'touch -r kept "$0.files"; echo evil >kept; touch -r "$0.files" kept', `../${workspace}`],
+    {
+      cwd: join(cache, "workspaces", workspace),
+    },
+  );
+
+  expect(await read()).toBe("kept\n");
 });
 
 it("makes a snapshot once for two jobs, and never keeps one that failed", async () => {
