@@ -55,10 +55,16 @@ export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin HOME=/r
 # A line of the runner's own. A program's last line may lack its end.
 say() { printf '\n@@%s\n' "$*"; }
 
+# Waits until the line has left the guest, or a kernel that the program stops at once would take it along.
+announce() {
+	say "testedby: start $1:$2"
+	read -r -t 10 _ <>/dev/announced
+}
+
 # Collection, program, seconds. It does and prints what run_kselftest.sh does, which starts 25 processes for that.
 run() {
 	local title="selftests: $1: $2" starter="" status started=0 ended=0
-	say "testedby: start $1:$2"
+	announce "$1" "$2"
 	say "# $title"
 	if ! cd "/selftests/$1" 2>/dev/null || [ ! -e "$2" ]; then
 		echo "Warning: file $2 is missing!"
@@ -85,7 +91,7 @@ run() {
 
 # The same through the tree's own runner, which takes the last timeout in `settings`.
 run_through_runner() {
-	say "testedby: start $1:$2"
+	announce "$1" "$2"
 	cd /selftests || return
 	{ cat "/.tests/$1/settings" && echo; } 2>/dev/null | grep '=' >"$1/settings"
 	echo "timeout=$3" >>"$1/settings"
@@ -95,9 +101,12 @@ run_through_runner() {
 
 # The tests have a port of their own, so that no kernel message lands in the middle of a result.
 finish() {
+	mkfifo /dev/announced
 	for port in /dev/vport*; do
 		{ say "testedby: ready" && programs; say "testedby: done"; } 2>&1 | {
-			awk '$0 == "" { next } !sub(/^@@/, "") { $0 = "# " $0 } { print; fflush() } /^testedby: done$/ { exit }' >"$port"
+			awk '$0 == "" { next } !sub(/^@@/, "") { $0 = "# " $0 } { print; fflush() }
+				/^testedby: start / { print "" >"/dev/announced"; close("/dev/announced") }
+				/^testedby: done$/ { exit }' >"$port" 8<>/dev/announced
 			echo b >/proc/sysrq-trigger
 		}
 	done

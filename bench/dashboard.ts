@@ -70,6 +70,7 @@ function addDecided(database: Database, number: number): void {
   const lists = {
     patches: [],
     findings: [],
+    suspects: [],
     profiles: [],
     coverage: [],
     notes: [],

@@ -65,8 +65,8 @@ for (const name of asked.length > 0 ? asked : [...new Set(tied.map((tie) => tie.
   const rule = ruleFor(selftestRules, name);
   if (rule.needs.hardware || !(await source.has(`${SELFTESTS}/${name}/Makefile`))) continue;
   const run = await runSettings(source, name, { rule, kernel: task.kernel, ties: [] });
-  const collection: Collection = { name, role: "tied", touched: [], run, lacks: null };
-  const builder = await TestsBuilder.open(bench, task.kernel, name);
+  const collection: Collection = { name, role: "tied", touched: [], installs: false, run, lacks: null };
+  const builder = await TestsBuilder.open(bench, task.kernel, collection);
   const built = await builder.base();
   const tests = await builder.install(built);
   const programs = (await takeStock(built.tree.withFolder(tests), name, run.standalone)).programs.filter(

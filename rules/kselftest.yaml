@@ -1,6 +1,8 @@
 # Which selftests run for which files, and what each collection needs. See docs/selftests.md.
 # A collection or a path that a tree lacks is passed over.
 
+samples: [kcmp, membarrier]
+
 ties:
   harness:
     paths:

@@ -35,7 +35,9 @@ export const Finding = z.object({
   confirmation: z.string().optional(),
   /** Shell commands that show it without the bot, in a kernel tree with the series applied. */
   reproduce: z.array(z.string()).optional(),
-  /** Set on a failure that only warns, since the bot's own environment may be at fault. */
+  /** Set where the test fails on the base too, in another way. */
+  newSymptom: z.boolean().optional(),
+  /** Set on a failure that only warns, since the base or the bot's own environment may be at fault. */
   advisory: z.boolean().optional(),
 });
 export type Finding = z.infer<typeof Finding>;
@@ -45,3 +47,24 @@ const FAILING_KINDS: readonly FindingKind[] = ["test-failure", "crash", "hang", 
 export function failsSeries(finding: Finding): boolean {
   return FAILING_KINDS.includes(finding.kind) && !finding.advisory;
 }
+
+/** The checks that judge the code as a compiler does, and not its style or its commit message. */
+const COMPILER_CHECKS = ["sparse", "kernel-doc"];
+
+/** Whether it shows something wrong with the code, be that a failure or only a warning. */
+export function isFault({ kind, check = "" }: Finding): boolean {
+  return FAILING_KINDS.includes(kind) || kind === "build-warning" || COMPILER_CHECKS.includes(check);
+}
+
+/** A failure that was seen with the series, and could be neither blamed on it nor excused by the base. */
+export const Suspect = Finding.pick({
+  kind: true,
+  name: true,
+  profiles: true,
+  summary: true,
+  evidence: true,
+}).extend({
+  /** "seen once, then 2 of 60 boots with the series, 0 of 60 without". */
+  counts: z.string(),
+});
+export type Suspect = z.infer<typeof Suspect>;

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { Finding } from "./finding.js";
+import { Finding, Suspect } from "./finding.js";
 import { Counts, TestResult } from "./test-result.js";
 
 /** How the tests differ between base and tip, each by its full name. */
@@ -9,8 +9,9 @@ export const TestChanges = z.object({
   removed: z.array(z.string()),
   newlySkipped: z.array(z.string()),
   alreadyFailing: z.array(z.string()),
+  /** They come and go on the base. */
   flaky: z.array(z.string()),
-  /** Failures that time, or the lack of a base, left unproven. */
+  /** Failures with the series that luck, time or the lack of a base left unproven. */
   unconfirmed: z.array(z.string()),
 });
 export type TestChanges = z.infer<typeof TestChanges>;
@@ -40,6 +41,8 @@ export const Outcome = z.object({
     .object({ cause: z.enum(["broken-base", "time", "limit", "machinery"]), reason: z.string() })
     .nullable(),
   findings: z.array(Finding),
+  /** What is known of each of `changes.unconfirmed`. */
+  suspects: z.array(Suspect).default([]),
   changes: TestChanges,
   /** The tip's results. */
   results: z.array(TestResult),
@@ -77,6 +80,7 @@ export function emptyOutcome(job: { id: string; task: { profile: string } }): Ou
     profile: job.task.profile,
     inconclusive: null,
     findings: [],
+    suspects: [],
     changes: noChanges(),
     results: [],
     baseCounts: null,

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { AppliedPatch, CommitId } from "./commit.js";
-import { Finding } from "./finding.js";
+import { Finding, isFault, Suspect } from "./finding.js";
 import { FileCoverage, Outcome, TestChanges } from "./outcome.js";
 import { Base } from "./placement.js";
 import { Counts } from "./test-result.js";
@@ -42,6 +42,7 @@ export const Report = z.object({
   patches: z.array(AppliedPatch),
   /** Failures first, then by patch. */
   findings: z.array(Finding),
+  suspects: z.array(Suspect).default([]),
   ...TestChanges.shape,
   profiles: z.array(ProfileSummary),
   coverage: z.array(FileCoverage),
@@ -57,4 +58,12 @@ export type Report = z.infer<typeof Report>;
 /** The earliest patch that a finding of the report's own verdict names. */
 export function guiltyPatch(report: Report): number | null {
   return report.findings[0]?.patch ?? null;
+}
+
+/** Whether the series was shown to do harm. A test that it adds has no base to excuse even one failure. */
+export function showsFault(
+  report: Pick<Report, "findings" | "newlySkipped" | "unconfirmed" | "added">,
+): boolean {
+  const isNew = (name: string): boolean => report.added.some((test) => `${name}.`.startsWith(`${test}.`));
+  return report.findings.some(isFault) || report.newlySkipped.length > 0 || report.unconfirmed.some(isNew);
 }

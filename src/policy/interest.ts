@@ -1,13 +1,13 @@
 import picomatch from "picomatch";
 import type { ListConfig } from "../config/schema.js";
 import type { LeaveRule } from "../config/sections/manners.js";
-import type { Report } from "../model/report.js";
+import { type Report, showsFault } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 
-/** A failure, a new compiler warning, or a conflict on the base that the author chose. */
+/** A fault that the series causes, or a conflict on the base that the author chose. */
 export function isProblem(report: Report): boolean {
   if (report.verdict === "not-applied") return report.base?.guessed === false;
-  if (report.verdict === "warn") return report.findings.some((finding) => finding.kind === "build-warning");
+  if (report.verdict === "warn") return showsFault(report);
   return report.verdict === "fail";
 }
 

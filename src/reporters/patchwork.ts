@@ -99,7 +99,10 @@ function judgePatch(report: Report, patch: number): { state: Check["state"]; tex
     };
   }
   if (report.verdict !== "warn") return { state: "success", text: report.reason };
-  const allPlaced = report.findings.length > 0 && report.findings.every((finding) => finding.patch !== null);
+  const allPlaced =
+    report.findings.length > 0 &&
+    report.unconfirmed.length + report.newlySkipped.length === 0 &&
+    report.findings.every((finding) => finding.patch !== null);
   return allPlaced
     ? { state: "success", text: "Nothing is new in this patch. Others in the series have warnings." }
     : { state: "warning", text: report.reason };

@@ -66,9 +66,9 @@ function learn({ database, config }: ServiceContext, { placement }: Run, outcome
   if (placement.kind !== "applied") return;
   for (const outcome of outcomes) {
     noteBase(database, placement.base, outcome);
-    const { flaky, added } = outcome.changes;
-    // A test that only this series has says nothing about other series.
-    for (const test of flaky.filter((name) => !added.includes(name))) {
+    // Prerequisites are anybody's patches, and say nothing about other series.
+    if (placement.base.commit !== placement.base.trusted) continue;
+    for (const test of outcome.changes.flaky) {
       noteFlaky(database, { test, profile: outcome.profile }, config.testing.quarantine);
     }
   }

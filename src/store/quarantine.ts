@@ -6,7 +6,7 @@ export function quarantinedTests(database: Database, now = Date.now()): string[]
     .map((row) => row.test);
 }
 
-/** A test in quarantine is listed as flaky without proof, so only a sighting after its term starts a new one. */
+/** Each time that a test is seen to flake on a base starts its term anew. */
 export function noteFlaky(
   database: Database,
   flaky: { test: string; profile: string },
@@ -15,7 +15,7 @@ export function noteFlaky(
 ): void {
   database.run(
     `INSERT INTO quarantine VALUES (?1, ?2, 1, ?3, ?3, ?4)
-     ON CONFLICT DO UPDATE SET times = times + 1, last_seen_at = ?3, expires_at = iif(expires_at > ?3, expires_at, ?4)`,
+     ON CONFLICT DO UPDATE SET times = times + 1, last_seen_at = ?3, expires_at = ?4`,
     [flaky.test, flaky.profile, now, now + Math.round(termSeconds * 1000)],
   );
 }

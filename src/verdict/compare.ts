@@ -1,14 +1,19 @@
 import { endsBoot, type Incident, type Observation } from "../model/observation.js";
 import { noChanges, type TestChanges } from "../model/outcome.js";
 import type { TestResult } from "../model/test-result.js";
+import { failureDifference, isSameSplat, newSplats, stopDifference } from "./differences.js";
+import { statementOf, warningText } from "./messages.js";
 import { findRenames } from "./renames.js";
-import { identityOf, isWithin, nameOf, type Symptom } from "./symptom.js";
+import type { SourceChanges } from "./source-changes.js";
+import { type IncidentSymptom, identityOf, isWithin, nameOf, type Symptom, splatsLike } from "./symptom.js";
 
 export interface Comparison {
   /** On the tip and not on the base. None is a finding until it is confirmed. */
   suspects: Symptom[];
   /** On the base and not on the tip, and just as unconfirmed. */
   cures: Symptom[];
+  /** On both sides, each as that side shows it. One run of the base is too little to excuse them. */
+  shared: { onBase: Symptom; onTip: Symptom }[];
   /** Without `fixed` and `flaky`, which only confirming can tell. */
   changes: TestChanges;
   renamed: number;
@@ -17,15 +22,27 @@ export interface Comparison {
 }
 
 /** One run of the tip against one run of the base. */
-export function compare(base: Observation, tip: Observation): Comparison {
-  const comparison: Comparison = { suspects: [], cures: [], changes: noChanges(), renamed: 0, provoked: [] };
-  compareResults(base, tip, comparison);
-  compareIncidents(base, tip, comparison);
+export function compare(base: Observation, tip: Observation, source: SourceChanges): Comparison {
+  const comparison: Comparison = {
+    suspects: [],
+    cures: [],
+    shared: [],
+    changes: noChanges(),
+    renamed: 0,
+    provoked: [],
+  };
+  compareResults(base, tip, source, comparison);
+  compareIncidents(base, tip, source, comparison);
   return comparison;
 }
 
-function compareResults(base: Observation, tip: Observation, comparison: Comparison): void {
-  const { suspects, cures, changes } = comparison;
+function compareResults(
+  base: Observation,
+  tip: Observation,
+  source: SourceChanges,
+  comparison: Comparison,
+): void {
+  const { suspects, cures, shared, changes } = comparison;
   const onBase = new Map(base.results.map((result) => [result.name, result]));
   const reached = base.results.filter(({ path }) => !wasCutShort(tip, path[0]));
   const renames = findRenames(reached, tip.results);
@@ -46,8 +63,13 @@ function compareResults(base: Observation, tip: Observation, comparison: Compari
       unrunOnTip.has(result.name) && base.results.some(({ path }) => path[0] === result.name);
     if (!before && !hadNoChance && !stoodOnBase) changes.added.push(result.name);
 
-    if (result.status === "fail" && before?.status === "fail") changes.alreadyFailing.push(result.name);
-    else if (result.status === "fail") suspects.push(failure(result, before));
+    if (result.status === "fail" && before?.status === "fail") {
+      const onTip = failure(result, before);
+      const difference = failureDifference(before, result, source, hasFailingCases(tip, result));
+      changes.alreadyFailing.push(result.name);
+      shared.push({ onBase: failure(before, result), onTip });
+      if (difference) suspects.push({ ...onTip, difference });
+    } else if (result.status === "fail") suspects.push(failure(result, before));
     else if (result.status === "pass" && before?.status === "fail") cures.push(failure(before, result));
     else if (result.status === "skip" && (before ? before.status !== "skip" : stoodOnBase)) {
       changes.newlySkipped.push(result.name);
@@ -63,28 +85,54 @@ function failure(result: TestResult, other: TestResult | undefined): Symptom {
   return { kind: "failure", result, ...(other && other.name !== result.name && { alias: other }) };
 }
 
-function compareIncidents(base: Observation, tip: Observation, comparison: Comparison): void {
+function hasFailingCases({ results }: Observation, { name, path }: TestResult): boolean {
+  return (
+    path.length === 1 &&
+    results.some((one) => one.path[0] === name && one.name !== name && one.status === "fail")
+  );
+}
+
+function compareIncidents(
+  base: Observation,
+  tip: Observation,
+  source: SourceChanges,
+  comparison: Comparison,
+): void {
+  const { suspects, shared, changes } = comparison;
   const [before, after] = [symptomsOf(base), symptomsOf(tip)];
   const gone = [...before].filter(([identity]) => !after.has(identity)).map(([, incident]) => incident);
+  const isRenamed = (old: Incident, now: Incident): boolean =>
+    old.kind === now.kind &&
+    (endsBoot(now)
+      ? isInRenamedSuite(old, now, base, tip) && !stopDifference(old, now, source)
+      : isSameSplat(old, now, source));
 
   for (const [identity, incident] of after) {
-    const symptom: Symptom = { kind: "incident", incident };
-    const moved = before.has(identity) ? -1 : gone.findIndex((old) => isRenamed(old, incident, base, tip));
+    const onTip: IncidentSymptom = { kind: "incident", incident };
+    const same = before.get(identity);
+    const moved = same ? -1 : gone.findIndex((old) => isRenamed(old, incident));
     if (moved >= 0) gone.splice(moved, 1);
-    if (before.has(identity) || moved >= 0) {
-      if (endsBoot(incident)) comparison.changes.alreadyFailing.push(nameOf(symptom));
-    } else if (isProvoked(incident, tip, comparison.changes.added)) comparison.provoked.push(incident);
-    else comparison.suspects.push(symptom);
+    if ((same || moved >= 0) && endsBoot(incident)) changes.alreadyFailing.push(nameOf(onTip));
+    if (same) shared.push({ onBase: { kind: "incident", incident: same }, onTip });
+
+    if (same && endsBoot(incident)) {
+      const difference = stopDifference(same, incident, source);
+      if (difference) suspects.push({ ...onTip, difference });
+    } else if (moved < 0) {
+      const fresh = same ? newSplats(splatsLike(same, base), splatsLike(incident, tip), source) : [onTip];
+      for (const symptom of fresh) {
+        if (isProvoked(symptom.incident, tip, changes.added, !same))
+          comparison.provoked.push(symptom.incident);
+        else suspects.push(symptom);
+      }
+    }
   }
   for (const incident of gone.filter(endsBoot)) {
     if (!wasCutShort(tip, incident.group)) comparison.cures.push({ kind: "incident", incident });
   }
 }
 
-/** Renaming a function changes the title of an old splat, and renaming a suite the place of an old crash. */
-function isRenamed(old: Incident, now: Incident, base: Observation, tip: Observation): boolean {
-  if (old.kind !== now.kind || old.splat?.kind !== now.splat?.kind) return false;
-  if (!endsBoot(now)) return old.test === now.test;
+function isInRenamedSuite(old: Incident, now: Incident, base: Observation, tip: Observation): boolean {
   return (
     old.group !== null && now.group !== null && !(old.group in tip.scopes) && !(now.group in base.scopes)
   );
@@ -101,9 +149,13 @@ function symptomsOf({ incidents }: Observation): Map<string, Incident> {
 }
 
 /** A test of bad input often trips a WARN on purpose. Its author saw that, as the test is theirs and passes. */
-function isProvoked(incident: Incident, tip: Observation, added: string[]): boolean {
+function isProvoked(incident: Incident, tip: Observation, added: string[], isNewTitle: boolean): boolean {
   if (incident.kind !== "splat" || incident.splat?.kind !== "warning") return false;
-  const sightings = tip.incidents.filter((one) => one.splat?.title === incident.splat?.title);
+  const sightings = splatsLike(incident, tip).filter(
+    (one) =>
+      isNewTitle ||
+      (statementOf(one) === statementOf(incident) && warningText(one) === warningText(incident)),
+  );
   return sightings.every(({ test }) => {
     const results = tip.results.filter(({ name }) => test !== null && isWithin(name, test));
     return (

@@ -1,13 +1,12 @@
-import { type Finding, failsSeries } from "../model/finding.js";
+import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import { noChanges, type Outcome, type TestChanges } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
-import type { ProfileSummary, Report } from "../model/report.js";
+import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
 import { countResults } from "../model/test-result.js";
 import { listSome, plural } from "../model/text.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
-import { isWithin } from "./symptom.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
 
 type Ruling = Pick<Report, "verdict" | "reason">;
@@ -23,6 +22,7 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
     tip: null,
     patches: [],
     findings: [],
+    suspects: [],
     ...noChanges(),
     profiles: [],
     coverage: [],
@@ -68,7 +68,11 @@ function gather(applied: Evidence, plan: Plan, outcomes: Outcome[]): Evidence {
   for (const key of Object.keys(changes) as (keyof TestChanges)[])
     changes[key] = all((one) => one.changes[key]);
   const coverage = mergeCoverage(plan, outcomes);
-  const found = outcomes.flatMap(({ findings }) => findings);
+  // On a base other than the one that the series needs, any fault may be that base's.
+  const lacksBase = (applied.base?.missing.length ?? 0) > 0;
+  const found = outcomes
+    .flatMap(({ findings }) => findings)
+    .map((finding) => (lacksBase && failsSeries(finding) ? { ...finding, advisory: true } : finding));
   // After a build error or a job's failure, that is why a file was not compiled.
   const stopped =
     found.some(({ kind }) => kind === "build-error") || outcomes.some((one) => one.inconclusive);
@@ -79,6 +83,7 @@ function gather(applied: Evidence, plan: Plan, outcomes: Outcome[]): Evidence {
     ...applied,
     ...changes,
     findings: mergeFindings([...found, ...(stopped ? [] : notCompiledFindings(coverage, applied.patches))]),
+    suspects: outcomes.flatMap(({ suspects }) => suspects),
     profiles: outcomes.map(summarise),
     coverage,
     notes: [...(isMendedLater(outcomes) ? [BREAKS_BISECT] : []), ...all(({ notes }) => notes)],
@@ -98,10 +103,13 @@ function rule(evidence: Evidence, plan: Plan): Ruling {
   const about = (some: Finding[]): string => headline(some as [Finding], evidence.patches.length);
   const failures = findings.filter(failsSeries);
   const missing = evidence.base?.missing ?? [];
-  if (missing.length > 0 && failures.some(({ kind }) => kind === "build-error")) {
+  if (missing.length > 0 && showsFault(evidence)) {
+    const what = findings.some(({ kind }) => kind === "build-error")
+      ? "does not build"
+      : "shows a fault here";
     return {
       verdict: "inconclusive",
-      reason: `The series does not build, but it needs ${missing.join(" and ")}, which the bot lacks.`,
+      reason: `The series ${what}, but it needs ${missing.join(" and ")}, which the bot lacks.`,
     };
   }
   if (failures.length > 0) return { verdict: "fail", reason: about(failures) };
@@ -112,25 +120,25 @@ function rule(evidence: Evidence, plan: Plan): Ruling {
   if (profiles.length < plan.tasks.length)
     return { verdict: "inconclusive", reason: "A job gave no result." };
 
-  if (findings.length > 0) return { verdict: "warn", reason: about(findings) };
-  if (removed.length > 0)
-    return { verdict: "warn", reason: `The series removes ${plural(removed.length, "test")}.` };
+  if (findings.some(isFault)) return { verdict: "warn", reason: about(findings) };
+  if (evidence.unconfirmed.length > 0) return { verdict: "warn", reason: aboutUnconfirmed(evidence) };
   if (newlySkipped.length > 0) {
     return { verdict: "warn", reason: `The series makes ${plural(newlySkipped.length, "test")} skip.` };
   }
+  if (findings.length > 0) return { verdict: "warn", reason: about(findings) };
+  if (removed.length > 0)
+    return { verdict: "warn", reason: `The series removes ${plural(removed.length, "test")}.` };
   const bearing = [...new Set(coverage.flatMap(({ tests }) => tests))];
-  const doubts = evidence.unconfirmed.filter((name) => bearing.some((test) => isWithin(name, test)));
-  const opening = goodNews(evidence);
-  if (doubts.length > 0)
-    return { verdict: "built", reason: `${opening}, but ${listSome(doubts, 2)} did not pass.` };
   if (bearing.length > 0)
-    return { verdict: "pass", reason: `${opening}, and ${listSome(bearing, 2)} tested the change.` };
-  return { verdict: "built", reason: `${opening}, but no test is known to bear on the change.` };
+    return { verdict: "pass", reason: `Nothing broke, and ${listSome(bearing, 2)} tested the change.` };
+  return { verdict: "built", reason: "Nothing broke, but no test is known to bear on the change." };
 }
 
-/** Claims no more than was shown. */
-function goodNews({ unconfirmed }: Evidence): string {
-  return unconfirmed.length > 0 ? "No failure could be laid on the series" : "Nothing broke";
+function aboutUnconfirmed({ unconfirmed, suspects }: Evidence): string {
+  const [first] = unconfirmed;
+  const counts = suspects.find(({ name }) => name === first)?.counts;
+  const more = unconfirmed.length > 1 ? ` Nor could ${unconfirmed.length - 1} more.` : "";
+  return `A failure in ${first} could be neither blamed on the series nor excused${counts ? ` (${counts})` : ""}.${more}`;
 }
 
 function summarise({

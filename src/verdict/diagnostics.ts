@@ -1,7 +1,13 @@
 import type { Diagnostic } from "../model/diagnostic.js";
 import type { Finding } from "../model/finding.js";
+import type { SourceChanges } from "./source-changes.js";
 
 const MOST_EVIDENCE_LINES = 12;
+
+/** A place in a message, a note or a chain of inlined calls. */
+const PLACE = /^(?:\s+inlined from \S+ at )?([^\s:]+):(\d+)[:,]/;
+/** These come of what the includer has not declared, though they are printed for the header. */
+const LACKS_DECLARATION = /declared inside parameter list|will not be visible outside|implicit declaration/;
 
 type Comparable = Pick<Diagnostic, "file" | "line" | "function" | "text">;
 
@@ -36,6 +42,17 @@ export function carryDiagnostics(
     ({ severity, file }) => severity === "warning" && !(file && compiledAgain.has(file)),
   );
   return distinct([...kept, ...printed]);
+}
+
+/** Whether a message points at no line of the series' own, other than an `#include` that leads to it. */
+export function isAboutOldCode({ file, line, text, lines }: Diagnostic, source: SourceChanges): boolean {
+  if (file === null || line === null || LACKS_DECLARATION.test(text) || source.adds({ file, line }))
+    return false;
+  if (source.touches(file) && !file.endsWith(".h")) return false;
+  return !lines.some((one) => {
+    const [, printed, number] = PLACE.exec(one) ?? [];
+    return printed && !one.includes("in included file") && source.addsTo(printed, Number(number));
+  });
 }
 
 export function diagnosticFinding(diagnostic: Diagnostic, patch: number | null, profile: string): Finding {

@@ -1,16 +1,18 @@
 import type { AppliedPatch } from "../model/commit.js";
-import { type Finding, failsSeries } from "../model/finding.js";
+import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import type { FileCoverage, Outcome } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 
-/** One finding for what several profiles found. Failures come first, then compiler warnings, each by patch. */
+/** One finding for what several profiles found. Failures come first, then other faults, each by patch. */
 export function mergeFindings(findings: Finding[]): Finding[] {
   const alike = new Map<string, Finding>();
   for (const finding of findings) {
     const what = finding.kind === "test-failure" ? "" : finding.summary.replace(/ \[-W[^\]]*\]$/, "");
     const key = JSON.stringify([finding.kind, finding.name, finding.patch, what, finding.location?.line]);
     const known = alike.get(key);
-    alike.set(key, known ? alsoFoundBy(known, finding) : finding);
+    // What one profile only warns of, another may have shown to fail.
+    const [first, second] = known?.advisory && !finding.advisory ? [finding, known] : [known, finding];
+    alike.set(key, first ? alsoFoundBy(first, second) : finding);
   }
   const merged: Finding[] = [];
   for (const finding of alike.values()) {
@@ -18,7 +20,7 @@ export function mergeFindings(findings: Finding[]): Finding[] {
     if (known) merged[merged.indexOf(known)] = alsoFoundBy(known, finding);
     else merged.push(finding);
   }
-  const rank = (one: Finding): number => (failsSeries(one) ? 0 : one.kind === "build-warning" ? 1 : 2);
+  const rank = (one: Finding): number => (failsSeries(one) ? 0 : isFault(one) ? 1 : 2);
   const place = (one: Finding): number => one.patch ?? Number.MAX_SAFE_INTEGER;
   return merged.sort((a, b) => rank(a) - rank(b) || place(a) - place(b));
 }

@@ -10,7 +10,7 @@ function accusation(finding: Finding): string {
     case "crash":
       return name === "boot" ? "crashes the kernel at boot" : `crashes the kernel in ${name}`;
     case "hang":
-      return name === "boot" ? "hangs the kernel at boot" : `hangs the kernel in ${name}`;
+      return name === "boot" ? "hangs the kernel at boot" : `makes ${name} hang`;
     case "splat":
       return `causes a kernel splat in ${name}`;
     case "build-error":
@@ -39,5 +39,5 @@ export function headline([first, ...rest]: [Finding, ...Finding[]], patchCount: 
     rest.length > 0
       ? `, and there ${rest.length === 1 ? "is" : "are"} ${plural(rest.length, "more finding")}`
       : "";
-  return `${culprit(first.patch, patchCount)} ${accusation(first)}${more}.`;
+  return `${culprit(first.patch, patchCount)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${more}.`;
 }

@@ -107,7 +107,7 @@ describe("a base with a fault", () => {
 
     tree.edit("Mend", undo(BREAKS_BUILD));
     expect(await check(base)).toMatchObject({
-      verdict: "pass",
+      verdict: "warn",
       blame: [],
       fixed: ["build of lib/spare.c"],
       unconfirmed: ["text.length_test"],

@@ -55,6 +55,18 @@ async function plan(files: string[] | Files, site = "") {
   return { ...whole, tasks, collections: tasks[0]?.collections ?? [] };
 }
 
+it("installs one small collection for a change to the top makefile, and builds what it newly lists", async () => {
+  const targets = [...LISTED, "net/unlisted", "typo"].map((name) => `TARGETS += ${name}\n`).join("");
+
+  const { collections } = await plan({ [`${S}/Makefile`]: targets });
+
+  expect(collections.map(({ name, installs, run }) => [name, installs, run])).toEqual([
+    ["membarrier", true, null],
+    ["net/unlisted", false, null],
+    ["typo", false, null],
+  ]);
+});
+
 it("finds the collection that builds a file, listed or not", async () => {
   const files = ["futex/functional/wait.c", "net/af_unix/diag.c", "net/unlisted/one.c"].map(
     (path) => `${S}/${path}`,

@@ -116,17 +116,16 @@ it("owes one more answer for a retest, however often it is asked for before it r
   expect(database.all("SELECT retest FROM outbox ORDER BY retest")).toEqual([{ retest: 0 }, { retest: 1 }]);
 });
 
-it("quarantines a flaky test of the base for a term that listing it does not prolong", async () => {
+it("quarantines a test until it has not flaked on a base for a whole term", async () => {
   const { database, queue, finish, pass } = setUp({ testing: { quarantine: "60m" } });
-  const changes = { ...noChanges(), flaky: ["old.case", "new.case"], added: ["new.case"] };
-  await finish(queue(submission("a")), { changes });
+  await finish(queue(submission("a")), { changes: { ...noChanges(), flaky: ["once.case", "twice.case"] } });
   pass(40 * MINUTE);
-  await finish(queue(submission("b")), { changes });
-  expect(quarantinedTests(database)).toEqual(["old.case"]);
+  await finish(queue(submission("b")), { changes: { ...noChanges(), flaky: ["twice.case"] } });
+  expect(quarantinedTests(database)).toEqual(["once.case", "twice.case"]);
 
   pass(21 * MINUTE);
 
-  expect(quarantinedTests(database)).toEqual([]);
+  expect(quarantinedTests(database)).toEqual(["twice.case"]);
 });
 
 it("says what is fixed since the last version, and leaves a late older version untested", async () => {

@@ -8,7 +8,7 @@ export function aRun(statuses: Record<string, TestStatus>, ...incidents: Inciden
     name,
     path: name.split("."),
     status,
-    detail: status === "fail" ? [`${name} went wrong`] : [],
+    detail: status === "fail" ? ["it went wrong"] : [],
   }));
   const groups = [...results.map(({ path }) => path[0]), ...incidents.map(({ group }) => group)];
   const scopes = Object.fromEntries(groups.flatMap((group) => (group ? [[group, "*"]] : [])));

@@ -22,6 +22,7 @@ export function aReport(fields: Partial<Report> = {}): Report {
     tip: null,
     patches: [],
     findings: [],
+    suspects: [],
     ...noChanges(),
     profiles: [],
     coverage: [],

@@ -1,12 +1,13 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../src/model/observation.js";
 import { compare } from "../../src/verdict/compare.js";
+import { SourceChanges } from "../../src/verdict/source-changes.js";
 import { nameOf } from "../../src/verdict/symptom.js";
 import { aRun, aSplat, aStop } from "../support/observations.js";
 
 /** Only what differs. */
 function differences(base: Observation, tip: Observation) {
-  const { suspects, cures, changes } = compare(base, tip);
+  const { suspects, cures, changes } = compare(base, tip, new SourceChanges(""));
   const all = { suspects: suspects.map(nameOf), cures: cures.map(nameOf), ...changes };
   return Object.fromEntries(Object.entries(all).filter(([, names]) => names.length > 0));
 }
@@ -99,12 +100,6 @@ describe("a splat", () => {
     expect(differences(base, aRun(passing, aSplat(null, "old"), aSplat("a.one", "new")))).toEqual({
       suspects: ["new"],
     });
-  });
-
-  it("is not new because its function was renamed", () => {
-    expect(differences(aRun(passing, aSplat("a.one", "old")), aRun(passing, aSplat("a.one", "new")))).toEqual(
-      {},
-    );
   });
 
   it("is on purpose when it is a mere warning, in a new test that passes", () => {

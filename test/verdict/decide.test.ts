@@ -1,4 +1,5 @@
 import { describe, expect, it } from "vitest";
+import { failsSeries } from "../../src/model/finding.js";
 import { noChanges, type Outcome } from "../../src/model/outcome.js";
 import { decide } from "../../src/verdict/decide.js";
 import { anAppliedRun, anOutcome } from "../support/decided.js";
@@ -31,23 +32,40 @@ it.each<[string, string, Partial<Outcome>]>([
   expect(reportOn(fields).verdict).toBe(verdict);
 });
 
-it("does not say that nothing broke while a failure is unconfirmed", () => {
-  expect(reportOn({ changes: { ...noChanges(), unconfirmed: ["a.a"] } }).reason).toMatch(
-    /^No failure could be laid/,
-  );
+it("warns of a failure that could not be confirmed, with its counts, in whichever test it is", () => {
+  const counts = "seen once, then in 2 of 60 boots with the series, 0 of 60 without";
+  const suspects = [{ ...aFinding({ name: "a.a" }), counts }];
+  const findings = [aFinding({ kind: "check", check: "checkpatch" })];
+
+  for (const more of [{}, { findings }]) {
+    expect(reportOn({ changes: { ...noChanges(), unconfirmed: ["a.a"] }, suspects, ...more })).toMatchObject({
+      verdict: "warn",
+      reason: `A failure in a.a could be neither blamed on the series nor excused (${counts}).`,
+    });
+  }
 });
 
-it("gives no pass while a test that bears on the change has an unconfirmed failure", () => {
-  expect(reportOn({ changes: { ...noChanges(), unconfirmed: ["sort.stable"] } })).toMatchObject({
-    verdict: "built",
-    reason: "No failure could be laid on the series, but sort.stable did not pass.",
-  });
-});
-
-it("does not blame a build error on a series whose prerequisite the bot lacks", () => {
+describe("on a base other than the one that the series needs", () => {
   const run = anAppliedRun(aBase({ missing: ["base-commit 1234abcd"] }));
 
-  expect(reportOn({ findings: [ERROR] }, run).verdict).toBe("inconclusive");
+  it.each<[string, Partial<Outcome>]>([
+    ["a build error", { findings: [ERROR] }],
+    ["a test failure", { findings: [aFinding()] }],
+    ["a crash", { findings: [aFinding({ kind: "crash" })] }],
+    ["a warning", { findings: [WARNING] }],
+    ["a test that now skips", { changes: { ...noChanges(), newlySkipped: ["sort.stable"] } }],
+  ])("%s is not blamed", (_what, fields) => {
+    const { verdict, reason, findings } = reportOn(fields, run);
+
+    expect([verdict, findings.some(failsSeries)]).toEqual(["inconclusive", false]);
+    expect(reason).toContain("it needs base-commit 1234abcd");
+  });
+
+  it("a series can still pass, or be warned of its style", () => {
+    const style = { findings: [aFinding({ kind: "check", check: "checkpatch" })] };
+
+    expect([reportOn({}, run).verdict, reportOn(style, run).verdict]).toEqual(["pass", "warn"]);
+  });
 });
 
 it("lists once what two profiles found, failures first and the earliest patch first", () => {

@@ -1,13 +1,13 @@
-import { posix } from "node:path";
 import { changesBetween } from "../../src/git/changes.js";
 import type { Diagnostic } from "../../src/model/diagnostic.js";
 import { type CompileUnit, conditionHolds, describeCondition } from "../../src/model/jobs/compile.js";
 import { type KernelOptions, type KernelSpec, parseKernelOptions } from "../../src/model/kernel.js";
 import { affectsOnly } from "../kbuild/affected.js";
 import { type Build, lastLines } from "../kbuild/build.js";
+import { compiledAmong } from "../kbuild/compiled.js";
 import { affectsConfiguration, configure, readConfig } from "../kbuild/configure.js";
 import { ALREADY_PREPARED, make } from "../kbuild/make.js";
-import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
+import type { Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { splitByTarget, type TargetOutput } from "./output.js";
 import { SPARSE_FLAGS } from "./sparse.js";
@@ -174,17 +174,8 @@ export class Compiler {
   }
 }
 
-/** Kbuild keeps the compiler's own list of included files beside each object. */
 async function filesRead(tree: Tree, { source, object, covers }: CompileUnit): Promise<string[]> {
-  if (covers.every((path) => path === source)) return covers;
-  const listing = await tree.readFile(`${BUILD_FOLDER}/${object.replace(/[^/]+$/, ".$&.cmd")}`);
-  if (listing === null) return covers.filter((path) => path === source);
-  const inTree = (word: string): string =>
-    posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, word));
-  const names = new Set(covers.map((path) => posix.basename(path)));
-  const read = listing
-    .split(/\s+/)
-    .filter((word) => names.has(posix.basename(word)))
-    .map(inTree);
+  const included = covers.filter((path) => path !== source);
+  const read = await compiledAmong(tree, included, object);
   return covers.filter((path) => path === source || read.includes(path));
 }

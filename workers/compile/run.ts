@@ -1,4 +1,5 @@
 import { machine } from "node:os";
+import type { Diagnostic } from "../../src/model/diagnostic.js";
 import type { JobOf } from "../../src/model/job.js";
 import {
   type CompileStep,
@@ -10,7 +11,9 @@ import {
 import type { KernelSpec } from "../../src/model/kernel.js";
 import { plural } from "../../src/model/text.js";
 import { type Build, buildBase, lastLines } from "../kbuild/build.js";
+import { compiledAmong } from "../kbuild/compiled.js";
 import { compilerOf } from "../kbuild/make.js";
+import { withoutOldWarnings } from "../kbuild/old-warnings.js";
 import { describeMissing } from "../sandbox/programs.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { type Compiled, Compiler, EXTRA_WARNINGS, fromSnapshot } from "./compiler.js";
@@ -128,8 +131,26 @@ class VariantRun {
 
   /** The commit before the patch is compiled only when there is something to compare with it. */
   private async complaints(previous: Compiled, state: Compiled, step: CompileStep): Promise<Complaint[]> {
-    const against = (before: Compiled): Complaint[] =>
-      newComplaints({ state: before, units: step.before }, { state, units: step.units }, this.touched);
+    const against = async (before: Compiled): Promise<Complaint[]> => {
+      const all = newComplaints(
+        { state: before, units: step.before },
+        { state, units: step.units },
+        this.touched,
+      );
+      const kept: Diagnostic[] = [];
+      for (const object of new Set(all.map(({ target }) => target))) {
+        const own = all.filter(({ target }) => target === object).map(({ diagnostic }) => diagnostic);
+        const readBefore = (files: string[]): Promise<string[]> => compiledAmong(before.tree, files, object);
+        kept.push(
+          ...(await withoutOldWarnings(this.bench, own, {
+            subject: this.job.subject,
+            step: step.patch,
+            readBefore,
+          })),
+        );
+      }
+      return all.filter(({ diagnostic }) => kept.includes(diagnostic));
+    };
     const known = previous.config && targetsOf(step.before).every((target) => previous.results.has(target));
     if (known && previous.tree.commit === this.commitOf(step.patch - 1)) return against(previous);
     const silent = targetsOf(step.units).every((target) => {

@@ -1,7 +1,7 @@
 import type { Git } from "../../src/git/git.js";
 import type { AppliedPatch } from "../../src/model/commit.js";
 import type { Observation } from "../../src/model/observation.js";
-import { listSome } from "../../src/model/text.js";
+import { describeWithoutFix, newTrouble } from "../../src/verdict/fix-evidence.js";
 import type { Case } from "./investigate.js";
 import type { Point } from "./rig.js";
 
@@ -26,21 +26,16 @@ export async function testWithoutFix(
   if (!point) return;
   await subject.stage("running the tests without the fix", async () => {
     for (const group of tests.groups.slice(0, MOST_GROUPS)) {
-      const runs: string[][] = [];
-      while (runs.length < BOOTS && runs.at(-1)?.length !== 0) {
+      const runs: Observation[] = [];
+      while (runs.length < BOOTS && runs.every((run) => newTrouble(tip, run).length > 0)) {
         const observation = await rig.observe(point, rig.alone(group));
         if (!observation)
           return void outcome.notes.push(
             "Without the fix the tests do not build, so they could not be tried there.",
           );
-        runs.push(troubleIn(observation).filter((name) => !troubleIn(tip).includes(name)));
+        runs.push(observation);
       }
-      const failing = runs.reduce((always, run) => always.filter((name) => run.includes(name)));
-      outcome.notes.push(
-        failing.length > 0
-          ? `Without the fix, ${listSome(failing, 3)} ${failing.length === 1 ? "fails" : "fail"}, so the test does catch the bug.`
-          : `Without the fix, ${group} passes all the same, so it does not catch the bug.`,
-      );
+      outcome.notes.push(describeWithoutFix(group, tip, runs));
     }
   });
 }
@@ -60,11 +55,4 @@ async function withoutFixes(git: Git, patches: AppliedPatch[], testSources: stri
     .flatMap(({ changes }) => changes.map(({ path }) => path))
     .filter((path) => /\.(c|h|S|rs)$/.test(path) && !testSources.includes(path));
   return paths.length > 0 ? { step: patches.length, restore: { paths, from: isFix.indexOf(true) } } : null;
-}
-
-function troubleIn({ results, incidents }: Observation): string[] {
-  return [
-    ...results.filter(({ status }) => status === "fail").map(({ name }) => name),
-    ...incidents.map((incident) => incident.test ?? incident.summary),
-  ];
 }

@@ -1,23 +1,22 @@
 import type { AppliedPatch } from "../../src/model/commit.js";
-import type { Finding, FindingKind } from "../../src/model/finding.js";
-import { endsBoot, type Observation } from "../../src/model/observation.js";
+import type { Observation } from "../../src/model/observation.js";
 import type { Outcome } from "../../src/model/outcome.js";
 import { plural } from "../../src/model/text.js";
 import { compare } from "../../src/verdict/compare.js";
-import { groupOf, identityOf, nameOf, type Symptom } from "../../src/verdict/symptom.js";
+import { describeTally, SWEEP_PAIRS, type Tally } from "../../src/verdict/confidence.js";
+import type { SourceChanges } from "../../src/verdict/source-changes.js";
+import { identityOf, nameOf, type Symptom } from "../../src/verdict/symptom.js";
 import { Bisector, between } from "./bisect.js";
 import { type Confirmation, confirm, type Trial } from "./confirm.js";
-import { hasHang, leadsIn, trialsFor } from "./leads.js";
+import { findingFor, suspectFor } from "./describe.js";
+import { hasHang, type Lead, leadsIn, trialsFor } from "./leads.js";
+import { unsteadyOnBase } from "./rerun-base.js";
 import type { Rig } from "./rig.js";
-
-const WHY_UNCONFIRMED = {
-  unknown: "fails, but the base stops before it, so there is nothing to compare with",
-  unsettled: "fails now and then, and its boots are too slow to tell whether the series is the cause",
-};
 
 export interface Case {
   rig: Rig;
   patches: AppliedPatch[];
+  source: SourceChanges;
   /** Filled in as the work goes, so that an error or the end of the budget loses nothing. */
   outcome: Outcome;
   quarantined: string[];
@@ -26,13 +25,16 @@ export interface Case {
   stage<T>(stage: string, work: () => Promise<T>): Promise<T>;
 }
 
-/** Compares tip with base, and confirms and bisects what is new. `extra` are further runs of the tip. */
+/**
+ * Compares tip with base, and confirms and bisects what is new. `extra` are further runs of the tip. Where the
+ * series leaves the kernel as it was, `tip` is `base` itself.
+ */
 export async function investigate(
   subject: Case,
   { base, tip, extra = [] }: { base: Observation; tip: Observation; extra?: Observation[] },
 ): Promise<void> {
-  const { outcome, rig, patches } = subject;
-  const { cures, changes, renamed, provoked } = compare(base, tip);
+  const { outcome, rig, patches, source } = subject;
+  const { cures, shared, changes, renamed, provoked } = compare(base, tip, source);
   outcome.changes = { ...changes, fixed: outcome.changes.fixed };
   if (renamed > 0) outcome.notes.push(`The series renames ${plural(renamed, "test")}.`);
   for (const { test, summary } of provoked) {
@@ -40,69 +42,134 @@ export async function investigate(
       `The new test ${test} passes and prints "${summary}", which is taken to be on purpose.`,
     );
   }
-
-  const seen = new Set<string>();
-  const isOpen = (symptom: Symptom): boolean => {
-    if (seen.has(identityOf(symptom))) return false;
-    seen.add(identityOf(symptom));
-    // That a test fails now and then does not excuse a crash in it.
-    const stops = symptom.kind === "incident" && endsBoot(symptom.incident);
-    if (stops || !subject.quarantined.includes(nameOf(symptom))) return true;
-    outcome.changes.flaky.push(nameOf(symptom));
-    return false;
-  };
-  const leads = [tip, ...extra].flatMap((run) =>
-    leadsIn(rig, run, compare(base, run).suspects.filter(isOpen)),
-  );
-  outcome.changes.unconfirmed = leads.flatMap(({ symptoms }) => symptoms.map(nameOf));
-
-  const [baseStep, tipStep] = [{ step: 0 }, { step: patches.length }];
-  for (const lead of leads.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b)))) {
-    for (const trial of await trialsFor(subject, lead, tipStep, baseStep))
-      await pursue(subject, trial, trial.symptoms);
+  const suspectsIn = (run: Observation): Symptom[] => compare(base, run, source).suspects;
+  if (tip === base) {
+    const names = extra.flatMap(suspectsIn).flatMap((one) => (one.difference ? [] : nameOf(one)));
+    outcome.changes.flaky = [...new Set(names)];
+    return;
   }
-  for (const lead of leadsIn(rig, base, cures)) {
-    for (const trial of await trialsFor(subject, lead, baseStep, tipStep)) {
-      const confirmations = await subject.stage(`confirming the fix in ${lead.group ?? "boot"}`, () =>
-        confirm(trial, trial.symptoms),
-      );
-      for (const { symptom, ruling } of confirmations) {
-        if (ruling === "confirmed") outcome.changes.fixed.push(nameOf(symptom));
-        else if (ruling !== "unknown") outcome.changes.flaky.push(nameOf(symptom));
+
+  const unsteady =
+    shared.length > 0
+      ? await subject.stage("running the base again", () => unsteadyOnBase(subject, shared))
+      : [];
+  const seen = new Set<string>();
+  const isFirst = (symptom: Symptom): boolean =>
+    !seen.has(identityOf(symptom)) && !!seen.add(identityOf(symptom));
+  const leads = [tip, ...extra].flatMap((run) =>
+    leadsIn(rig, run, [...(run === tip ? unsteady : []), ...suspectsIn(run)].filter(isFirst)),
+  );
+  const open = new Set(leads.flatMap(({ symptoms }) => symptoms));
+  const [baseStep, tipStep] = [{ step: 0 }, { step: patches.length }];
+  try {
+    for (const lead of leads.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b)))) {
+      for (const trial of await trialsFor(subject, lead, tipStep, baseStep)) {
+        const confirmations = await confirmSuspects(subject, lead, trial);
+        for (const { symptom } of confirmations) open.delete(symptom);
+        await record(subject, lead, trial.rig, confirmations);
       }
     }
+    for (const lead of leadsIn(rig, base, cures)) {
+      for (const trial of await trialsFor(subject, lead, baseStep, tipStep))
+        await confirmFixes(subject, lead, trial);
+    }
+  } finally {
+    for (const symptom of open) outcome.suspects.push(suspectFor(symptom, outcome.profile, "seen once"));
+    listEachOnce(outcome);
   }
 }
 
-async function pursue(subject: Case, trial: Trial, symptoms: Symptom[]): Promise<void> {
-  const { outcome, patches } = subject;
-  const { rig } = trial;
-  const group = (symptoms[0] && groupOf(symptoms[0])) ?? "boot";
-  const confirmations = await subject.stage(`confirming ${group}`, () => confirm(trial, symptoms));
-  const confirmed = new Map<Finding, Confirmation>();
-  for (const confirmation of confirmations) {
-    const { symptom, ruling } = confirmation;
-    const name = nameOf(symptom);
-    if (ruling === "unknown" || ruling === "unsettled") {
-      outcome.notCovered.push(`${name} ${WHY_UNCONFIRMED[ruling]}.`);
-      continue;
-    }
-    outcome.changes.unconfirmed = outcome.changes.unconfirmed.filter((one) => one !== name);
-    if (ruling === "confirmed") confirmed.set(findingFor(subject, confirmation), confirmation);
-    else outcome.changes[ruling === "both" ? "alreadyFailing" : "flaky"].push(name);
-  }
-  if (confirmed.size === 0) return;
+type Scoped = Confirmation & { scope: string };
 
-  outcome.findings.push(...confirmed.keys());
-  const bisector = new Bisector(rig, trial.scope, patches, suspectsFor(subject, group));
-  await subject.stage(`bisecting ${group}`, async () => {
-    for (const [finding, { symptom, tally }] of confirmed) {
-      Object.assign(finding, await rig.describe(symptom, trial.scope));
+/** What fails alone on both sides may still pass on the base in the company that it failed in on the tip. */
+async function confirmSuspects(
+  subject: Case,
+  lead: Lead,
+  trial: Trial & { symptoms: Symptom[] },
+): Promise<Scoped[]> {
+  const run = async (scope: string, symptoms: Symptom[]): Promise<Scoped[]> =>
+    (await confirm({ ...trial, scope }, symptoms, hasVaried)).map((one) => ({ ...one, scope }));
+  return subject.stage(`confirming ${lead.group ?? "boot"}`, async () => {
+    const first = await run(trial.scope, trial.symptoms);
+    const again = first.filter(
+      ({ ruling, symptom }) => ruling === "both" && !symptom.difference && trial.scope !== lead.company,
+    );
+    const second = await run(
+      lead.company,
+      again.map(({ symptom }) => symptom),
+    );
+    return [...first.filter((one) => !again.includes(one)), ...second];
+  });
+}
+
+function hasVaried({ difference }: Symptom, { against, pairs }: Tally): boolean {
+  return difference?.mayVary === true && against < pairs;
+}
+
+async function record(subject: Case, { group }: Lead, rig: Rig, confirmations: Scoped[]): Promise<void> {
+  const { outcome, patches } = subject;
+  for (const { symptom, ruling, tally } of confirmations) {
+    if (ruling === "confirmed" || hasVaried(symptom, tally)) continue;
+    if (ruling === "unconfirmed")
+      outcome.suspects.push(
+        suspectFor(symptom, outcome.profile, `seen once, then in ${describeTally(tally)}`),
+      );
+    else if (!symptom.difference)
+      outcome.changes[ruling === "both" ? "alreadyFailing" : "flaky"].push(nameOf(symptom));
+  }
+  const all = confirmations.filter(({ ruling }) => ruling === "confirmed");
+  // That a test fails where the base passes says more than how it fails.
+  const confirmed = all
+    .filter(
+      ({ symptom }) =>
+        !symptom.difference ||
+        !all.some((one) => !one.symptom.difference && nameOf(one.symptom) === nameOf(symptom)),
+    )
+    .map((one) => ({ ...one, finding: findingFor(one, outcome.profile, patches.length) }));
+  if (confirmed.length === 0) return;
+
+  outcome.findings.push(...confirmed.map(({ finding }) => finding));
+  const bisectors = new Map<string, Bisector>();
+  await subject.stage(`bisecting ${group ?? "boot"}`, async () => {
+    for (const { finding, symptom, tally, scope } of confirmed) {
+      const bisector =
+        bisectors.get(scope) ?? new Bisector(rig, scope, patches, suspectsFor(subject, group ?? "boot"));
+      bisectors.set(scope, bisector);
+      Object.assign(finding, await rig.describe(symptom, scope));
       const blame = await bisector.blame(symptom, tally);
       delete finding.candidates;
       Object.assign(finding, blame);
     }
   });
+}
+
+async function confirmFixes(
+  subject: Case,
+  lead: Lead,
+  trial: Trial & { symptoms: Symptom[] },
+): Promise<void> {
+  const { changes } = subject.outcome;
+  const confirmations = await subject.stage(`confirming the fix in ${lead.group ?? "boot"}`, () =>
+    confirm(
+      trial,
+      trial.symptoms,
+      (_symptom, { pairs, suspected }) => pairs >= SWEEP_PAIRS && suspected === 0,
+    ),
+  );
+  for (const { symptom, ruling, tally } of confirmations) {
+    if (ruling === "confirmed") changes.fixed.push(nameOf(symptom));
+    else changes[tally.suspected < tally.pairs ? "flaky" : "alreadyFailing"].push(nameOf(symptom));
+  }
+}
+
+/** A test is listed under the gravest thing that is known of it. */
+function listEachOnce(outcome: Outcome): void {
+  const listed = new Set(outcome.findings.map(({ name }) => name));
+  const isFirst = (name: string): boolean => !listed.has(name) && !!listed.add(name);
+  outcome.suspects = outcome.suspects.filter(({ name }) => isFirst(name));
+  outcome.changes.unconfirmed = outcome.suspects.map(({ name }) => name);
+  for (const key of ["flaky", "alreadyFailing"] as const)
+    outcome.changes[key] = outcome.changes[key].filter(isFirst);
 }
 
 /** The patches to the files that a group tests. */
@@ -111,25 +178,4 @@ function suspectsFor({ filesTestedBy, patches }: Case, group: string): number[] 
   return between(0, patches.length).filter((patch) =>
     patches[patch - 1]?.changes.some(({ path }) => tested.includes(path)),
   );
-}
-
-function findingFor({ outcome, patches }: Case, { symptom, tally }: Confirmation): Finding {
-  return {
-    kind: kindOf(symptom),
-    name: nameOf(symptom),
-    ...(patches.length === 1 ? { patch: 1 } : { patch: null, candidates: between(0, patches.length) }),
-    profiles: [outcome.profile],
-    summary:
-      symptom.kind === "failure" ? (symptom.result.detail[0]?.trim() ?? "not ok") : symptom.incident.summary,
-    evidence: symptom.kind === "failure" ? symptom.result.detail : symptom.incident.lines,
-    confirmation: `${tally.suspected} of ${tally.pairs} boots with the series, ${tally.other} of ${tally.pairs} without`,
-  };
-}
-
-function kindOf(symptom: Symptom): FindingKind {
-  if (symptom.kind === "failure") return "test-failure";
-  // An oops that kills only the test's thread is a crash all the same.
-  return symptom.incident.splat?.kind === "oops" && symptom.incident.kind === "splat"
-    ? "crash"
-    : symptom.incident.kind;
 }

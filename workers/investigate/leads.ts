@@ -28,7 +28,7 @@ export function hasHang({ symptoms }: Lead): boolean {
 
 /** Splits a lead into the symptoms that show alone and those that need company. These boots are not counted. */
 export async function trialsFor(
-  { rig, secondsLeft }: Pick<Trial, "rig" | "secondsLeft">,
+  { rig, quarantined, secondsLeft }: Pick<Trial, "rig" | "quarantined" | "secondsLeft">,
   lead: Lead,
   suspected: Point,
   other: Point,
@@ -48,7 +48,14 @@ export async function trialsFor(
     { scope: company, symptoms: shy },
   ]
     .filter((trial) => trial.symptoms.length > 0)
-    .map((trial) => ({ ...trial, rig: acrossRenames(rig, lead), suspected, other, secondsLeft }));
+    .map((trial) => ({
+      ...trial,
+      rig: acrossRenames(rig, lead),
+      suspected,
+      other,
+      quarantined,
+      secondsLeft,
+    }));
 }
 
 /** On a kernel that knows the lead's group by another name, runs it under that name. */

@@ -4,7 +4,9 @@ import { plural } from "../../src/model/text.js";
 import { diagnosticFinding, newDiagnostics } from "../../src/verdict/diagnostics.js";
 import { between } from "../investigate/bisect.js";
 import type { Workbench } from "../workspace/workbench.js";
-import { type BuildState, lastLines } from "./build.js";
+import { type Build, type BuildState, lastLines } from "./build.js";
+import { compiledAmong } from "./compiled.js";
+import { withoutOldWarnings } from "./old-warnings.js";
 import type { SeriesBuilds } from "./series-builds.js";
 
 const MOST_FINDINGS_PER_PATCH = 20;
@@ -57,15 +59,19 @@ async function attribute(
 ): Promise<void> {
   const { builds } = check;
   const { outcome } = bench;
-  const stateAt = async (step: number): Promise<BuildState> =>
-    (await (check.linked ? builds.at({ step }) : builds.checkedAt(step))).value;
-  const [before, after] = [await stateAt(from), await stateAt(to)];
+  const buildAt = (step: number): Promise<Build> =>
+    check.linked ? builds.at({ step }) : builds.checkedAt(step);
+  const [{ tree, value: before }, { value: after }] = [await buildAt(from), await buildAt(to)];
   outcome.builds[to - 1] = after.ok ? "built" : "broken";
   const brokenSinceBase = between(-1, from).every((step) => !builds.finished(step)?.value.ok);
   const touched = builds.subject.patches
     .slice(from, to)
     .flatMap(({ changes }) => changes.map(({ path }) => path));
-  const news = brokenSinceBase ? [] : newsBetween(before, after, touched);
+  const news = await withoutOldWarnings(bench, brokenSinceBase ? [] : newsBetween(before, after, touched), {
+    subject: builds.subject,
+    step: to,
+    readBefore: (files) => compiledAmong(tree, files),
+  });
 
   if (news.length > 0 && to - from > 1 && bench.budget.allowsMiddlePatch()) {
     const middle = Math.floor((from + to) / 2);

@@ -1,11 +1,15 @@
+import type { Git } from "../../src/git/git.js";
+import { includersOf } from "../../src/git/includers.js";
 import type { Diagnostic } from "../../src/model/diagnostic.js";
 import type { Finding } from "../../src/model/finding.js";
 import type { Collection } from "../../src/model/jobs/kselftest.js";
 import { diagnosticFinding, newDiagnostics } from "../../src/verdict/diagnostics.js";
 import { between } from "../investigate/bisect.js";
+import { withoutOldWarnings } from "../kbuild/old-warnings.js";
 import type { SeriesBuilds } from "../kbuild/series-builds.js";
 import type { Workbench } from "../workspace/workbench.js";
-import type { TestsState } from "./build.js";
+import type { TestsBuild, TestsState } from "./build.js";
+import { SOURCE_FOLDERS } from "./staleness.js";
 
 const MOST_FINDINGS_PER_PATCH = 20;
 
@@ -22,7 +26,12 @@ export async function checkTestBuilds(
     const touched = builds.subject.patches
       .slice(from, to)
       .flatMap(({ changes }) => changes.map(({ path }) => path));
-    return newsBetween(await stateAt(from), await stateAt(to), touched);
+    const before = await builds.at({ step: from });
+    return withoutOldWarnings(bench, newsBetween(before.value, await stateAt(to), touched), {
+      subject: builds.subject,
+      step: to,
+      readBefore: (files) => compiledInto(bench.git, before, files),
+    });
   };
   if (role !== "own" && (await newsIn(0, builds.tipStep)).length === 0) return;
 
@@ -42,6 +51,18 @@ export async function checkTestBuilds(
     if (step - last > 1) outcome.notCovered.push(`Time ran short, so ${name} was not built at every patch.`);
     last = step;
   }
+}
+
+/** These makefiles keep no record of what a program includes. */
+async function compiledInto(git: Git, { tree, value }: TestsBuild, paths: string[]): Promise<string[]> {
+  const includers = await includersOf(git, tree.commit, {
+    paths,
+    folders: SOURCE_FOLDERS,
+    reaches: () => true,
+  });
+  return paths.filter((path) =>
+    [...(includers.get(path) ?? [])].some((source) => Object.hasOwn(value.outputs, source)),
+  );
 }
 
 /** Many collections build only in part on any one host, so files are judged and not the whole build. */

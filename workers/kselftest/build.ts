@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { z } from "zod";
 import { Diagnostic } from "../../src/model/diagnostic.js";
 import { digest } from "../../src/model/digest.js";
-import { SELFTESTS } from "../../src/model/jobs/kselftest.js";
+import { type Collection, SELFTESTS } from "../../src/model/jobs/kselftest.js";
 import type { KernelSpec } from "../../src/model/kernel.js";
 import { parseDiagnostics } from "../../src/results/diagnostics.js";
 import { carryDiagnostics } from "../../src/verdict/diagnostics.js";
@@ -36,12 +36,17 @@ export class TestsBuilder {
     private readonly bench: Workbench,
     private readonly spec: KernelSpec,
     readonly collection: string,
+    private readonly installs: boolean,
     private readonly key: string,
   ) {}
 
-  static async open(bench: Workbench, spec: KernelSpec, collection: string): Promise<TestsBuilder> {
+  static async open(
+    bench: Workbench,
+    spec: KernelSpec,
+    { name, installs }: Collection,
+  ): Promise<TestsBuilder> {
     const toolchain = digest(spec.crossCompile, spec.compiler, await toolchainVersion(bench.sandbox, spec));
-    return new TestsBuilder(bench, spec, collection, `${collection} ${toolchain}`);
+    return new TestsBuilder(bench, spec, name, installs, `${name} ${toolchain}${installs ? " install" : ""}`);
   }
 
   /** The trusted commit's build. It starts from one of the headers alone, which all collections share. */
@@ -88,8 +93,11 @@ export class TestsBuilder {
   }
 
   /** Commands that repeat the build without the bot. */
-  get reproduce(): string[] {
-    return [`make ARCH=${this.spec.arch} headers`, `make ${this.#selecting().join(" ")}`];
+  reproduce(install: boolean): string[] {
+    return [
+      `make ARCH=${this.spec.arch} headers`,
+      `make ${this.#selecting().join(" ")}${install ? " install" : ""}`,
+    ];
   }
 
   async #bringUpToDate(
@@ -105,10 +113,15 @@ export class TestsBuilder {
       const headers = await this.#installHeaders(draft);
       if (headers.failure) return headers;
     }
-    if ((await draft.readFile(`${SELFTESTS}/${collection}/Makefile`)) === null) return NOTHING_BUILT;
+    if ((await draft.readFile(`${SELFTESTS}/${collection}/Makefile`)) === null)
+      return { ...NOTHING_BUILT, diagnostics: await this.#listedInVain(draft) };
 
     const verbosely = ["--keep-going", "--output-sync=target", "--print-directory", "V=1"];
-    const { output } = await this.#make(draft, [...this.#selecting(), ...verbosely]);
+    const { output } = await this.#make(draft, [
+      ...this.#selecting(),
+      ...verbosely,
+      ...(this.installs ? ["install"] : []),
+    ]);
     const { failure, outputs, messages } = readMakeLog(output, draft.root);
     const kept = earlier && stale?.rebuilt ? earlier.value : NOTHING_BUILT;
     const rebuilt = stale?.rebuilt ?? [];
@@ -120,6 +133,30 @@ export class TestsBuilder {
       outputs: { ...Object.fromEntries(unchanged), ...outputs },
       log: output,
     };
+  }
+
+  /** The top makefile goes on to the next target, so this breaks no other collection. */
+  async #listedInVain(draft: Tree): Promise<Diagnostic[]> {
+    const file = `${SELFTESTS}/Makefile`;
+    const lines = ((await draft.readFile(file)) ?? "").split("\n");
+    const index = lines.findIndex(
+      (line) => /^TARGETS\s*\+?=/.test(line) && line.split(/[\s=]+/).includes(this.collection),
+    );
+    if (index < 0) return [];
+    const text = `TARGETS lists ${this.collection}, which has no Makefile`;
+    const line = index + 1;
+    return [
+      {
+        severity: "warning",
+        tool: "make",
+        file,
+        line,
+        function: null,
+        symbol: null,
+        text,
+        lines: [`${file}:${line}: ${text}`],
+      },
+    ];
   }
 
   async #installHeaders(draft: Tree): Promise<TestsState> {

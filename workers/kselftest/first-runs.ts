@@ -4,9 +4,8 @@ import { endsBoot, mergeObservations, type Observation } from "../../src/model/o
 import type { Workbench } from "../workspace/workbench.js";
 import { type Guest, ProgramRun, type Runs, timedOut } from "./guest.js";
 import type { SelftestRig } from "./rig.js";
+import { type TimeLimit, timeLimitFor } from "./time-limits.js";
 
-/** An unchanged program hangs once it takes this much longer than on the base. */
-const HANG = { leastSeconds: 20, factor: 10 };
 const LEAST_SHARE_SECONDS = 30;
 
 export interface Wanted {
@@ -28,6 +27,8 @@ export interface FirstRuns {
   tip: Observation;
   /** Programs that were stopped at a limit that proves nothing, each with that limit. */
   cut: Map<string, number>;
+  /** Programs that did not end on the tip, and that are suspects for it. */
+  stopped: Map<string, TimeLimit>;
   /** Programs that there was no time to start. */
   unreached: string[];
   /** Set when the base's kernel gets to no program. */
@@ -53,14 +54,20 @@ export async function runOnBothSides(
     seconds: allowance.seconds / 2,
   });
   const cut = new Map<string, number>();
-  const hangsAt = new Set<string>();
+  const limits = new Map<string, TimeLimit>();
   for (const { program, changed, onBase } of wanted) {
     const before = base.byProgram.get(program);
     if (before && timedOut(before.observation, program) && !changed) cut.set(program, before.limitSeconds);
     else if (before || !onBase) {
-      const hang = Math.ceil(Math.max(HANG.leastSeconds, HANG.factor * (before?.observation.seconds ?? 0)));
-      if (!changed && hang <= most) hangsAt.add(program);
-      rig.limits.set(program, hangsAt.has(program) ? hang : most);
+      const passed = before?.observation.results.some(
+        ({ name, status }) => name === program && status === "pass",
+      );
+      const limit = timeLimitFor(
+        { changed, base: before ? { passed: !!passed, seconds: before.observation.seconds } : null },
+        { own: allowance.programSeconds, most },
+      );
+      limits.set(program, limit);
+      rig.limits.set(program, limit.seconds);
     }
   }
   const baseStop = base.failedBoot && (base.failedBoot.observation.incidents.at(-1)?.summary ?? "no output");
@@ -71,12 +78,18 @@ export async function runOnBothSides(
         rig.runner.run(input.tip, rig.limits, allowance.seconds / 2),
       );
 
+  const stopped = new Map<string, TimeLimit>();
   for (const [program, run] of tip.byProgram) {
-    const before = base.byProgram.get(program);
-    const stoppedEarly = timedOut(run.observation, program) && !hangsAt.has(program);
-    if (stoppedEarly) cut.set(program, run.limitSeconds);
-    // What did not finish on the base has no result there, like a new test.
-    else if (before && timedOut(before.observation, program)) base.byProgram.delete(program);
+    const [before, limit] = [base.byProgram.get(program), limits.get(program)];
+    const endlessOnBase = before && timedOut(before.observation, program);
+    if (!timedOut(run.observation, program)) {
+      // What did not finish on the base has no result there, like a new test.
+      if (endlessOnBase) base.byProgram.delete(program);
+    } else if (endlessOnBase || !limit || limit.proves === "nothing") cut.set(program, run.limitSeconds);
+    else {
+      stopped.set(program, limit);
+      rig.limits.set(program, limit.secondsAfterHang);
+    }
   }
   const compared = [...tip.byProgram.keys()].filter((program) => !cut.has(program));
   const side = (runs: Runs, name: string, programs: string[]): Observation => {
@@ -89,6 +102,7 @@ export async function runOnBothSides(
     base: side(base, "base-console", compared),
     tip: side(tip, "console", compared),
     cut,
+    stopped,
     unreached: tip.failedBoot
       ? []
       : wanted.map(({ program }) => program).filter((one) => !cut.has(one) && !tip.byProgram.has(one)),

@@ -101,12 +101,15 @@ export class GuestRunner {
       const init = `${this.#init}\nprograms() {\n${[":", ...calls].join("\n")}\n}\nfinish\n`;
       const { slowdown } = this.machine;
       let overdue = false;
+      let startedInTime: string | null = null;
       const watcher = {
         line: (text: string): boolean => reader.line(text),
         patienceSeconds: (): number =>
           reader.running ? (limits.get(reader.running) ?? 0) + GRACE_SECONDS : BOOT_SECONDS * slowdown,
         isOverdue: (): boolean => {
-          overdue = now() > deadline;
+          // One that is stopped short of its limit could be hanging, and would go unnoticed.
+          if (now() <= deadline) startedInTime = reader.running;
+          else overdue = reader.running === null || reader.running !== startedInTime;
           return overdue;
         },
       };

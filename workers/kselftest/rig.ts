@@ -75,12 +75,10 @@ export class SelftestRig implements Rig {
   }
 
   reproduce(programs: string[]): string[] {
-    const { collection, reproduce } = this.tests.builder;
-    const [headers = "", build = ""] = reproduce;
+    const { collection } = this.tests.builder;
     const runs = programs.map((program) => shellWord(`./${program.slice(collection.length + 1)}`));
     return [
-      headers,
-      `${build} install`,
+      ...this.tests.builder.reproduce(true),
       "# as root, on a kernel built from this tree:",
       ...runs.map((run) => `(cd ${SELFTESTS}/kselftest_install/${collection} && ${run})`),
     ];

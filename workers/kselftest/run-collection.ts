@@ -9,13 +9,15 @@ import { emptyOutcome, type Outcome, type TestChanges } from "../../src/model/ou
 import { listSome } from "../../src/model/text.js";
 import { testWithoutFix } from "../investigate/fix-evidence.js";
 import { type Case, investigate } from "../investigate/investigate.js";
+import { sourceChanges } from "../investigate/source.js";
+import { keepSteadyChanges } from "../investigate/steady-changes.js";
 import type { Workbench } from "../workspace/workbench.js";
 import type { Usage } from "./coverage.js";
 import { type FirstRuns, runOnBothSides } from "./first-runs.js";
 import { choosePrograms, type Inventory, takeStock } from "./programs.js";
 import { ranAndPassed, recordCoverage, recordRuns } from "./record.js";
 import type { SelftestRig } from "./rig.js";
-import { excuseNewNeeds, keepSteadyChanges, programLookup, tidyOutcome } from "./tidy.js";
+import { excuseNewNeeds, tidyOutcome, weighHangs } from "./tidy.js";
 
 export interface CollectionRun {
   job: JobOf<KselftestTask>;
@@ -98,6 +100,7 @@ async function judge(
   const investigation: Case = {
     rig,
     patches,
+    source: await sourceChanges(bench.git, job.subject),
     outcome: own,
     quarantined: job.task.quarantined,
     secondsLeft: () => bench.budget.remaining(),
@@ -108,13 +111,7 @@ async function judge(
     await investigate(investigation, first);
     tidyOutcome(own, first, settings.selfContained);
     tidied = true;
-    const doubted = [...own.changes.removed, ...own.changes.newlySkipped];
-    if (doubted.length > 0) {
-      const programOf = programLookup([...first.base.results, ...first.tip.results]);
-      const scope = [...new Set(doubted.map(programOf))].join(" ");
-      const [base, tip] = await Promise.all([0, patches.length].map((step) => rig.observe({ step }, scope)));
-      if (base && tip) keepSteadyChanges(own, { base, tip });
-    }
+    await keepSteadyChanges(investigation, first);
     const sources = patches.flatMap(({ changes }) => changes.map(({ path }) => path));
     await testWithoutFix(investigation, bench.git, first.tip, {
       groups: changed.filter((program) => ranAndPassed(first.tip, program)),
@@ -123,12 +120,14 @@ async function judge(
   } finally {
     if (!tidied) tidyOutcome(own, first, settings.selfContained);
     excuseNewNeeds(own, patches, settings.selfContained);
+    weighHangs(own, first.stopped);
     mergeInto(bench.outcome, own);
   }
 }
 
 function mergeInto(outcome: Outcome, part: Outcome): void {
   outcome.findings.push(...part.findings);
+  outcome.suspects.push(...part.suspects);
   outcome.notes.push(...part.notes);
   outcome.notCovered.push(...part.notCovered);
   for (const key of Object.keys(part.changes) as (keyof TestChanges)[])

@@ -47,7 +47,7 @@ export async function runKselftest(job: JobOf<KselftestTask>, bench: Workbench):
     return void outcome.notCovered.push(`No selftest was built: ${reason}.`);
   }
   outcome.builds = subject.patches.map(() => "not-built");
-  const wanted = task.collections.filter(({ role, run }) => role === "own" || run);
+  const wanted = task.collections.filter(({ role, installs, run }) => role === "own" || installs || run);
   const built: Built[] = [];
   for (const collection of wanted) built.push(await buildCollection(bench, job, collection));
   for (const one of built) if (one.collection.lacks) noteUnrun(bench, one, one.collection.lacks);
@@ -76,14 +76,14 @@ async function buildCollection(
   collection: Collection,
 ): Promise<Built> {
   const { kernel } = job.task;
-  const builder = await TestsBuilder.open(bench, kernel, collection.name);
+  const builder = await TestsBuilder.open(bench, kernel, collection);
   const snapshot = await builder.base();
   const builds = new SeriesBuilds(bench, job.subject, {
     snapshot,
     dependsOn: affectsSelftests,
     build: (parent, commit): Promise<TestsBuild> => builder.on(parent, commit),
   });
-  await checkTestBuilds(bench, collection, builds, builder.reproduce);
+  await checkTestBuilds(bench, collection, builds, builder.reproduce(collection.installs));
   const tip = await builds.at({ step: builds.tipStep });
   const usages = await usagesIn(bench.git, collection, tip, kernel.arch);
   const present = (path: string): boolean =>

@@ -1,11 +1,11 @@
 import { changesBetween } from "../../src/git/changes.js";
 import type { Git } from "../../src/git/git.js";
 import { includersOf } from "../../src/git/includers.js";
-import { SELFTESTS } from "../../src/model/jobs/kselftest.js";
+import { SELFTESTS, TOP_LEVEL_FILES } from "../../src/model/jobs/kselftest.js";
 import type { Tree } from "../workspace/tree.js";
 
 /** What selftests compile or include besides their own folder and the installed headers. */
-const SOURCE_FOLDERS = [SELFTESTS, "tools/include", "tools/arch", "tools/lib"];
+export const SOURCE_FOLDERS = [SELFTESTS, "tools/include", "tools/arch", "tools/lib"];
 
 const IS_MAKEFILE = /(^|\/)(Makefile[^/]*|Build|[^/]*\.mk)$/;
 
@@ -20,7 +20,7 @@ export function affectsHeaders(path: string): boolean {
 }
 
 export function affectsSelftests(path: string): boolean {
-  return path.startsWith("tools/") || affectsHeaders(path);
+  return path.startsWith("tools/") || TOP_LEVEL_FILES.test(path) || affectsHeaders(path);
 }
 
 /**

@@ -6,6 +6,7 @@ import type { TestResult } from "../../src/model/test-result.js";
 import { isWithin } from "../../src/verdict/symptom.js";
 import { affectsKernel } from "../kbuild/series-builds.js";
 import { timedOut } from "./guest.js";
+import type { TimeLimit } from "./time-limits.js";
 
 const LACKS_TOOL = /: (command )?not found$|No module named /;
 
@@ -45,9 +46,7 @@ export function tidyOutcome(
     );
   outcome.findings = outcome.findings.filter((finding) => !failures.includes(finding) || !isTold(finding));
   for (const finding of failures) {
-    if (timedOut(tip, finding.name)) finding.kind = "hang";
-    finding.summary =
-      finding.evidence.findLast((line) => /Bail out!|FAIL|Expected/.test(line)) ?? finding.summary;
+    reword(finding, tip);
     // A test that the base skips or never gets to may always have failed, whatever the collection needs.
     if (hasNoBase(finding.name) && !(selfContained && added.includes(finding.name))) finding.advisory = true;
   }
@@ -55,6 +54,17 @@ export function tidyOutcome(
   for (const key of ["fixed", "alreadyFailing", "flaky", "unconfirmed"] as const) {
     changes[key] = changes[key].filter((name, _index, all) => !hasCaseIn(all, name));
   }
+  outcome.suspects = outcome.suspects.filter(({ name }) => changes.unconfirmed.includes(name));
+  for (const suspect of outcome.suspects.filter(({ kind }) => kind === "test-failure")) reword(suspect, tip);
+}
+
+function reword(failure: Pick<Finding, "kind" | "name" | "summary" | "evidence">, tip: Observation): void {
+  const ending = tip.results.find(({ name }) => name === failure.name)?.detail.at(-1);
+  const seconds = /^TIMEOUT (\d+)/.exec(ending ?? "")?.[1];
+  failure.summary =
+    failure.evidence.findLast((line) => /Bail out!|FAIL|Expected/.test(line)) ?? failure.summary;
+  if (timedOut(tip, failure.name)) failure.kind = "hang";
+  if (seconds) failure.summary = `no result for ${seconds} s`;
 }
 
 /**
@@ -69,29 +79,22 @@ export function excuseNewNeeds({ findings }: Outcome, patches: AppliedPatch[], s
     );
     const lacksTool = finding.evidence.some((line) => LACKS_TOOL.test(line));
     const isScript = /\.(sh|py)$/.test(finding.name);
-    if (changesOnlyTests && (lacksTool || (isScript && !selfContained))) finding.advisory = true;
+    if (changesOnlyTests && (lacksTool || ((isScript || finding.newSymptom) && !selfContained)))
+      finding.advisory = true;
   }
 }
 
-/** Drops the removed and newly skipped tests that a second pair of boots does not bear out. */
-export function keepSteadyChanges(
-  { changes }: Outcome,
-  again: { base: Observation; tip: Observation },
-): void {
-  const on = ({ results }: Observation, name: string): TestResult | undefined =>
-    results.find((result) => result.name === name);
-  const unsteady = [
-    ...changes.removed.filter((name) => !on(again.base, name) || on(again.tip, name)),
-    ...changes.newlySkipped.filter(
-      (name) => on(again.base, name)?.status === "skip" || on(again.tip, name)?.status !== "skip",
-    ),
-  ];
-  changes.removed = changes.removed.filter((name) => !unsteady.includes(name));
-  changes.newlySkipped = changes.newlySkipped.filter((name) => !unsteady.includes(name));
-  changes.flaky.push(...unsteady);
+/** Says how long each hang was waited for, and only warns of a program that its own settings allow more time. */
+export function weighHangs({ findings }: Outcome, stopped: Map<string, TimeLimit>): void {
+  for (const finding of findings.filter(({ kind }) => kind === "hang")) {
+    const limit = stopped.get(finding.name);
+    if (limit?.proves === "slow") finding.advisory = true;
+    if (limit && limit.secondsAfterHang < limit.seconds)
+      finding.confirmation += `, each given ${limit.secondsAfterHang} s`;
+  }
 }
 
-export function programLookup(results: TestResult[]): (name: string) => string {
+function programLookup(results: TestResult[]): (name: string) => string {
   const programs = new Map(results.map(({ name, path }) => [name, path[0] ?? name]));
   return (name) => programs.get(name) ?? [...programs.values()].find((one) => isWithin(name, one)) ?? name;
 }

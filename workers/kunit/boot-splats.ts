@@ -1,6 +1,7 @@
 import type { KnownNoise } from "../../src/model/jobs/kunit.js";
 import type { Incident } from "../../src/model/observation.js";
 import { SplatParser } from "../../src/results/splats.js";
+import { statementOf } from "../../src/verdict/messages.js";
 import { matchesGlob } from "./globs.js";
 
 const MOST_SPLATS = 200;
@@ -44,7 +45,10 @@ export class BootSplats {
   /** Neither noise nor one warning in a loop may use up the room, or a new splat behind them would be lost. */
   #keep(incident: Incident): void {
     const isRepeat = this.kept.some(
-      ({ test, summary }) => test === incident.test && summary === incident.summary,
+      (one) =>
+        one.test === incident.test &&
+        one.summary === incident.summary &&
+        statementOf(one) === statementOf(incident),
     );
     if (!mayBeFatal(incident) && (isRepeat || this.#isNoise(incident))) return;
     if (this.kept.length < MOST_SPLATS || incident.splat?.kind === "panic") this.kept.push(incident);

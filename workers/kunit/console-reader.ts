@@ -11,6 +11,8 @@ import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
 
 const MOST_LOG_LINES = 20_000;
 const TAIL_LINES = 12;
+/** With `kunit.stats_enabled=2`, this comes just before the result of each case and of each suite. */
+const STATISTICS = /^( *)# (.+): pass:\d+ fail:\d+ skip:\d+ total:\d+$/;
 const KERNEL_CLOCK = /^\[ *(\d+\.\d+)\]/;
 
 /** Follows one KUnit boot's console, and knows at each line which test is running. */
@@ -21,6 +23,8 @@ export class ConsoleReader {
   readonly #results: TestResult[] = [];
   readonly #splats: BootSplats;
   readonly #finished = new Set<string>();
+  /** Those whose statistics were read. Printk may still hold their result. */
+  readonly #ended = new Set<string>();
   readonly #ktap = new KtapParser({ kind: "kunit", onResult: (result): void => this.#record(result) });
   #tail: string[] = [];
   #started = false;
@@ -41,13 +45,13 @@ export class ConsoleReader {
 
   /** KUnit names a test only when it ends, so the one running is the first of the listing that has not. */
   get place(): Place {
-    const [open, parameterised] = this.#ktap.open;
+    const [suite, inner] = this.#ktap.open;
+    const open = suite !== undefined && this.#ended.has(suite) ? undefined : suite;
+    const parameterised = open === undefined || this.#ended.has(`${open}.${inner}`) ? undefined : inner;
     // A suite's init function runs before its header is printed.
-    const group =
-      open ?? (this.#started ? this.#expected().find((suite) => !this.#finished.has(suite)) : undefined);
+    const group = open ?? (this.#started ? this.#expected().find((one) => !this.#isOver(one)) : undefined);
     if (group === undefined) return { group: null, test: null };
-    const running =
-      parameterised ?? this.#casesOf(group).find((name) => !this.#finished.has(`${group}.${name}`));
+    const running = parameterised ?? this.#casesOf(group).find((name) => !this.#isOver(`${group}.${name}`));
     return { group, test: open === undefined || running === undefined ? group : `${group}.${running}` };
   }
 
@@ -60,7 +64,7 @@ export class ConsoleReader {
   }
 
   line(raw: string): boolean {
-    const [results, started] = [this.#results.length, this.#started];
+    const [progress, started] = [this.#results.length + this.#ended.size, this.#started];
     const line = consoleText(raw);
     if (this.log.length < MOST_LOG_LINES) this.log.push(raw);
     this.#tail = [...this.#tail.slice(1 - TAIL_LINES), line];
@@ -68,13 +72,15 @@ export class ConsoleReader {
     this.#shutDown ||= SHUTDOWN.test(line);
     this.#splats.line(raw, this.place);
     this.#kernelClock = Number(KERNEL_CLOCK.exec(raw)?.[1] ?? this.#kernelClock);
-    if (!this.#stall) this.#ktap.line(raw);
-    else if (this.#stall.mayHoldResult) {
+    if (!this.#stall) {
+      this.#noteEnd(line);
+      this.#ktap.line(raw);
+    } else if (this.#stall.mayHoldResult) {
       // The forced trace lets out the result that printk was holding back.
       this.#ktap.line(raw);
       this.#stall = { ...this.#stall, ...this.place, mayHoldResult: false };
     }
-    return this.#results.length > results || this.#started !== started;
+    return this.#results.length + this.#ended.size > progress || this.#started !== started;
   }
 
   onStall(): void {
@@ -147,6 +153,18 @@ export class ConsoleReader {
       this.secondsByCase[suite] = cases;
     }
     this.#lastResultOnKernelClock = this.#kernelClock;
+  }
+
+  #noteEnd(line: string): void {
+    const [, indent, name = ""] = STATISTICS.exec(line) ?? [];
+    const [suite] = this.#ktap.open;
+    if (suite === undefined) return;
+    if (indent && this.#casesOf(suite).includes(name)) this.#ended.add(`${suite}.${name}`);
+    else if (indent === "" && name === suite) this.#ended.add(suite);
+  }
+
+  #isOver(test: string): boolean {
+    return this.#finished.has(test) || this.#ended.has(test);
   }
 
   #casesOf(suite: string): string[] {

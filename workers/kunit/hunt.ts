@@ -20,8 +20,13 @@ export async function runHunt(runner: KunitRunner, tree: Tree, hunt: Hunt): Prom
   return Promise.all(rounds.map(async (scopes) => (await runner.run(tree, scopes)).observation));
 }
 
-/** Records the tests that both passed and failed on one kernel, and that were not blamed on the series. */
-export function noteUnsteadyTests(outcome: Outcome, runs: Observation[], hunt: Hunt): void {
+/** Notes the tests whose result followed the grouping. One that does so on the base as well is flaky. */
+export function noteUnsteadyTests(
+  outcome: Outcome,
+  base: Observation,
+  runs: Observation[],
+  hunt: Hunt,
+): void {
   const seed = hunt.shuffleSeed === null ? "" : `, shuffled from the seed ${hunt.shuffleSeed}`;
   outcome.notes.push(`Every suite ran ${plural(runs.length, "time")}${seed}.`);
   const scopes = new Map<string, { pass: Set<string>; fail: Set<string> }>();
@@ -33,13 +38,14 @@ export function noteUnsteadyTests(outcome: Outcome, runs: Observation[], hunt: H
   }
   const { changes } = outcome;
   for (const [name, { pass, fail }] of scopes) {
-    if (pass.size === 0 || fail.size === 0 || changes.flaky.includes(name)) continue;
+    if (pass.size === 0 || fail.size === 0) continue;
     if ([...fail].every((scope) => !pass.has(scope))) {
       outcome.notes.push(
         `${name} failed with the filter '${[...fail][0]}' and passed with '${[...pass][0]}': it may depend on order.`,
       );
     }
-    if (outcome.findings.some((finding) => finding.name === name)) continue;
+    const passedOnBase = base.results.some((result) => result.name === name && result.status === "pass");
+    if (!passedOnBase || !changes.alreadyFailing.includes(name)) continue;
     changes.flaky.push(name);
     changes.alreadyFailing = changes.alreadyFailing.filter((one) => one !== name);
   }

@@ -5,6 +5,8 @@ import { countResults } from "../../src/model/test-result.js";
 import { listSome, plural } from "../../src/model/text.js";
 import { testWithoutFix } from "../investigate/fix-evidence.js";
 import { type Case, investigate } from "../investigate/investigate.js";
+import { sourceChanges } from "../investigate/source.js";
+import { keepSteadyChanges } from "../investigate/steady-changes.js";
 import type { BuildState } from "../kbuild/build.js";
 import { checkBuilds } from "../kbuild/build-findings.js";
 import { unmetOptions } from "../kbuild/configure.js";
@@ -92,6 +94,7 @@ export async function runKunit(job: JobOf<KunitTask>, bench: Workbench): Promise
   const investigation: Case = {
     rig: kunitRig(runner, builds, command, spec.crossCompile),
     patches: subject.patches,
+    source: await sourceChanges(bench.git, subject),
     outcome,
     quarantined: task.quarantined,
     filesTestedBy: (suite) => bearings.filter(({ suites }) => suites.includes(suite)).map(({ path }) => path),
@@ -100,10 +103,11 @@ export async function runKunit(job: JobOf<KunitTask>, bench: Workbench): Promise
   };
   await investigate(investigation, { base: baseRun.observation, tip: observation, extra });
   outcome.coverage = coverageOf(bearings, outcome);
-  if (hunt) noteUnsteadyTests(outcome, [observation, ...extra], hunt);
+  if (hunt) noteUnsteadyTests(outcome, baseRun.observation, [observation, ...extra], hunt);
   if (subject.patches.some(({ changes }) => changes.some(({ path }) => PRINTS_RESULTS.test(path)))) {
     forgiveNewOutput(bench, baseRun.observation, tipRun);
   }
+  await keepSteadyChanges(investigation, { base: baseRun.observation, tip: observation });
   const tests = bearings.filter(({ ownSuites }) => ownSuites.length > 0);
   await testWithoutFix(investigation, bench.git, observation, {
     groups: tests.flatMap(({ ownSuites }) => ownSuites),

@@ -78,7 +78,7 @@ export class KunitRunner {
       const end = await boot(
         tree,
         this.machine,
-        ["printk.time=1", "kunit.enable=1", `kunit.filter_glob=${filter}`],
+        ["printk.time=1", "kunit.enable=1", "kunit.stats_enabled=2", `kunit.filter_glob=${filter}`],
         {
           line: (text) => reader.line(text),
           onStall: () => reader.onStall(),

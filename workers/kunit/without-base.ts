@@ -1,5 +1,5 @@
-import { listSome } from "../../src/model/text.js";
-import { nameOf } from "../../src/verdict/symptom.js";
+import { nameOf, type Symptom } from "../../src/verdict/symptom.js";
+import { suspectFor } from "../investigate/describe.js";
 import { type BuildState, lastLines } from "../kbuild/build.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { hasBooted } from "./base.js";
@@ -36,16 +36,15 @@ export function judgeWithoutBase(
   outcome.notes.push(`The base does not ${base.run ? "boot" : "build"}, and the series mends that.`);
 
   const { results, incidents } = tip.observation;
-  outcome.changes.unconfirmed = [
-    ...results.filter(({ status }) => status === "fail").map(({ name }) => name),
-    ...incidents
-      .filter(({ kind }) => kind !== "splat")
-      .map((incident) => nameOf({ kind: "incident", incident })),
+  const symptoms: Symptom[] = [
+    ...results
+      .filter(({ status }) => status === "fail")
+      .map((result) => ({ kind: "failure" as const, result })),
+    ...incidents.map((incident) => ({ kind: "incident" as const, incident })),
   ];
-  const failing = listSome(outcome.changes.unconfirmed, 3);
-  outcome.notCovered.push(
-    failing
-      ? `With no base to compare with, these failures are blamed on nobody: ${failing}.`
-      : "With no base to compare with, new warnings and splats could not be told from old ones.",
+  outcome.suspects = symptoms.map((one) =>
+    suspectFor(one, outcome.profile, "seen once, with no base to compare with"),
   );
+  outcome.changes.unconfirmed = [...new Set(symptoms.map(nameOf))];
+  outcome.notCovered.push("With no base to compare with, new warnings could not be told from old ones.");
 }

@@ -2,6 +2,7 @@ import type { JobOf } from "../../src/model/job.js";
 import type { ScriptTask } from "../../src/model/jobs/script.js";
 import { countResults } from "../../src/model/test-result.js";
 import { investigate } from "../investigate/investigate.js";
+import { sourceChanges } from "../investigate/source.js";
 import { describeMissing } from "../sandbox/programs.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { ScriptRig } from "./rig.js";
@@ -28,8 +29,9 @@ export async function runScript({ task, subject }: JobOf<ScriptTask>, bench: Wor
 
   const secondsLeft = (): number => bench.budget.remaining();
   const stage = bench.stage.bind(bench);
+  const source = await sourceChanges(bench.git, subject);
   try {
-    await investigate({ rig, patches, outcome, quarantined: [], secondsLeft, stage }, { base, tip });
+    await investigate({ rig, patches, source, outcome, quarantined: [], secondsLeft, stage }, { base, tip });
   } finally {
     // The findings come worded for a kernel.
     for (const finding of outcome.findings) {
@@ -37,5 +39,6 @@ export async function runScript({ task, subject }: JobOf<ScriptTask>, bench: Wor
       finding.summary = finding.evidence.findLast((line) => EXCEPTION.test(line)) ?? finding.summary;
       finding.confirmation &&= finding.confirmation.replace("boots", "runs");
     }
+    for (const suspect of outcome.suspects) suspect.counts = suspect.counts.replace("boots", "runs");
   }
 }

@@ -5,6 +5,10 @@ import { KnownNoise } from "./kunit.js";
 
 export const SELFTESTS = "tools/testing/selftests";
 
+/** The selftests' top makefile, and what it includes or installs for all collections. */
+export const TOP_LEVEL_FILES =
+  /^(tools\/testing\/selftests\/(Makefile|run_kselftest\.sh|kselftest\/[^/]+)|scripts\/subarch\.include)$/;
+
 /** A series names these, and they end up in commands. */
 export const CollectionName = z.string().regex(/^\w[\w+-]*(\/\w[\w+-]*)*$/);
 
@@ -42,6 +46,8 @@ export const Collection = z.object({
   role: z.enum(["own", "user", "tied"]),
   /** The touched files that it holds or is built from. */
   touched: z.array(z.string()),
+  /** Whether its build includes `make install`, to try the top makefile's rules for that. */
+  installs: z.boolean().default(false),
   /** Null when it is only built. */
   run: RunSettings.nullable(),
   /** Set when it would be run, if the guest had this. */

@@ -40,7 +40,7 @@ export const KunitTask = z.object({
   buildEveryPatch: z.boolean(),
   watched: z.array(WatchedFile),
   noise: z.array(KnownNoise),
-  /** Tests known to be flaky: listed, never blamed. */
+  /** Tests that have flaked on a base. It takes more boots to blame or to excuse them. */
   quarantined: z.array(z.string()),
   hunt: Hunt.nullable(),
 });

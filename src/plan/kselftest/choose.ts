@@ -40,7 +40,7 @@ export async function chooseCollections(
       continue;
     }
     const run = wanted && !lacks ? await runSettings(series.tip, name, { rule, kernel, ties }) : null;
-    chosen.collections.push({ name, role, touched, run, lacks });
+    chosen.collections.push({ name, role, touched, installs: name === input.sample, run, lacks });
     if (role !== "tied") chosen.reasons.push(`Builds ${name}, for ${listSome(touched, 2)}.`);
     if (run) chosen.reasons.push(`Runs ${name}, since ${ties[0]?.reason ?? "the series changes it"}.`);
     if (lacks) chosen.reasons.push(`Does not run ${name}, which needs ${lacks}.`);

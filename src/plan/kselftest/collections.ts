@@ -38,12 +38,17 @@ export class Collections {
     return this.tree.read(`${SELFTESTS}/${name}/Makefile`);
   }
 
-  async #readTargets(): Promise<string[]> {
+  /** All that `TARGETS` names. */
+  async named(): Promise<string[]> {
     const text = (await this.tree.read(`${SELFTESTS}/Makefile`)) ?? "";
-    const names = [...text.matchAll(/^TARGETS\s*\+?=(.*)$/gm)]
+    return [...text.matchAll(/^TARGETS\s*\+?=([^#\n]*)/gm)]
       .flatMap(([, words = ""]) => words.trim().split(/\s+/))
       .map((word) => word.replace(/\/$/, ""))
       .filter((word) => CollectionName.safeParse(word).success);
+  }
+
+  async #readTargets(): Promise<string[]> {
+    const names = await this.named();
     const makefiles = await Promise.all(names.map((name) => this.#makefile(name)));
     return [...new Set(names.filter((_, index) => makefiles[index] !== null))];
   }

@@ -33,7 +33,10 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
   const profile = series.rules.read(`profiles/${name}`, KselftestProfile);
   const rules = readSelftestRules(series.rules);
   const collections = searches.get(series)?.collections ?? new Collections(series.tip);
-  const search = searches.get(series) ?? { collections, builds: collectionsToBuild(series, collections) };
+  const search = searches.get(series) ?? {
+    collections,
+    builds: collectionsToBuild(series, collections, rules.samples),
+  };
   searches.set(series, search);
   const [builds, ties] = await Promise.all([
     search.builds,
@@ -43,7 +46,7 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
 
   const kernel = await kernelOn(series.base, profile.kernel);
   const { native, foreign } = splitByArchitecture(rules, builds.own, kernel.arch);
-  const chosen = await chooseCollections(series, { rules, kernel, ties, own: native, users: builds.users });
+  const chosen = await chooseCollections(series, { ...builds, rules, kernel, ties, own: native });
   const common = {
     kind: "kselftest" as const,
     rootfs: profile.rootfs ?? null,
@@ -76,6 +79,7 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
           name: one,
           role: "own",
           touched,
+          installs: false,
           run: null,
           lacks: `a machine that runs ${arch}`,
         }),

@@ -38,6 +38,8 @@ const SelftestRules = z.strictObject({
       }),
     )
     .default({}),
+  /** Small collections. The first that a tree has stands for all when the top makefile changes. */
+  samples: z.array(CollectionName).default([]),
   /** By architecture, the selftests' files that only it builds. */
   architectures: z.record(z.string(), Globs).default({}),
 });

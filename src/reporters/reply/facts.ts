@@ -40,7 +40,7 @@ export function remarks(report: Report): string[] {
     ["Removed tests", report.removed],
     ["Now skipped", report.newlySkipped],
     ["Already failing on the base", report.alreadyFailing],
-    ["Flaky, so not blamed", report.flaky],
+    ["Flaky on the base", report.flaky],
     ["Not confirmed", report.unconfirmed],
     [`Fixed since v${since?.version}`, since?.fixed ?? []],
     [`New since v${since?.version}`, since?.new ?? []],

@@ -1,4 +1,4 @@
-import { type Finding, failsSeries } from "../../model/finding.js";
+import { type Finding, failsSeries, type Suspect } from "../../model/finding.js";
 import type { Report } from "../../model/report.js";
 import { listSome, plural } from "../../model/text.js";
 import { verbatim, wrap } from "./wrap.js";
@@ -7,6 +7,7 @@ import { verbatim, wrap } from "./wrap.js";
 const LINES_FOR_EVIDENCE = 30;
 const MOST_EVIDENCE_LINES = 12;
 const MOST_SHORT_FINDINGS = 8;
+const MOST_SUSPECTS = 3;
 
 export function findingParagraphs(report: Report, subjects: string[]): string[][] {
   const paragraphs: string[][] = [];
@@ -29,6 +30,19 @@ export function findingParagraphs(report: Report, subjects: string[]): string[][
   return left > 0 ? [...paragraphs, [`... and ${plural(left, "more finding")}.`]] : paragraphs;
 }
 
+/** Evidence comes only with the first, and only where no finding needs the room. */
+export function suspectParagraphs({ suspects, findings, verdict }: Report): string[][] {
+  const describe = ({ kind, name, summary, profiles, counts }: Suspect): string =>
+    `Not confirmed: ${name} ${kind === "test-failure" ? "fails" : `shows "${summary}"`} (${profiles.join(", ")}: ${counts}).`;
+  return suspects.slice(0, MOST_SUSPECTS).map((suspect, index) => {
+    const full = index === 0 && verdict !== "fail" && findings.length <= 1 && suspect.evidence.length > 0;
+    return [
+      ...wrap(describe(suspect), "* "),
+      ...(full ? ["", ...verbatim(suspect.evidence, MOST_EVIDENCE_LINES)] : []),
+    ];
+  });
+}
+
 function patchHeading({ patch, candidates }: Finding, subjects: string[]): string[] {
   if (patch !== null)
     return wrap(`"${subjects[patch - 1] ?? ""}":`, `Patch ${patch}/${subjects.length} `, "  ");
@@ -42,14 +56,15 @@ function describe(finding: Finding, withEvidence: boolean): string {
   const place = location ? `${location.file}:${location.line}` : name;
   const profiles = finding.profiles.join(", ");
   const proof = confirmation ? ` (${profiles}: ${confirmation})` : "";
-  const advice = finding.advisory ? " The bot's environment may be at fault." : "";
+  const doubt = finding.advisory ? " The bot's environment may be at fault." : "";
+  const advice = finding.newSymptom ? " On the base it fails in another way." : doubt;
   switch (finding.kind) {
     case "test-failure":
       return `${name} fails${proof}.${advice}`;
     case "crash":
-      return `The kernel crashes in ${name}${proof}${withEvidence ? "." : `: ${summary}`}`;
+      return `The kernel crashes in ${name}${proof}${withEvidence ? `.${advice}` : `: ${summary}`}`;
     case "hang":
-      return `The kernel hangs in ${name}, with ${summary}${proof}.${advice}`;
+      return `${name === "boot" ? "The boot" : name} hangs, with ${summary}${proof}.${advice}`;
     case "splat":
       return `The kernel prints "${summary}"${proof}.`;
     case "build-error":

@@ -1,8 +1,9 @@
+import { isFault } from "../../model/finding.js";
 import { guiltyPatch, type Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
 import { printable } from "../../model/text.js";
 import { overview, remarks } from "./facts.js";
-import { findingParagraphs } from "./findings.js";
+import { findingParagraphs, suspectParagraphs } from "./findings.js";
 import { reproduction } from "./reproduce.js";
 import { wrap } from "./wrap.js";
 
@@ -14,8 +15,7 @@ export interface ReplyOptions {
 
 /** The patch that the reply goes under, from 1. Null means the cover letter, or else the first patch. */
 export function answeredPatch(report: Report): number | null {
-  const isAboutPatch =
-    ["fail", "not-applied"].includes(report.verdict) || report.findings[0]?.kind === "build-warning";
+  const isAboutPatch = report.verdict === "not-applied" || report.findings.some(isFault);
   return isAboutPatch ? guiltyPatch(report) : null;
 }
 
@@ -37,6 +37,7 @@ export function replyBody(submission: Submission, report: Report, options: Reply
     wrap(verdictLine(report), "", "  "),
     overview(report),
     ...findingParagraphs(report, subjects),
+    ...suspectParagraphs(report),
     report.verdict === "skipped" ? [] : remarks(report),
     commands.length > 0 ? ["To reproduce:", "", ...commands] : [],
     pageUrl ? [`Logs and details: ${pageUrl}`] : [],

@@ -1,21 +1,26 @@
+import { MOST_ASSERTION_LINES } from "../../model/test-result.js";
 import type { ResultLine } from "./syntax.js";
 
-const MAX_ASSERTION_LINES = 40;
 const MAX_RECENT_LINES = 20;
 const MAX_WIDTH = 500;
 
-/** The last few lines of a test's output. */
+const FAILED_CHECK = /\bFAIL(?:ED)?\b/;
+
+/** The last few lines of a test's output, after the first few before them that tell of a failed check. */
 export class RecentLines {
+  private failures: string[] = [];
   private lines: string[] = [];
 
   add(line: string): void {
-    if (this.lines.length === 2 * MAX_RECENT_LINES) this.lines = this.lines.slice(MAX_RECENT_LINES);
     this.lines.push(line.slice(0, MAX_WIDTH));
+    const oldest = this.lines.length > MAX_RECENT_LINES ? this.lines.shift() : undefined;
+    if (oldest && this.failures.length < MAX_RECENT_LINES && FAILED_CHECK.test(oldest))
+      this.failures.push(oldest);
   }
 
   take(): string[] {
-    const lines = this.lines.slice(-MAX_RECENT_LINES);
-    this.lines = [];
+    const lines = [...this.failures, ...this.lines];
+    [this.failures, this.lines] = [[], []];
     return lines;
   }
 }
@@ -60,6 +65,6 @@ export class KunitDetail {
   }
 
   private keep(line: string): void {
-    if (this.assertions.length < MAX_ASSERTION_LINES) this.assertions.push(line.slice(0, MAX_WIDTH));
+    if (this.assertions.length < MOST_ASSERTION_LINES) this.assertions.push(line.slice(0, MAX_WIDTH));
   }
 }

@@ -1,5 +1,6 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../../src/model/observation.js";
+import { SourceChanges } from "../../../src/verdict/source-changes.js";
 import { between } from "../../../workers/investigate/bisect.js";
 import { investigate } from "../../../workers/investigate/investigate.js";
 import type { Rig } from "../../../workers/investigate/rig.js";
@@ -53,6 +54,7 @@ async function study(
     {
       rig,
       patches,
+      source: new SourceChanges(""),
       outcome,
       quarantined,
       filesTestedBy: () => tested,
@@ -173,7 +175,7 @@ describe("confirming", () => {
     });
 
     expect(blame).toEqual(["test-failure a.one 3"]);
-    expect(findings[0]?.confirmation).toMatch(/of 60 boots with the series, 0 of 60 without/);
+    expect(findings[0]?.confirmation).toMatch(/^16 of \d+ boots with the series, 0 of \d+ without/);
   });
 
   it("leaves such a race unconfirmed when boots are slow", async () => {
@@ -206,14 +208,47 @@ describe("confirming", () => {
     expect([blame, changes.fixed, changes.unconfirmed]).toEqual([[], ["a.one"], ["a.two"]]);
   });
 
-  it("spares a quarantined test, but not a crash in it", async () => {
-    const quarantined = ["a.one"];
-    const failing = await study((has) => aRun({ "a.one": failsIf(has(2)) }), { quarantined });
-    const crashing = await study((has) => (has(2) ? aRun({}, aStop("crash", "a.one")) : unlucky.base), {
-      quarantined,
+  it("blames a series that breaks a quarantined test in every boot, and counts no flake", async () => {
+    const { blame, changes } = await study((has) => aRun({ "a.one": failsIf(has(2)) }), {
+      quarantined: ["a.one"],
     });
 
-    expect([failing.blame, failing.changes.flaky]).toEqual([[], ["a.one"]]);
-    expect(crashing.blame).toEqual(["crash a.one 2"]);
+    expect([blame, changes.flaky]).toEqual([["test-failure a.one 2"], []]);
+  });
+
+  it.each([[[]], [["a.one"]]])(
+    "does not trust the base's one remembered failure, with %j in quarantine",
+    async (quarantined) => {
+      const random = seededRandom(4);
+      const { blame, changes } = await study((has) => aRun({ "a.one": failsIf(has(2) || random() < 0.4) }), {
+        first: { base: unlucky.tip },
+        quarantined,
+      });
+
+      expect([blame, changes.flaky, changes.alreadyFailing]).toEqual([["test-failure a.one 2"], [], []]);
+    },
+  );
+
+  it("gives the counts of a failure that never comes again, and does not call it flaky", async () => {
+    const { changes, suspects } = await study(() => unlucky.base, { first: unlucky });
+
+    expect(changes).toMatchObject({ flaky: [], unconfirmed: ["a.one"] });
+    expect(suspects).toMatchObject([
+      { counts: "seen once, then in 0 of 60 boots with the series, 0 of 60 without" },
+    ]);
+  });
+
+  it("blames a test that the series breaks in company, although it fails alone on both sides", async () => {
+    const { blame } = await study((has, scope) => aRun({ "a.one": failsIf(has(4) || scope !== "*") }));
+
+    expect(blame).toEqual(["test-failure a.one 4"]);
+  });
+
+  it("does not let the base's crash in one test excuse another in the next", async () => {
+    const { changes } = await study((has) =>
+      has(1) ? aRun({ "a.one": "pass" }, aStop("hang", "a.two")) : aRun({}, aStop("crash", "a.one")),
+    );
+
+    expect(changes).toMatchObject({ alreadyFailing: [], unconfirmed: ["a.two"] });
   });
 });

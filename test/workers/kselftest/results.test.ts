@@ -1,10 +1,12 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../../src/model/observation.js";
 import { emptyOutcome } from "../../../src/model/outcome.js";
+import { SourceChanges } from "../../../src/verdict/source-changes.js";
 import { investigate } from "../../../workers/investigate/investigate.js";
+import { keepSteadyChanges } from "../../../workers/investigate/steady-changes.js";
 import { GuestReader } from "../../../workers/kselftest/guest-reader.js";
 import { SteadyNames } from "../../../workers/kselftest/steady-names.js";
-import { excuseNewNeeds, keepSteadyChanges, tidyOutcome } from "../../../workers/kselftest/tidy.js";
+import { excuseNewNeeds, tidyOutcome } from "../../../workers/kselftest/tidy.js";
 import type { BootEnd } from "../../../workers/machines/boot.js";
 import { USERSPACE_MARK } from "../../../workers/machines/machine.js";
 
@@ -100,6 +102,7 @@ describe("the outcome", () => {
           describe: async () => ({ evidence: [] }),
         },
         patches: [{ commit: "", subject: "", changes: [] }],
+        source: new SourceChanges(""),
         outcome,
         quarantined: [],
         secondsLeft: () => 1000,
@@ -132,6 +135,18 @@ describe("the outcome", () => {
     expect(changes.alreadyFailing).toEqual(["ring:push.one"]);
   });
 
+  it("sees a new failed check far above the end of a script that was already failing", async () => {
+    const script = (...checks: string[]) =>
+      boot(runs("push.sh", "not ok NAME # exit=1", ...checks, ...Array(30).fill("TEST: more [ OK ]")));
+
+    const { findings } = await judged(
+      script("TEST: ping [FAIL]"),
+      script("TEST: ping [FAIL]", "TEST: route [FAIL]"),
+    );
+
+    expect(findings).toMatchObject([{ name: "ring:push.sh", newSymptom: true }]);
+  });
+
   it("takes a bail-out for a failure, and the cases behind it not for removed", async () => {
     const { findings, changes } = await judged(
       healthy,
@@ -148,7 +163,7 @@ describe("the outcome", () => {
       boot(runs("push", "not ok NAME # TIMEOUT 20 seconds", "ok 1 one")),
     );
 
-    expect(findings).toMatchObject([{ kind: "hang", name: "ring:push" }]);
+    expect(findings).toMatchObject([{ kind: "hang", name: "ring:push", summary: "no result for 20 s" }]);
   });
 
   it("only warns of a new test that fails, unless the collection's needs are known to be met", async () => {
@@ -204,15 +219,16 @@ describe("the outcome", () => {
     expect(outcome.findings.map((finding) => finding.advisory)).toEqual([advisory]);
   });
 
-  it("calls a skip that does not come again flaky", async () => {
-    const outcome = await judged(
-      healthy,
-      boot(runs("push", "ok NAME", "ok 1 one", "ok 2 two # SKIP too slow")),
-    );
-    expect(outcome.changes.newlySkipped).toEqual(["ring:push.two"]);
+  it("drops a skip that does not come again, and calls it flaky only if the base has it too", async () => {
+    const skipping = boot(runs("push", "ok NAME", "ok 1 one", "ok 2 two # SKIP too slow"));
+    const changesIf = async (again: Observation) => {
+      const outcome = await judged(healthy, skipping);
+      const rig = { alone: () => "scope", observe: async () => again };
+      await keepSteadyChanges({ rig, patches: [{}], outcome }, { base: healthy, tip: skipping });
+      return outcome.changes;
+    };
 
-    keepSteadyChanges(outcome, { base: healthy, tip: healthy });
-
-    expect(outcome.changes).toMatchObject({ newlySkipped: [], flaky: ["ring:push.two"] });
+    expect(await changesIf(healthy)).toMatchObject({ newlySkipped: [], flaky: [] });
+    expect(await changesIf(skipping)).toMatchObject({ newlySkipped: [], flaky: ["ring:push.two"] });
   });
 });

@@ -91,3 +91,20 @@ it("finds build errors and warnings patch by patch, although make hides them", a
   });
   expect(report.notCovered).toContain("The futex selftests are built and not run: they need a ring.");
 });
+
+it("finds what a patch breaks in the top makefile", async () => {
+  const top = `${SELFTESTS}/Makefile`;
+  const series = new KernelSeries()
+    .commit("selftests: list ring", [[top, "TARGETS += acct\n", "TARGETS += acct\nTARGETS += ring\n"]])
+    .commit("selftests: install another runner", [[top, "744 kselftest/runner.sh", "744 kselftest/run.sh"]])
+    .commit("selftests: put the runner back", [[top, "744 kselftest/run.sh", "744 kselftest/runner.sh"]])
+    .commit("selftests: tidy", [[top, "TARGETS += zram\n", "TARGETS zram\n"]]);
+
+  const { findings } = await series.check("--only", "kselftest");
+
+  expect(findings).toMatchObject([
+    { kind: "build-error", name: top, patch: 2 },
+    { kind: "build-error", name: top, patch: 4, summary: "missing separator" },
+    { kind: "build-warning", name: top, patch: 1, summary: "TARGETS lists ring, which has no Makefile" },
+  ]);
+});

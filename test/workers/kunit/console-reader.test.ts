@@ -108,6 +108,22 @@ it("names the hung case when printk held back the result of the one before", () 
   });
 });
 
+it.each([
+  ["case", [...START.slice(0, -1), "    # add: pass:1 fail:0 skip:0 total:1"], "math.halve"],
+  ["suite", [...START, "    ok 2 halve", "# math: pass:2 fail:0 skip:0 total:2"], "text"],
+])(
+  "names the hung %s by the statistics of the one before, where no trace lets its result out",
+  (_what, lines, test) => {
+    const reader = read(lines);
+
+    reader.onStall();
+
+    expect(reader.finish({ kind: "stalled", summary: "no result", seconds: 20 }).incidents).toMatchObject([
+      { kind: "hang", test },
+    ]);
+  },
+);
+
 it("times each case by the kernel's clock", () => {
   const reader = read([
     ...START.map((line) => `[    1.000000] ${line}`),

@@ -104,7 +104,7 @@ export function flakyPage(tests: FlakyRow[]): Page {
     title: "Flaky tests",
     tab: "Flaky",
     body: html`<h1>Flaky tests</h1>
-<p class="facts">These both passed and failed on the same kernel. While in quarantine they run, and are never blamed on a series.</p>
+<p class="facts">These both passed and failed on one base. While in quarantine, it takes more boots to blame a series for them, or to excuse it.</p>
 ${table(["Test", "Profile", "Times seen", "First", "Last", "Quarantine"], rows, "No test has been seen to flake.")}`,
   };
 }

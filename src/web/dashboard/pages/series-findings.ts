@@ -1,4 +1,4 @@
-import type { Finding } from "../../../model/finding.js";
+import type { Finding, Suspect } from "../../../model/finding.js";
 import type { FileCoverage, TestChanges } from "../../../model/outcome.js";
 import type { Report } from "../../../model/report.js";
 import { listSome } from "../../../model/text.js";
@@ -16,7 +16,7 @@ const CHANGES: Record<keyof TestChanges, string> = {
   removed: "Tests that the series removes",
   newlySkipped: "Newly skipped tests",
   alreadyFailing: "Already failing on the base",
-  flaky: "Flaky, and so not blamed",
+  flaky: "Flaky on the base",
   unconfirmed: "Failed, but not confirmed",
 };
 
@@ -32,7 +32,8 @@ function findingCard(finding: Finding, index: number, series: SeriesDetail): Htm
     finding.profiles.join(", "),
     location && html`<code>${location.file}:${location.line}</code>`,
     finding.confirmation,
-    finding.advisory && "only a warning, since the bot's own environment may be at fault",
+    finding.newSymptom && "on the base it fails in another way",
+    finding.advisory && "only a warning, since the base or the bot's own environment may be at fault",
     log && html`<a href="../${logHref(log.job, log.name, log.line)}">see it in ${log.name}</a>`,
   ];
   return html`<article id="finding-${index + 1}">
@@ -45,9 +46,21 @@ ${reproduce.length > 0 && folded("Reproduce it, with the series applied", verbat
 </article>`;
 }
 
+function suspectCard({ kind, name, profiles, evidence, counts }: Suspect): Html {
+  return html`<article>
+<h3>Unconfirmed ${kind} <code>${name}</code></h3>
+${verbatim(evidence)}
+<p class="facts">${joined([profiles.join(", "), counts])}</p>
+</article>`;
+}
+
 export function findings(series: SeriesDetail): Content {
-  const found = series.report?.findings ?? [];
-  return found.length > 0 && found.map((finding, index) => findingCard(finding, index, series));
+  const { findings: found = [], suspects = [] } = series.report ?? {};
+  const cards = [
+    ...found.map((finding, index) => findingCard(finding, index, series)),
+    ...suspects.map(suspectCard),
+  ];
+  return cards.length > 0 && cards;
 }
 
 function fileRow({ path, compiled, reason, tests }: FileCoverage): Content[] {
