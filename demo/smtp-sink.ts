@@ -1,5 +1,5 @@
 import { EventEmitter, once } from "node:events";
-import type { AddressInfo } from "node:net";
+import type { AddressInfo, Socket } from "node:net";
 import { buffer } from "node:stream/consumers";
 import { SMTPServer } from "smtp-server";
 
@@ -26,6 +26,10 @@ export interface SmtpSink {
   messages: ReceivedMail[];
   /** Answers the next `times` messages with this status, such as 451, and keeps none of them. */
   refuseNext(status: number, times?: number): void;
+  /** Keeps the next `times` messages without saying so: it hangs up, or never answers. */
+  withholdAnswer(how: "hang up" | "stall", times?: number): void;
+  /** Calls this when the next message's text has come, before it is answered. */
+  onText(listener: () => void): void;
   /** Resolves once `count` messages in all have arrived. */
   waitFor(count: number, signal?: AbortSignal): Promise<ReceivedMail[]>;
   close(): Promise<void>;
@@ -44,6 +48,8 @@ export async function startSmtpSink({
 }: SinkOptions = {}): Promise<SmtpSink> {
   const messages: ReceivedMail[] = [];
   const refusals: number[] = [];
+  const withheld: string[] = [];
+  const sockets = new Map<number | undefined, Socket>();
   const arrivals = new EventEmitter();
   const server = new SMTPServer({
     ...(tls && { key: tls.key, cert: tls.cert, secure: tls.implicit }),
@@ -56,8 +62,9 @@ export async function startSmtpSink({
       else done(refusal(535));
     },
     onRcptTo: ({ address }, _session, done): void => done(refusal(refuse[address])),
-    onData(stream, { envelope }, done): void {
+    onData(stream, { envelope, remotePort }, done): void {
       buffer(stream).then((raw) => {
+        arrivals.emit("text");
         const status = refusals.shift();
         if (!status) {
           const from = envelope.mailFrom ? envelope.mailFrom.address : "";
@@ -65,12 +72,19 @@ export async function startSmtpSink({
           messages.push({ from, to, raw, text: raw.toString().replaceAll("\r\n", "\n") });
           arrivals.emit("mail");
         }
-        done(refusal(status));
+        const how = status ? undefined : withheld.shift();
+        if (how === "hang up") sockets.get(remotePort)?.destroy();
+        if (!how) done(refusal(status));
       }, done);
     },
   });
   // A client that is killed, or that rejects the certificate, is no fault of the sink's.
   server.on("error", () => {});
+  server.server.on("connection", (socket) => {
+    const { remotePort } = socket;
+    sockets.set(remotePort, socket);
+    socket.on("close", () => sockets.delete(remotePort));
+  });
   await once(server.listen(port, "127.0.0.1"), "listening");
 
   return {
@@ -79,6 +93,10 @@ export async function startSmtpSink({
     refuseNext(status, times = 1): void {
       refusals.push(...Array<number>(times).fill(status));
     },
+    withholdAnswer(how, times = 1): void {
+      withheld.push(...Array<string>(times).fill(how));
+    },
+    onText: (listener): void => void arrivals.once("text", listener),
     async waitFor(count, signal): Promise<ReceivedMail[]> {
       while (messages.length < count) await once(arrivals, "mail", { signal });
       return messages;

@@ -54,7 +54,8 @@ export async function operateOnSeries(
   request: Omit<Operation, "requestedBy">,
   options: OperatorOptions,
 ): Promise<void> {
-  const { findSubmission, operate } = await import("../store/operations.js");
+  const { findSubmission, namesSeveral, operate } = await import("../store/operations.js");
+  const { NONE_SEEN } = await import("../store/approval.js");
   const { BaseName } = await import("../policy/commands.js");
   const base = BaseName.optional().safeParse(request.base);
   if (!base.success)
@@ -64,6 +65,7 @@ export async function operateOnSeries(
     const result = operate(database, submission, {
       ...request,
       base: base.data,
+      digest: request.digest ?? (namesSeveral(database, name) ? NONE_SEEN : undefined),
       requestedBy: operatorName(),
     });
     return { series: submission.id, title: submission.title, ...result };

@@ -64,6 +64,39 @@ function copies(occasion: Occasion, lists: ListConfig[], senders: KnownSenders):
   return [...new Set([...open.flatMap((list) => list.address ?? []), ...asked, ...kept])];
 }
 
+/**
+ * A cross-posted message is stored once, with the marks of whichever list brought it first.
+ * A shadow list with nothing to check must not vouch for a list that sends mail.
+ */
+function cameThroughAny(
+  posted: PostedMessage[],
+  carriers: ListConfig[],
+  sends: boolean,
+  config: Config,
+): boolean {
+  const vouching = carriers.filter((list) => !sends || list.address || list.listId !== undefined);
+  return posted.some((message) => vouching.some((list) => cameThrough(message, list, config)));
+}
+
+/** A list on which this person posted the series, and on which the bot sends mail. */
+export function listToAnswerOn(
+  submission: Submission,
+  address: string,
+  config: Config,
+  senders: KnownSenders,
+): ListConfig | undefined {
+  const { origin } = submission;
+  if (origin.kind !== "mail") return undefined;
+  const carriers = config.lists.filter((list) => origin.lists.includes(list.name));
+  const posted = messagesOf(origin).filter(
+    (message) =>
+      posterOf(message, submission, senders)?.email === address && !automatedBecause(message, senders),
+  );
+  return cameThroughAny(posted, carriers, true, config)
+    ? carriers.find(({ mode }) => mode !== "shadow")
+    : undefined;
+}
+
 /** Who is told. The addresses are filled in even when nothing is sent, to show the mail as it would be. */
 export function audienceFor(occasion: Occasion, config: Config, senders: KnownSenders): Audience {
   const { origin, parent, submission } = occasion;
@@ -81,13 +114,8 @@ export function audienceFor(occasion: Occasion, config: Config, senders: KnownSe
     if (!to) return "the series has no sender's address that can be answered";
     const reason = objection(occasion, to, senders);
     if (reason) return reason;
-    // A cross-posted message is stored once, with the marks of whichever list brought it first.
-    // A shadow list with nothing to check must not vouch for a list that sends mail.
-    const vouching = carriers.filter(
-      (list) => lists.length === 0 || list.address || list.listId !== undefined,
-    );
     const posted = messagesOf(origin).filter((message) => message.from.email === parent.from.email);
-    if (!posted.some((message) => vouching.some((list) => cameThrough(message, list, config))))
+    if (!cameThroughAny(posted, carriers, lists.length > 0, config))
       return "nothing shows that the series came through the list";
     if (interested.length === 0) return listObjection(first, occasion);
     return lists.length === 0 ? `${interested[0]?.name} is in shadow mode` : null;

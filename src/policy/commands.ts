@@ -7,6 +7,7 @@ import { posterOf } from "./senders.js";
 
 const MOST_COMMANDS = 5;
 const LONGEST_COMMAND = 120;
+const STOP_CODE = /\b[\da-f]{24}\b/g;
 
 /** Never a URL: the bot builds only on trees that its operator chose. */
 export const BaseName = z
@@ -30,6 +31,11 @@ function startsQuotedHeaders(lines: string[]): boolean {
   return new Set(names).size === 3 && !/^(link|fixes|closes|cc)$/i.test(names[0] ?? "");
 }
 
+/** Whatever in the text has the form of a code that confirms a stop. */
+export function stopCodesIn(text: string): string[] {
+  return [...new Set(text.toLowerCase().match(STOP_CODE))];
+}
+
 function interpret([name = "", ...rest]: string[]): MailCommand {
   const kind = name.toLowerCase();
   const text = [kind, ...rest].join(" ").slice(0, LONGEST_COMMAND);
@@ -40,6 +46,9 @@ function interpret([name = "", ...rest]: string[]): MailCommand {
   }
   if (kind !== "retest" && kind !== "stop" && kind !== "start")
     return { kind: "invalid", text, problem: "the commands are retest, base, stop and start" };
+  // The text is shown on the dashboard, so it leaves the code out.
+  if (kind === "stop" && rest.length === 1 && stopCodesIn(rest.join()).length > 0)
+    return { kind, text: kind };
   return rest.length === 0
     ? { kind, text }
     : { kind: "invalid", text, problem: `${kind} stands alone on its line` };

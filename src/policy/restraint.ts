@@ -46,7 +46,11 @@ export function holdBecause(
   if (recent.inThread >= caps.thread) return reached(caps.thread, "in one thread");
   if (recent.toRecipient >= caps.recipient) return reached(caps.recipient, "to one person");
   if (recent.inAll >= caps.day) return reached(caps.day, "in all");
+  return approvalBecause(report, lists);
+}
 
+/** Which list asks that an operator approve such a mail, or null. */
+export function approvalBecause(report: Report, lists: ListConfig[]): string | null {
   const blames = isProblem(report) || report.verdict === "not-applied";
   const strict = lists.find((list) => list.approval === "all" || (list.approval === "failures" && blames));
   return strict ? `${strict.name} asks for an operator's approval` : null;

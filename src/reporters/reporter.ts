@@ -1,7 +1,9 @@
 import type { Logger } from "pino";
 import type { Git } from "../git/git.js";
+import { RemoteError } from "../model/remote-error.js";
 import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
+import type { Backlog } from "../store/backlog.js";
 import type { Database } from "../store/database.js";
 
 export interface Decision {
@@ -24,6 +26,24 @@ export interface Draft {
   payload: Buffer;
 }
 
+/** A draft whose turn has come. */
+export interface Waiting {
+  decision: Decision;
+  payload: Buffer;
+  /** Whether an operator released it. */
+  approved: boolean;
+}
+
+/** What becomes of a draft now. `cancel` is for one that is stale. */
+export type Recheck = Omit<Draft, "disposition"> & { disposition: Draft["disposition"] | "cancel" };
+
+/** The answer may have arrived, and is not to be sent again. */
+export class UnknownFate extends RemoteError {
+  constructor(problem: string) {
+    super(`it may have arrived, and was already repeated once: ${problem}`, { permanent: true });
+  }
+}
+
 export interface ReporterContext {
   database: Database;
   git: Git;
@@ -31,12 +51,21 @@ export interface ReporterContext {
   signal: AbortSignal;
 }
 
+export interface DeliveryContext extends ReporterContext {
+  /** For writes that follow the sending. */
+  backlog: Backlog;
+  /** Throws if the answer was cancelled, or would be rechecked differently, since the try began. */
+  assertStillDue(): void;
+}
+
 export interface Reporter {
   destination: string;
   /** Renders without sending. Null when this destination has no part in the submission. */
   draft(decision: Decision, context: ReporterContext): Promise<Draft | null>;
-  /** May be called again after a crash, and must not post twice. Any plain error is retried. */
-  deliver(payload: Buffer, context: ReporterContext): Promise<void>;
+  /** Asked before each try, by a destination whose answers cannot be replaced once they are out. */
+  recheck?(waiting: Waiting, database: Database): Recheck;
+  /** May be called again after a crash, and must look or count before it posts again. Any plain error is retried. */
+  deliver(payload: Buffer, context: DeliveryContext): Promise<void>;
   /** Tries the credentials and permissions without posting. Says what it saw, or throws the cause. */
   probe(): Promise<string>;
 }

@@ -1,6 +1,7 @@
 import { chmodSync, copyFileSync, existsSync, renameSync, rmSync } from "node:fs";
 import Libsql from "libsql";
 import { messageOf, UsageError } from "../model/errors.js";
+import { carryOver, replayOptOuts } from "../store/carry-over.js";
 import { Database } from "../store/database.js";
 import { openStore, storePath } from "../store/open.js";
 import { restartUnfinishedRuns } from "../store/runs.js";
@@ -25,14 +26,21 @@ export function backUp(stateDirectory: string, file: string): void {
   }
 }
 
-/** Puts a backup in the store's place. Returns where the store that was there has gone, if there was one. */
-export function restore(stateDirectory: string, file: string): string | null {
+export interface Restored {
+  /** Where the store that was there has gone, if there was one. */
+  aside: string | null;
+  /** Whether it could tell all that has gone out since the backup. */
+  knowsSent: boolean;
+}
+
+/** Puts a backup in the store's place. Opt-outs and mail that are newer than the backup stay known. */
+export function restore(stateDirectory: string, file: string): Restored {
   const unlock = lockFolder(stateDirectory);
   if (!unlock) throw new UsageError(`"testedby serve" is using ${stateDirectory}: stop it first`);
   const store = storePath(stateDirectory);
   const draft = `${store}.restoring`;
   try {
-    prepareCopy(file, draft);
+    const knowsSent = prepareCopy(file, draft, store);
     const aside = existsSync(store)
       ? `${store}.before-${new Date().toISOString().replaceAll(":", "")}`
       : null;
@@ -41,14 +49,14 @@ export function restore(stateDirectory: string, file: string): string | null {
       else rmSync(store + suffix, { force: true });
     }
     renameSync(draft, store);
-    return aside;
+    return { aside, knowsSent };
   } finally {
     for (const suffix of SIDE_FILES) rmSync(draft + suffix, { force: true });
     unlock();
   }
 }
 
-function prepareCopy(file: string, draft: string): void {
+function prepareCopy(file: string, draft: string, store: string): boolean {
   try {
     copyFileSync(file, draft);
     assertStore(draft);
@@ -57,8 +65,11 @@ function prepareCopy(file: string, draft: string): void {
     if (check !== "ok") throw new Error(`it is damaged: ${check}`);
     // Their commits may be gone with the old repository.
     restartUnfinishedRuns(database);
+    const knowsSent = existsSync(store) && carryOver(database, store);
+    replayOptOuts(database);
     database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
     database.close();
+    return knowsSent;
   } catch (error) {
     throw new UsageError(`cannot restore ${file}: ${messageOf(error)}`);
   }

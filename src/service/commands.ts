@@ -5,7 +5,7 @@ import type { Config } from "../config/schema.js";
 import type { PostedMessage } from "../model/mail-origin.js";
 import type { Submission } from "../model/submission.js";
 import { plural } from "../model/text.js";
-import { plainAddress } from "../policy/addresses.js";
+import { matchesAddress, plainAddress } from "../policy/addresses.js";
 import { type MailCommand, parseCommands, roleOf } from "../policy/commands.js";
 import { automatedBecause } from "../policy/senders.js";
 import type { MailReply } from "../sources/intake/replies.js";
@@ -18,6 +18,7 @@ import { latestRun } from "../store/runs.js";
 import { versionsOf } from "../store/series-list.js";
 import { getSubmission, submissionOfMessage } from "../store/submissions.js";
 import { identify, systemResolver } from "./commands-identity.js";
+import { askToConfirm, confirmStops } from "./commands-stop.js";
 
 interface CommandOptions {
   config: Config;
@@ -29,13 +30,17 @@ interface CommandOptions {
 interface Order {
   submission: Submission;
   sender: string;
-  role: "author" | "maintainer";
+  /** A reader was in Cc of a reply, and speaks only for their own address. */
+  role: "author" | "maintainer" | "reader";
+  fingerprint: string;
 }
 
 interface Effect {
   refusal: string | null;
   retest: number | null;
 }
+
+const NO_RIGHT = "only the author or a maintainer may command the bot";
 
 function refused(refusal: string): Effect {
   return { refusal, retest: null };
@@ -67,6 +72,8 @@ function retest({ submission, sender }: Order, base: string | undefined, options
 }
 
 function obey(command: MailCommand, order: Order, options: CommandOptions): Effect {
+  if (order.role === "reader" && command.kind !== "stop" && command.kind !== "start")
+    return refused(NO_RIGHT);
   switch (command.kind) {
     case "invalid":
       return refused(command.problem);
@@ -77,10 +84,10 @@ function obey(command: MailCommand, order: Order, options: CommandOptions): Effe
     case "stop":
     case "start": {
       // A maintainer can silence a series, but cannot opt its author out or back in.
-      const target = order.role === "author" ? order.sender : order.submission.lineage;
+      const target = order.role === "maintainer" ? order.submission.lineage : order.sender;
       const optOuts = new OptOuts(options.database);
-      if (command.kind === "stop") optOuts.add(target, order.sender);
-      else optOuts.remove(target);
+      if (command.kind === "stop") optOuts.add(target, order.sender, order.fingerprint);
+      else optOuts.remove(target, order.sender, order.fingerprint);
       return { refusal: null, retest: null };
     }
   }
@@ -95,8 +102,8 @@ function withoutRedundant(commands: MailCommand[]): MailCommand[] {
 }
 
 /**
- * The handler for replies on a list. It never mails an answer, which a forger could aim at anybody:
- * the series' page shows what became of each command. It throws only when a later try may do better.
+ * The handler for replies on a list. A forger could aim an answer at anybody, so none is mailed but the code that
+ * confirms a stop: the series' page shows what became of each command. It throws only when a later try may do better.
  */
 export function commandHandler(options: CommandOptions): (reply: MailReply) => Promise<void> {
   const { config, database, log, resolver = systemResolver() } = options;
@@ -105,9 +112,13 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
 
   return async (reply) => {
     const { message } = reply;
-    const commands = withoutRedundant(parseCommands(reply.text));
+    const commands = automatedBecause(message, senders) ? [] : withoutRedundant(parseCommands(reply.text));
+    const saysStop = commands.some(({ kind }) => kind === "stop");
+    const stopped = confirmStops(reply, saysStop, database);
+    if (stopped.length > 0)
+      return log.info({ messageId: message.messageId, stopped }, "a stop was confirmed");
     const sender = plainAddress(message.from.email);
-    if (commands.length === 0 || !sender || automatedBecause(message, senders)) return;
+    if (commands.length === 0 || !sender) return;
     const submission = seriesAnswered(database, message);
     if (!submission) return log.info({ messageId: message.messageId }, "a command answers no known series");
 
@@ -128,13 +139,24 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
         }
       });
 
-    const role = roleOf(sender, submission, config, senders);
-    if (!role) return settle(null, () => refused("only the author or a maintainer may command the bot"));
+    const refuse = (reason: string): void =>
+      settle(null, ({ kind }) => {
+        const way = kind === "stop" && askToConfirm(message, submission, { database, config, senders });
+        return refused(way ? `${reason}; ${way}` : reason);
+      });
+
+    const isReader =
+      !matchesAddress(sender, senders.relays) &&
+      new MailLedger(database).wasMailedAbout(submission.id, sender);
+    const role = roleOf(sender, submission, config, senders) ?? (isReader ? "reader" : null);
+    if (!role) return refuse(NO_RIGHT);
     const identity = await identify(reply, config.manners.trustedAuthenticators, resolver);
-    if (identity.kind === "proven")
-      return settle(identity.fingerprint, (command) => obey(command, { submission, sender, role }, options));
+    if (identity.kind === "proven") {
+      const order: Order = { submission, sender, role, fingerprint: identity.fingerprint };
+      return settle(identity.fingerprint, (command) => obey(command, order, options));
+    }
     const reason = identity.kind === "unproven" ? identity.reason : "the DKIM key could not be looked up";
-    settle(null, () => refused(reason));
+    refuse(reason);
     if (identity.kind === "unknown") throw new Error(`${reason} for ${sender}`);
   };
 }

@@ -1,80 +1,106 @@
 import { messageOf } from "../model/errors.js";
 import { RemoteError } from "../model/remote-error.js";
-import type { Reporter, ReporterContext } from "../reporters/reporter.js";
-import { markFailed, markSent, nextDue, type OutboxEntry, saveDraft } from "../store/outbox.js";
+import { type Decision, type Recheck, type Reporter, UnknownFate } from "../reporters/reporter.js";
+import { Backlog } from "../store/backlog.js";
+import {
+  isPending,
+  markFailed,
+  markSent,
+  markTried,
+  markUnknown,
+  nextDue,
+  type OutboxEntry,
+  reviseDraft,
+  saveDraft,
+} from "../store/outbox.js";
 import { getReport } from "../store/reports.js";
 import { getSubmission } from "../store/submissions.js";
 import { type ServiceContext, STORE_POLL_MS } from "./context.js";
 import { loop, withSignal } from "./loop.js";
+import { afterGrace, backOff, retryAt, TRY_LIMIT_MS } from "./retries.js";
 
-const FIRST_RETRY_SECONDS = 1;
-const LONGEST_RETRY_SECONDS = 1800;
-/** About three days of tries. */
-const MOST_ATTEMPTS = 150;
-const TRY_LIMIT_MS = 10 * 60_000;
-/** How long a try that is under way may take to end when the service stops. */
-const GRACE_MS = 10_000;
+type OutboxContext = ServiceContext & { backlog: Backlog };
 
 /** Drafts and delivers one destination's answers. Each destination has such a loop, so none waits for another. */
-export async function serveDestination(context: ServiceContext, reporter: Reporter): Promise<void> {
-  const { database, bells, signal } = context;
-  const log = context.log.child({ destination: reporter.destination });
-  const cutOff = new AbortController();
-  signal.addEventListener("abort", () => setTimeout(() => cutOff.abort(), GRACE_MS).unref());
+export async function serveDestination(service: ServiceContext, reporter: Reporter): Promise<void> {
+  const { database, bells, signal } = service;
+  const log = service.log.child({ destination: reporter.destination });
+  const backlog = new Backlog();
+  const context = { ...service, log, backlog };
+  const cutOff = afterGrace(signal);
 
   await loop("the outbox", { everyMs: STORE_POLL_MS, bell: bells.outbox, signal, log }, async () => {
-    while (!signal.aborted) {
+    // While the store cannot be written, these two writes throw, and nothing is tried until the next poll.
+    for (backlog.flush(); !signal.aborted; backlog.flush()) {
       const entry = nextDue(database, reporter.destination);
       if (!entry) return;
-      try {
-        await withSignal(cutOff.signal, TRY_LIMIT_MS, (signal) =>
-          advance(entry, reporter, { ...context, log, signal }),
-        );
-      } catch (error) {
-        const wait = retrySeconds(error, entry.attempts);
-        const problem = messageOf(error);
-        markFailed(database, entry.key, problem, wait === null ? null : Date.now() + Math.round(wait * 1000));
-        const fields = { series: entry.submissionId, problem, retrySeconds: wait };
-        if (wait === null) log.error(fields, "gave up on an answer");
-        else log.warn(fields, "could not answer yet");
-      }
+      markTried(database, entry.key, backOff(entry.attempts));
+      await withSignal(cutOff, TRY_LIMIT_MS, (signal) =>
+        advance(entry, reporter, { ...context, signal }),
+      ).catch((error: unknown) => noteFailure(entry, error, context));
       await new Promise(setImmediate);
     }
   });
 }
 
-async function advance(
-  entry: OutboxEntry,
-  reporter: Reporter,
-  context: ReporterContext & Pick<ServiceContext, "config">,
-): Promise<void> {
-  const { database, log, config } = context;
-  const { key, retest, submissionId: series } = entry;
-  if (entry.payload) {
-    await reporter.deliver(entry.payload, context);
-    markSent(database, key);
-    log.info({ series }, "answered");
+async function advance(entry: OutboxEntry, reporter: Reporter, context: OutboxContext): Promise<void> {
+  const { database, log, backlog } = context;
+  const { key, payload, submissionId: series } = entry;
+  if (!payload) {
+    const draft = await reporter.draft(decisionOf(entry, context), context);
+    saveDraft(database, key, draft);
+    if (draft) logWithheld(draft, entry, context);
     return;
   }
-  const submission = getSubmission(database, series);
-  const report = getReport(database, entry.runId);
-  if (!submission || !report)
-    throw new RemoteError("the report is no longer in the store", { permanent: true });
-  const pageUrl = config.web.publicUrl ? `${config.web.publicUrl}/series/${series}` : null;
-  const draft = await reporter.draft({ submission, report, retest, key, pageUrl }, context);
-  saveDraft(database, key, draft);
-  if (draft && draft.disposition !== "send") {
-    log.info(
-      { series, reason: draft.reason },
-      draft.disposition === "hold" ? "answer held" : "answer recorded",
-    );
-  }
+  const recheck = (): Recheck =>
+    reporter.recheck?.(
+      { decision: decisionOf(entry, context), payload, approved: entry.approved === 1 },
+      database,
+    ) ?? { disposition: "send", reason: null, payload };
+  const due = recheck();
+  if (due.disposition !== "send" || !due.payload.equals(payload)) reviseDraft(database, key, due);
+  if (due.disposition !== "send") return logWithheld(due, entry, context);
+
+  const assertStillDue = (): void => {
+    const now = recheck();
+    if (!isPending(database, key) || now.disposition !== "send" || !now.payload.equals(due.payload))
+      throw new Error("it was stopped or changed while the bot was connecting");
+  };
+  await reporter.deliver(due.payload, { ...context, assertStillDue });
+  const sentAt = Date.now();
+  backlog.record(() => markSent(database, key, sentAt));
+  log.info({ series }, "answered");
 }
 
-/** Null when it is no use trying again. */
-function retrySeconds(error: unknown, earlierAttempts: number): number | null {
-  const retry = error instanceof RemoteError ? error.retry : null;
-  if (retry?.permanent || earlierAttempts + 1 >= MOST_ATTEMPTS) return null;
-  const backOff = Math.min(FIRST_RETRY_SECONDS * 2 ** earlierAttempts, LONGEST_RETRY_SECONDS);
-  return Math.max(backOff, retry?.afterSeconds ?? 0);
+function decisionOf(entry: OutboxEntry, { database, config }: OutboxContext): Decision {
+  const { key, retest, submissionId, runId } = entry;
+  const submission = getSubmission(database, submissionId);
+  const report = getReport(database, runId);
+  if (!submission || !report)
+    throw new RemoteError("the report is no longer in the store", { permanent: true });
+  const pageUrl = config.web.publicUrl ? `${config.web.publicUrl}/series/${submissionId}` : null;
+  return { submission, report, retest, key, pageUrl };
+}
+
+const WITHHELD = { hold: "answer held", record: "answer recorded", cancel: "answer cancelled" };
+
+function logWithheld({ disposition, reason }: Recheck, entry: OutboxEntry, { log }: OutboxContext): void {
+  if (disposition !== "send") log.info({ series: entry.submissionId, reason }, WITHHELD[disposition]);
+}
+
+function noteFailure(entry: OutboxEntry, error: unknown, { database, backlog, log }: OutboxContext): void {
+  const { key, submissionId: series } = entry;
+  const problem = messageOf(error);
+  const next = retryAt(error, entry.attempts);
+  backlog.record(() =>
+    error instanceof UnknownFate
+      ? markUnknown(database, key, problem)
+      : markFailed(database, key, problem, next),
+  );
+  if (next === null) log.error({ series, problem, retrySeconds: null }, "gave up on an answer");
+  else
+    log.warn(
+      { series, problem, retrySeconds: Math.round((next - Date.now()) / 1000) },
+      "could not answer yet",
+    );
 }

@@ -28,6 +28,7 @@ import { advanceRuns, type RunSteps } from "./runs.js";
 import { type Shutdown, shutdownOnSignals } from "./shutdown.js";
 import { followSources } from "./sources.js";
 import { readStatus } from "./status.js";
+import { mailStopCodes } from "./stop-codes.js";
 import { Trees } from "./trees.js";
 import { abilitiesOf } from "./worker/abilities.js";
 import { builderFor, openSandbox } from "./worker/builder.js";
@@ -93,6 +94,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
     watchRedis(context, redis),
     loop("watching the workers", { ...context, everyMs: STORE_POLL_MS }, () => desk.sweep()),
     ...reporters.map((reporter) => serveDestination(context, reporter)),
+    mailStopCodes(context),
     loop("pruning", { ...context, everyMs: config.retention.every * 1000 }, () => enforceRetention(context)),
   ]);
 

@@ -57,6 +57,13 @@ export class CommandLog {
     return this.database.get<{ sender: string }>(sql, [submissionId, retest])?.sender ?? null;
   }
 
+  /** Of the mail that asked for this retest. */
+  fingerprintOf(submissionId: string, retest: number): string | null {
+    const sql =
+      "SELECT fingerprint FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
+    return this.database.get<{ fingerprint: string }>(sql, [submissionId, retest])?.fingerprint ?? null;
+  }
+
   retestsToday(submissionId: string): number {
     const sql = "SELECT 1 FROM mail_commands WHERE submission_id = ? AND retest >= 0 AND received_at > ?";
     return this.database.all(sql, [submissionId, Date.now() - DAY_MS]).length;

@@ -5,6 +5,7 @@ const DAY_MS = 86_400_000;
 export interface LedgerEntry {
   messageId: string;
   submissionId: string;
+  outboxKey: string;
   /** The Message-ID at the root of the thread. */
   thread: string;
   recipient: string;
@@ -20,8 +21,9 @@ export class MailLedger {
   /** Drafting the same reply again, after a crash, changes nothing. */
   add(entry: LedgerEntry): void {
     this.database.run(
-      "INSERT OR IGNORE INTO mail_ledger (message_id, submission_id, thread, recipient) VALUES (?, ?, ?, ?)",
-      [entry.messageId, entry.submissionId, entry.thread, entry.recipient],
+      `INSERT OR IGNORE INTO mail_ledger (message_id, submission_id, outbox_key, thread, recipient)
+       VALUES (?, ?, ?, ?, ?)`,
+      [entry.messageId, entry.submissionId, entry.outboxKey, entry.thread, entry.recipient],
     );
   }
 
@@ -36,9 +38,39 @@ export class MailLedger {
     return this.database.all<{ address: string }>(sql, [messageId]).map(({ address }) => address);
   }
 
-  noteRecipients(messageId: string, addresses: string[]): void {
-    const sql = "INSERT OR IGNORE INTO mail_recipients SELECT ?, value, ? FROM json_each(?)";
-    this.database.run(sql, [messageId, this.now, JSON.stringify(addresses)]);
+  /** How often the SMTP server may have taken the mail without the bot knowing. */
+  unansweredTries(messageId: string): number {
+    const sql = "SELECT unanswered FROM mail_tries WHERE message_id = ?";
+    return this.database.get<{ unanswered: number }>(sql, [messageId])?.unanswered ?? 0;
+  }
+
+  /** Called before the server is handed the mail. */
+  noteTry(messageId: string): void {
+    this.database.transaction(() => {
+      this.database.run(
+        `INSERT INTO mail_tries VALUES (?, 1, ?)
+         ON CONFLICT DO UPDATE SET unanswered = unanswered + 1, tried_at = excluded.tried_at`,
+        [messageId, this.now],
+      );
+      this.release(messageId);
+    });
+  }
+
+  /** The server's answer to the last try: those for whom it took the mail, who may be none. */
+  noteAnswer(messageId: string, accepted: string[]): void {
+    this.database.transaction(() => {
+      this.database.run("UPDATE mail_tries SET unanswered = unanswered - 1 WHERE message_id = ?", [
+        messageId,
+      ]);
+      const sql = "INSERT OR IGNORE INTO mail_recipients SELECT ?, value, ? FROM json_each(?)";
+      this.database.run(sql, [messageId, this.now, JSON.stringify(accepted)]);
+    });
+  }
+
+  wasMailedAbout(submissionId: string, address: string): boolean {
+    const sql = `SELECT 1 FROM mail_ledger JOIN mail_recipients USING (message_id)
+      WHERE submission_id = ? AND address = ?`;
+    return this.database.get(sql, [submissionId, address]) !== undefined;
   }
 
   submissionOf(messageId: string): string | undefined {
@@ -46,9 +78,13 @@ export class MailLedger {
     return this.database.get<{ id: string }>(sql, [messageId])?.id;
   }
 
-  answeredBefore(entry: Pick<LedgerEntry, "messageId" | "submissionId">): boolean {
-    const sql = "SELECT 1 FROM mail_ledger WHERE submission_id = ? AND message_id != ? AND released_at > 0";
-    return this.database.get(sql, [entry.submissionId, entry.messageId]) !== undefined;
+  /** Whether another reply about this version has gone out, may have, or is on its way. */
+  answeredBefore(submissionId: string, outboxKey: string): boolean {
+    const sql = `SELECT 1 FROM mail_ledger own WHERE submission_id = ? AND outbox_key IS NOT ? AND released_at > 0
+      AND (NOT EXISTS (SELECT 1 FROM outbox WHERE key = outbox_key AND state NOT IN ('pending', 'sent'))
+        OR EXISTS (SELECT 1 FROM mail_recipients WHERE message_id = own.message_id)
+        OR EXISTS (SELECT 1 FROM mail_tries WHERE message_id = own.message_id AND unanswered > 0))`;
+    return this.database.get(sql, [submissionId, outboxKey]) !== undefined;
   }
 
   /** The other replies of the last 24 hours. */

@@ -1,9 +1,11 @@
 import { UsageError } from "../model/errors.js";
 import type { Submission } from "../model/submission.js";
 import { plural } from "../model/text.js";
+import { approveSubmission } from "./approval.js";
 import type { Database } from "./database.js";
 import { OptOuts } from "./opt-outs.js";
-import { approveSubmission, cancelSubmission, requestRetest } from "./requests.js";
+import { cancelSubmission, requestRetest } from "./requests.js";
+import { latestRun } from "./runs.js";
 import { getSubmission, submissionOfMessage } from "./submissions.js";
 
 export const ACTIONS = ["retest", "approve", "cancel", "stop", "start"] as const;
@@ -12,6 +14,10 @@ export interface Operation {
   action: (typeof ACTIONS)[number];
   /** For a retest. */
   base?: string;
+  /** For a retest: the latest attempt that the operator knew of, so that asking again changes nothing. */
+  attempt?: number;
+  /** For an approval: that of the mail that the operator read. */
+  digest?: string;
   requestedBy: string;
 }
 
@@ -27,10 +33,21 @@ function result(changed: boolean, done: string, otherwise: string): OperationRes
   return { changed, message: changed ? done : otherwise };
 }
 
+function unbracketed(name: string): string {
+  return name.trim().replace(/^<(.*)>$/, "$1");
+}
+
+/** A version that resends only some patches shares the other messages with the version before it. */
+export function namesSeveral(database: Database, name: string): boolean {
+  return (
+    database.all("SELECT 1 FROM submission_messages WHERE message_id = ?", [unbracketed(name)]).length > 1
+  );
+}
+
 /** By its id or the start of that, its page's address, or the Message-ID of any of its messages. */
 export function findSubmission(database: Database, name: string): Submission {
   const text = name.trim();
-  const byMessage = submissionOfMessage(database, text.replace(/^<(.*)>$/, "$1"));
+  const byMessage = submissionOfMessage(database, unbracketed(text));
   if (byMessage) return byMessage;
   const start = /\/series\/(\w+)/.exec(text)?.[1] ?? text;
   const sql = "SELECT id FROM submissions WHERE substr(id, 1, length(?1)) = ?1 LIMIT 2";
@@ -57,20 +74,29 @@ export function switchMail(
         `Mail ${what} is stopped.`,
         `Mail ${what} was already stopped.`,
       )
-    : result(optOuts.remove(target), `Mail ${what} is allowed again.`, `Mail ${what} was not stopped.`);
+    : result(
+        optOuts.remove(target, operation.requestedBy),
+        `Mail ${what} is allowed again.`,
+        `Mail ${what} was not stopped.`,
+      );
 }
 
 /** What an operator asks for, on the command line, the dashboard or the API. */
 export function operate(database: Database, submission: Submission, operation: Operation): OperationResult {
   switch (operation.action) {
     case "retest":
-      requestRetest(database, submission.id, operation);
-      return {
-        changed: true,
-        message: `A retest${operation.base ? ` on ${operation.base}` : ""} is queued.`,
-      };
+      return database.transaction(() => {
+        const latest = latestRun(database, submission.id)?.attempt ?? 0;
+        const known = (operation.attempt ?? latest) === latest;
+        if (known) requestRetest(database, submission.id, operation);
+        return result(
+          known,
+          `A retest${operation.base ? ` on ${operation.base}` : ""} is queued.`,
+          `Attempt ${latest} was queued after that page was shown, so no other is.`,
+        );
+      });
     case "approve": {
-      const released = approveSubmission(database, submission.id);
+      const released = approveSubmission(database, submission.id, operation.digest);
       return result(released > 0, `Released ${plural(released, "reply", "replies")}.`, "No reply is held.");
     }
     case "cancel":

@@ -16,7 +16,7 @@ export function requestRetest(
     const last = latestRun(database, submissionId);
     // An answer that was never drafted keeps its number, so each number is answered once.
     const retest = last ? last.retest + (last.state === "decided" ? 1 : 0) : 0;
-    stopWork(database, submissionId, "cancelled", now);
+    stopWork(database, submissionId, "cancelled", now, "a retest was asked for");
     const base = request.base ?? last?.requestedBase;
     addRun(database, submissionId, { retest, requestedBy: request.requestedBy, base }, now);
   });
@@ -33,18 +33,6 @@ export function cancelSubmission(database: Database, submissionId: string, now =
     );
     return stopWork(database, submissionId, "cancelled", now) || unsent > 0;
   });
-}
-
-/** Releases the held answers, and tries again those that were refused, unless a retest outdated them. Returns how many. */
-export function approveSubmission(database: Database, submissionId: string, now = Date.now()): number {
-  assertKnown(database, submissionId);
-  return database.run(
-    `UPDATE outbox SET state = iif(payload IS NULL, 'undrafted', 'pending'), reason = NULL, attempts = 0, due_at = ?
-     WHERE submission_id = ? AND +state IN ('held', 'failed') AND NOT EXISTS (
-       SELECT 1 FROM outbox later WHERE later.submission_id = outbox.submission_id
-         AND later.destination = outbox.destination AND later.retest > outbox.retest)`,
-    [now, submissionId],
-  );
 }
 
 function assertKnown(database: Database, submissionId: string): void {

@@ -33,6 +33,10 @@ export function dropHistory(database: Database, before: number): void {
     "DELETE FROM mail_recipients WHERE accepted_at < ? AND message_id NOT IN (SELECT message_id FROM mail_ledger)",
     [before],
   );
+  database.run(
+    "DELETE FROM mail_tries WHERE tried_at < ? AND message_id NOT IN (SELECT message_id FROM mail_ledger)",
+    [before],
+  );
 }
 
 export function dropWorkers(database: Database, before: number): void {

@@ -50,6 +50,12 @@ export function latestRun(database: Database, submissionId: string): RunRow | un
   ]);
 }
 
+/** When the first run for this answer was asked for. */
+export function retestAskedAt(database: Database, submissionId: string, retest: number): number | null {
+  const sql = "SELECT min(created_at) AS at FROM runs WHERE submission_id = ? AND retest = ?";
+  return database.get<{ at: number | null }>(sql, [submissionId, retest])?.at ?? null;
+}
+
 /** Null until the run has a base. */
 export function getRun(database: Database, runId: string): Run | null {
   const row = database.get<{ document: string | null }>("SELECT document FROM runs WHERE id = ?", [runId]);
@@ -133,12 +139,13 @@ export function startRun(database: Database, run: Run, jobs: Job[], now = Date.n
   });
 }
 
-/** Cancels a submission's unfinished run and its held answers. False when it had neither. */
+/** Cancels a submission's unfinished run and its unsent mail. False when it had neither. */
 export function stopWork(
   database: Database,
   submissionId: string,
   state: "cancelled" | "superseded",
   now: number,
+  reason = state === "superseded" ? "a newer version arrived" : "cancelled before it was sent",
 ): boolean {
   database.run(
     `UPDATE jobs SET state = 'cancelled', finished_at = ?
@@ -152,8 +159,9 @@ export function stopWork(
   );
   if (runs > 0) database.run("UPDATE submissions SET state = ? WHERE id = ?", [state, submissionId]);
   const answers = database.run(
-    "UPDATE outbox SET state = 'cancelled', reason = ? WHERE submission_id = ? AND +state = 'held'",
-    [state === "superseded" ? "a newer version arrived" : "cancelled before it was sent", submissionId],
+    `UPDATE outbox SET state = 'cancelled', reason = ? WHERE submission_id = ? AND +destination = 'mail'
+       AND (+state IN ('undrafted', 'pending', 'held') OR (+state = 'failed' AND reason IS NULL))`,
+    [reason, submissionId],
   );
   return runs + answers > 0;
 }

@@ -38,6 +38,29 @@ it("approves, retests and cancels a series named by its id, a Message-ID or its 
   expect(attemptsOf(database, id)[0].state).toBe("cancelled");
 });
 
+it("shows a reply that replaced the held one, and sends it only when its digest is given", async () => {
+  const { database, series, id, run } = setUp();
+  await run("retest", id);
+  const payload = Buffer.from("Subject: x\r\n\r\nNever \x1b[2Jread\r\n");
+  storeSeries(database, series, { report: { verdict: "fail" }, draft: { disposition: "hold", payload } });
+
+  const refusal = await run("approve", id);
+  expect(refusal).toMatchObject({ status: 2, stdout: expect.stringContaining("\n\nNever read\n") });
+  expect(answersOf(database, id)[0].state).toBe("held");
+
+  await run("approve", id, ...refusal.stderr.trim().split(" ").slice(-2));
+  expect(answersOf(database, id)).toMatchObject([{ state: "pending" }, { state: "cancelled" }]);
+});
+
+it("approves no newer version's reply by a Message-ID that both versions have", async () => {
+  const { database, series, run } = setUp();
+  const reroll = { ...aSeries({ name: "sort-v2", lineage: "sort", version: 2 }), origin: series.origin };
+  storeSeries(database, reroll, { report: { verdict: "fail" }, draft: { disposition: "hold" } });
+
+  expect((await run("approve", "sort-1@example.org")).stderr).toMatch(/--digest/);
+  expect(answersOf(database, reroll.id)).toMatchObject([{ state: "held" }]);
+});
+
 it("stops and starts mail to a person and about a series", async () => {
   const { database, series, run } = setUp();
   const optOuts = new OptOuts(database);

@@ -50,15 +50,21 @@ it("holds a failure until it is approved, then obeys its author's replies and no
     commands: [{ command: "stop", refusal: expect.stringMatching(/DKIM/) }],
   });
 
+  const [, code] = await mails(2);
+  expect(code.to).toEqual(["contributor@example.org"]);
+
   await reply("real", "pass", "> #testedby stop\n\nOnce more, please.\n\n#testedby base linux");
   await eventually(`series/${id}`, {
     attempt: { retest: 1, requestedBase: "linux", verdict: "fail" },
     answers: [{ retest: 1, state: "held" }, { state: "sent" }],
   });
   await testedby(["approve", id, "--config", site.configFile]);
-  const [, again] = await mails(2);
+  const [, , again] = await mails(3);
   expect(header(again, "In-Reply-To")).toBe(header(mbox, "Message-ID"));
   expect(header(again, "Message-ID")).not.toBe(header(failure, "Message-ID"));
+
+  await reply("confirmed", "none", /^#testedby .*/m.exec(code.text)[0]);
+  await eventually(`series/${id}`, { commands: [{ command: "stop", refusal: null }, {}, {}] });
 
   await site.dovecot.deliver(mbox.replace(/^Message-Id: </im, "$&half.").replace("[PATCH]", "[PATCH 1/2]"));
   await vi.waitFor(

@@ -87,6 +87,7 @@ it("finds the series from a reply that names only the bot's own mail", async () 
   new MailLedger(database).add({
     messageId: "ours@example.org",
     submissionId: series.id,
+    outboxKey: "",
     thread: "",
     recipient: "",
   });
@@ -190,6 +191,19 @@ it("opts an author out and in, and lets a maintainer silence only the series", a
   await handle(stop);
   await handle(await aReply("#testedby stop", { from: MAINTAINER }));
   expect([optOuts.has(AUTHOR.email), optOuts.has(series.lineage)]).toEqual([false, true]);
+});
+
+it("lets somebody who was in Cc of a reply stop their own mail, and do nothing else", async () => {
+  const { handle, optOuts, database, series, retests } = setUp();
+  const reader = "reader@example.org";
+  const ledger = new MailLedger(database);
+  ledger.add({ messageId: "ours", submissionId: series.id, outboxKey: "", thread: "", recipient: "" });
+  ledger.noteAnswer("ours", [reader]);
+
+  await handle(await aReply("#testedby stop\r\n#testedby retest", { from: reader }));
+
+  expect([reader, AUTHOR.email, series.lineage].filter((target) => optOuts.has(target))).toEqual([reader]);
+  expect(retests()).toEqual([]);
 });
 
 it("ignores an automatic reply that repeats a command", async () => {

@@ -1,8 +1,8 @@
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { RemoteError } from "../../src/model/remote-error.js";
 import { serveDestination } from "../../src/service/outbox.js";
+import { approveSubmission } from "../../src/store/approval.js";
 import { oweAnswers } from "../../src/store/outbox.js";
-import { approveSubmission } from "../../src/store/requests.js";
 import { latestRun } from "../../src/store/runs.js";
 import { addSubmission } from "../../src/store/submissions.js";
 import { decided, serviceContext, submission, until } from "./fixtures.js";
@@ -73,6 +73,24 @@ it("waits as long as a refusal asks, gives up on a final one, and lets neither h
   const later = context.database.get("SELECT due_at, last_error FROM outbox WHERE submission_id = 'later'");
   expect(later.due_at).toBeGreaterThanOrEqual(before + 900_000);
   expect(later.last_error).toBe("refused later");
+});
+
+it("tries no destination while the try cannot be recorded", async () => {
+  const context = serviceContext();
+  const { database } = context;
+  decided(context, submission("a"), ["gerrit"]);
+  database.exec("UPDATE outbox SET state = 'pending', payload = x'61'; PRAGMA query_only = 1");
+  const failed = vi.spyOn(context.log, "error");
+  context.log.child = () => context.log;
+  const sent = reporter(context, "gerrit");
+  await until(() => expect(failed).toHaveBeenCalled());
+  expect(sent).toEqual([]);
+
+  database.exec("PRAGMA query_only = 0");
+  context.bells.outbox.ring();
+
+  await until(() => expect(states(context)).toEqual({ a: "sent" }));
+  expect(sent).toEqual(["a"]);
 });
 
 it("does not revive a refused answer once a retest has a later one", () => {

@@ -40,7 +40,7 @@ it("forgets whose series showed a symptom and who was mailed, as it does their s
   const context = { ...serviceContext(), git };
   const ledger = new MailLedger(context.database);
   ledger.noteSymptom("symptom", "author@example.org");
-  ledger.noteRecipients("reply@example.org", ["author@example.org"]);
+  ledger.noteAnswer("reply@example.org", ["author@example.org"]);
 
   await enforceRetention(context, Date.now() + 366 * DAY);
 

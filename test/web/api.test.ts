@@ -1,6 +1,7 @@
 import { expect, it, vi } from "vitest";
 import { Database } from "../../src/store/database.js";
 import { addRefusal } from "../../src/store/intake.js";
+import { requestRetest } from "../../src/store/requests.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { aConfig, aSeries } from "../support/mailed-series.js";
 import { aFinding } from "../support/review-reports.js";
@@ -36,7 +37,7 @@ function setUp(commands = { token: { env: "OPERATOR_TOKEN" } }) {
       headers: token === undefined ? {} : { authorization: `Bearer ${token}` },
       payload,
     });
-  return { app, get, post, log, ...failed };
+  return { app, database, get, post, log, ...failed };
 }
 
 const shared = setUp();
@@ -118,6 +119,21 @@ it("changes nothing without the token, or where none is configured", async () =>
   }
   expect(await shared.get(`series/${shared.id}`)).toEqual(before);
   expect((await setUp({}).post("approve", "sesame")).statusCode).toBe(403);
+});
+
+it("approves a reply that replaced another only by its own digest", async () => {
+  const { post, get, database, id } = setUp();
+  const [first] = (await get(`series/${id}`)).answers;
+  requestRetest(database, id, { requestedBy: "author" });
+  storeSeries(database, aSeries(), { report: { verdict: "fail" }, draft: { disposition: "hold" } });
+
+  for (const body of [undefined, { digest: first.digest }])
+    expect((await post("approve", "sesame", body)).statusCode).toBe(409);
+  const [second] = (await get(`series/${id}`)).answers;
+  expect(second.state).toBe("held");
+  await post("approve", "sesame", { digest: second.digest });
+
+  expect((await get(`series/${id}`)).answers).toMatchObject([{ state: "pending" }, { state: "cancelled" }]);
 });
 
 it("approves, retests on a base, cancels and stops with the token", async () => {

@@ -3,6 +3,7 @@ import { chromium } from "playwright-core";
 import { afterAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { CommandLog } from "../../src/store/command-log.js";
 import { Database } from "../../src/store/database.js";
+import { requestRetest } from "../../src/store/requests.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { aConfig, aSeries } from "../support/mailed-series.js";
 import { aFinding } from "../support/review-reports.js";
@@ -251,6 +252,44 @@ describe("without JavaScript", () => {
 
     expect(await approve("guess", "The token is missing or wrong.")).toBe("held");
     expect(await approve("sesame", "Released 1 reply.")).toBe("pending");
+  });
+
+  it("retests once, however often the page is reloaded or its form is sent again", async () => {
+    const { id } = storeSeries(database, aSeries({ name: "again" }), { report: { verdict: "fail" } });
+    const tabs = [(await visit(`/series/${id}`)).page, (await visit(`/series/${id}`)).page];
+    for (const page of tabs) {
+      await page.getByText("For operators").click();
+      await page.getByLabel("Token").fill("sesame");
+      await page.getByRole("button", { name: "Retest" }).click();
+      await page.getByRole("status").waitFor();
+      await page.reload();
+    }
+
+    expect(await Promise.all(tabs.map((page) => page.getByRole("status").textContent()))).toEqual([
+      "A retest is queued.",
+      "Attempt 2 was queued after that page was shown, so no other is.",
+    ]);
+    expect((await app.inject(`/api/v1/series/${id}`)).json().attempts).toHaveLength(2);
+  });
+
+  it("does not approve a reply that took the place of the one on the page", async () => {
+    const series = aSeries({ name: "replaced" });
+    const held = { report: { verdict: "fail" }, draft: { disposition: "hold" } };
+    const { id } = storeSeries(database, series, held);
+    const { page } = await visit(`/series/${id}`);
+    requestRetest(database, id, { requestedBy: "author" });
+    storeSeries(database, series, held);
+    const approve = async (answer: string) => {
+      await page.getByText("For operators").click();
+      await page.getByLabel("Token").fill("sesame");
+      await page.getByRole("button", { name: "Approve the reply" }).click();
+      await page.getByText(answer).waitFor();
+      return (await app.inject(`/api/v1/series/${id}`)).json().answers[0].state;
+    };
+
+    expect(await approve("The reply has changed")).toBe("held");
+    await page.goto(`${url}/series/${id}`);
+    expect(await approve("Released 1 reply.")).toBe("pending");
   });
 });
 

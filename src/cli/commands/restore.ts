@@ -12,7 +12,13 @@ export function register(program: Command): void {
     .action(async (file: string, options: { config: string }) => {
       const { loadConfig } = await import("../../config/load.js");
       const { restore } = await import("../../service/backup.js");
-      const aside = restore(loadConfig(options.config).stateDirectory, file);
+      const { aside, knowsSent } = restore(loadConfig(options.config).stateDirectory, file);
       console.log(`Restored ${file}.${aside ? ` The store that was there is now ${aside}.` : ""}`);
+      console.log(
+        knowsSent
+          ? "Opt-outs since the backup are kept, and mail that has gone out since is not sent again."
+          : "The store that was in use is damaged or gone, so replies since the backup may be mailed again. " +
+              "Opt-outs since then are kept as far as opt-outs.log in the state folder has them.",
+      );
     });
 }

@@ -13,9 +13,10 @@ export interface Letter {
   from: Person;
   to: Person | null;
   cc: string[];
+  replyTo?: string;
   /** Without angle brackets. */
   messageId: string;
-  parent: PostedMessage;
+  parent: PostedMessage | null;
   subject: string;
   body: string;
 }
@@ -59,10 +60,13 @@ export function composeMail(letter: Letter): Buffer {
     From: mailbox(letter.from),
     To: letter.to && mailbox(letter.to),
     Cc: letter.cc,
+    "Reply-To": letter.replyTo,
     Subject: headerText(letter.subject, LONGEST_SUBJECT),
     "Message-ID": `<${letter.messageId}>`,
-    "In-Reply-To": bracketed([letter.parent.messageId])[0],
-    References: referencesOf(letter.parent),
+    ...(letter.parent && {
+      "In-Reply-To": bracketed([letter.parent.messageId])[0],
+      References: referencesOf(letter.parent),
+    }),
     "Auto-Submitted": "auto-replied",
     "X-Auto-Response-Suppress": "All",
     "Content-Transfer-Encoding": "8bit",

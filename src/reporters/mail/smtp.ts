@@ -1,71 +1,127 @@
 import { readFileSync } from "node:fs";
-import { createTransport, type Transporter } from "nodemailer";
+import { Readable } from "node:stream";
+import { promisify } from "node:util";
+import SMTPConnection, { type SentMessageInfo } from "nodemailer/lib/smtp-connection";
 import type { SmtpSettings } from "../../config/sections/manners.js";
 import { readSecret } from "../../config/values.js";
 import { hasCode, messageOf } from "../../model/errors.js";
 import { RemoteError } from "../../model/remote-error.js";
 
 const DEFAULT_PORTS = { starttls: 587, implicit: 465, none: 25 };
-const TIMEOUT_MS = 60_000;
+const SETUP_MS = 60_000;
+/** RFC 5321 gives a server this long to answer the text. Giving up sooner would send a slow server everything twice. */
+const ANSWER_MS = 10 * 60_000;
 
 function serverName(smtp: SmtpSettings): string {
   return `${smtp.host}:${smtp.port ?? DEFAULT_PORTS[smtp.tls]}`;
 }
 
-function connect(smtp: SmtpSettings): Transporter {
-  return createTransport({
+/** Connects and logs in. `work` has a minute to finish, or to call `ready` for more time. */
+async function inSession<T>(
+  smtp: SmtpSettings,
+  signal: AbortSignal | undefined,
+  work: (connection: SMTPConnection, ready: () => void) => Promise<T>,
+): Promise<T> {
+  signal?.throwIfAborted();
+  const login = smtp.password && { user: smtp.user, pass: readSecret(smtp.password) };
+  const connection = new SMTPConnection({
     host: smtp.host,
     port: smtp.port ?? DEFAULT_PORTS[smtp.tls],
     secure: smtp.tls === "implicit",
     requireTLS: smtp.tls === "starttls",
     ignoreTLS: smtp.tls === "none",
     tls: smtp.ca ? { ca: readFileSync(smtp.ca) } : {},
-    auth: smtp.password && { user: smtp.user, pass: readSecret(smtp.password) },
-    connectionTimeout: TIMEOUT_MS,
-    socketTimeout: TIMEOUT_MS,
+    socketTimeout: ANSWER_MS,
   });
+  const broken = new Promise<never>((_resolve, reject) => connection.on("error", reject));
+  const timer = setTimeout(() => connection.emit("error", new Error("no answer within a minute")), SETUP_MS);
+  const abort = (): void => void connection.emit("error", signal?.reason);
+  signal?.addEventListener("abort", abort);
+  const session = async (): Promise<T> => {
+    await promisify<void>((done) => connection.connect(done))();
+    if (login && connection.allowsAuth) await promisify(connection.login).call(connection, login);
+    return work(connection, () => clearTimeout(timer));
+  };
+  try {
+    return await Promise.race([session(), broken]);
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener("abort", abort);
+    connection.close();
+  }
 }
 
-/** A 5xx is final when it is about the mail. One about the login or TLS is ours to mend, so the mail waits. */
+function statusOf(error: unknown): number {
+  return error instanceof Error && "responseCode" in error ? Number(error.responseCode) : 0;
+}
+
+/** A 5xx is final when it is about the mail. One about the login or TLS is ours to fix, so the mail waits. */
 function refusal(error: unknown, smtp: SmtpSettings): RemoteError {
-  const status = error instanceof Error && "responseCode" in error ? Number(error.responseCode) : 0;
+  const status = statusOf(error);
   const permanent = status >= 500 && status !== 530 && hasCode(error, "EENVELOPE", "EMESSAGE");
   const hint = hasCode(error, "EAUTH") || status === 530 ? " (check smtp.user and smtp.password)" : "";
   return new RemoteError(`SMTP server ${serverName(smtp)}: ${messageOf(error)}${hint}`, { permanent });
 }
 
-/** What the server said of each recipient, where it took the mail for at least one. */
-export interface Receipt {
-  accepted: string[];
-  refused: string[];
-  /** Set when the rest are to be tried again. */
-  deferral: RemoteError | null;
+export interface Sending {
+  from: string;
+  to: string[];
+  mail: Buffer;
+  signal: AbortSignal;
+  /** Called when the server asks for the text. If it throws, the server gets none of it. */
+  beforeText(): void;
 }
 
-export async function sendMail(
-  smtp: SmtpSettings,
-  from: string,
-  to: string[],
-  raw: Buffer,
-): Promise<Receipt> {
+export interface Receipt {
+  /** Whether the server was handed the text, and if so whether it said yes or no. */
+  fate: "unsent" | "answered" | "unknown";
+  accepted: string[];
+  refused: string[];
+  /** Why the rest lack the mail, or may lack it. */
+  problem: Error | null;
+}
+
+export async function sendMail(smtp: SmtpSettings, sending: Sending): Promise<Receipt> {
+  const { from, to, mail, signal, beforeText } = sending;
+  let handedOver = false;
+  let veto: Error | undefined;
+  const send = (connection: SMTPConnection, ready: () => void): Promise<SentMessageInfo | undefined> => {
+    // Nodemailer reads the stream only once the server has answered DATA.
+    const text = new Readable({
+      read(): void {
+        try {
+          beforeText();
+        } catch (error) {
+          veto = new Error(messageOf(error));
+          this.destroy(new Error("not sent"));
+          return;
+        }
+        handedOver = true;
+        ready();
+        this.push(mail);
+        this.push(null);
+      },
+    });
+    return promisify(connection.send).call(connection, { from, to, use8BitMime: true }, text);
+  };
   try {
-    const sent = await connect(smtp).sendMail({ envelope: { from, to, use8BitMime: true }, raw });
-    const errors: { responseCode?: number; recipient?: string }[] = sent.rejectedErrors ?? [];
-    const isFinal = ({ responseCode = 0 }: { responseCode?: number }): boolean => responseCode >= 500;
-    const deferred = errors.find((error) => !isFinal(error));
+    const errors = (await inSession(smtp, signal, send))?.rejectedErrors ?? [];
+    const deferred = errors.find((error) => statusOf(error) < 500);
     return {
+      fate: "answered",
       accepted: to.filter((address) => !errors.some(({ recipient }) => recipient === address)),
-      refused: errors.filter(isFinal).flatMap(({ recipient }) => recipient ?? []),
-      deferral: deferred ? refusal(deferred, smtp) : null,
+      refused: errors.filter((error) => statusOf(error) >= 500).flatMap(({ recipient }) => recipient ?? []),
+      problem: deferred ? refusal(deferred, smtp) : null,
     };
   } catch (error) {
-    throw refusal(error, smtp);
+    const fate = !handedOver ? "unsent" : statusOf(error) >= 400 ? "answered" : "unknown";
+    return { fate, accepted: [], refused: [], problem: veto ?? refusal(error, smtp) };
   }
 }
 
 export async function probeSmtp(smtp: SmtpSettings): Promise<string> {
   try {
-    await connect(smtp).verify();
+    await inSession(smtp, undefined, async (connection) => connection.quit());
   } catch (error) {
     throw refusal(error, smtp);
   }

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import type { Config } from "../../config/schema.js";
 import { BaseName } from "../../policy/commands.js";
+import { UnseenReply } from "../../store/approval.js";
 import type { Database } from "../../store/database.js";
 import { ACTIONS, type OperationResult, operate } from "../../store/operations.js";
 import { isToken } from "../token.js";
@@ -13,7 +14,11 @@ export interface DashboardOptions {
 }
 
 const Action = z.object({ action: z.enum(ACTIONS) });
-const Arguments = z.strictObject({ base: BaseName.optional() });
+const Arguments = z.strictObject({
+  base: BaseName.optional(),
+  attempt: z.coerce.number().int().nonnegative().optional(),
+  digest: z.string().optional(),
+});
 
 function authorize({ commands }: Config, offered: string): void {
   if (!commands.token)
@@ -28,6 +33,10 @@ export function act(
 ): OperationResult {
   authorize(config, request.token);
   const { action } = checked(Action, { action: request.action });
-  const { base } = checked(Arguments, request.body);
-  return operate(database, knownSubmission(database, request.id), { action, base, requestedBy: "operator" });
+  const operation = { ...checked(Arguments, request.body), action, requestedBy: "operator" };
+  try {
+    return operate(database, knownSubmission(database, request.id), operation);
+  } catch (error) {
+    throw error instanceof UnseenReply ? new HttpError(409, error.message) : error;
+  }
 }

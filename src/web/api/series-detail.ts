@@ -4,6 +4,7 @@ import type { Outcome } from "../../model/outcome.js";
 import type { Base } from "../../model/placement.js";
 import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
+import { digestOf } from "../../store/approval.js";
 import { CommandLog, type ShownCommand } from "../../store/command-log.js";
 import type { Database } from "../../store/database.js";
 import { OptOuts } from "../../store/opt-outs.js";
@@ -35,7 +36,7 @@ export interface LogLine {
 }
 
 export type JobDetail = JobRow & { outcome: Omit<Outcome, "artifacts"> | null };
-export type Answer = Omit<AnswerRow, "payload"> & { text: string | null };
+export type Answer = Omit<AnswerRow, "payload"> & { text: string | null; digest: string | null };
 
 export interface SeriesDetail extends SeriesRow {
   /** Its page on Gerrit or GitHub. */
@@ -120,6 +121,7 @@ export function seriesDetail(database: Database, id: string, attemptNumber?: num
     answers: answersOf(database, id).map(({ payload, ...answer }) => ({
       ...answer,
       text: answer.destination === "mail" && payload ? payload.toString().replaceAll("\r\n", "\n") : null,
+      digest: answer.destination === "mail" ? digestOf({ ...answer, payload }) : null,
     })),
     commands: new CommandLog(database).about(id, MOST_COMMANDS),
     stopped: new OptOuts(database).has(lineage),

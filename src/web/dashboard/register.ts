@@ -14,12 +14,12 @@ import { SeriesQuery, seriesList } from "../api/series-list.js";
 import { timing } from "../api/timing.js";
 import { html } from "./html.js";
 import { type Page, renderPage } from "./layout.js";
+import { Notices } from "./notices.js";
 import { LogQuery, logPage } from "./pages/log.js";
 import { basesPage, flakyPage, queuePage } from "./pages/overview.js";
 import { seriesPage } from "./pages/series.js";
 import { seriesListPage } from "./pages/series-list.js";
 import { timingPage } from "./pages/timing.js";
-import { seriesLink } from "./parts.js";
 
 const HEADERS = {
   "content-security-policy":
@@ -30,7 +30,14 @@ const HEADERS = {
 const ASSETS = { "dashboard.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml" };
 const MOST_BODY_BYTES = 16 * 1024;
 
-const Form = z.object({ token: z.string().default(""), action: z.unknown(), base: z.unknown().optional() });
+const Form = z.object({
+  token: z.string().default(""),
+  action: z.unknown(),
+  base: z.unknown().optional(),
+  attempt: z.unknown().optional(),
+  digest: z.unknown().optional(),
+});
+const PageQuery = DetailQuery.extend({ notice: z.string().optional() });
 
 function show(reply: FastifyReply, page: Page, hasJson = true): FastifyReply {
   return reply.type("text/html; charset=utf-8").send(renderPage(page, reply.request.url, hasJson));
@@ -48,21 +55,23 @@ function explain(error: FastifyError | HttpError, reply: FastifyReply): FastifyR
 
 function pageRoutes(app: FastifyInstance, options: DashboardOptions): void {
   const { database, config } = options;
+  const notices = new Notices();
   app.get("/", (request, reply) => {
     const query = checked(SeriesQuery, request.query);
     const lists = config.lists.map(({ name }) => name);
     return show(reply, seriesListPage(seriesList(database, query), query, lists));
   });
   app.get<With<"id">>("/series/:id", ({ params, query }, reply) => {
-    const series = seriesDetail(database, params.id, checked(DetailQuery, query).attempt);
-    return show(reply, seriesPage(series, config.commands.token !== undefined));
+    const { attempt, notice } = checked(PageQuery, query);
+    const series = seriesDetail(database, params.id, attempt);
+    return show(reply, seriesPage(series, config.commands.token !== undefined, notices.get(notice)));
   });
   // The token comes with each form, so there is no session for another site to ride on.
   app.post<With<"id">>("/series/:id", ({ params, body }, reply) => {
-    const { token, action, base } = checked(Form, body);
-    const { message } = act(options, { id: params.id, action, token, body: { base } });
-    const back = seriesLink("../", params.id, "Back to the series");
-    return show(reply, { title: message, body: html`<h1>${message}</h1><p>${back}</p>` }, false);
+    const { token, action, ...rest } = checked(Form, body);
+    const { message } = act(options, { id: params.id, action, token, body: rest });
+    // So that a reload asks for the page, and does not post the form again.
+    return reply.redirect(`${encodeURIComponent(params.id)}?notice=${notices.add(message)}`, 303);
   });
   app.get<With<"job" | "name">>("/jobs/:job/logs/:name", ({ params, query }, reply) => {
     const text = logOf(database, params.job, params.name);

@@ -1,6 +1,8 @@
 import { simpleParser } from "mailparser";
 import { afterEach, describe, expect, it, vi } from "vitest";
+import { parseCommands } from "../../../src/policy/commands.js";
 import { composeMail } from "../../../src/reporters/mail/compose.js";
+import { envelopeOf, unquoted } from "../../../src/reporters/mail/envelope.js";
 import { mailReporter } from "../../../src/reporters/mail/reporter.js";
 import { Database } from "../../../src/store/database.js";
 import { addSubmission } from "../../../src/store/submissions.js";
@@ -65,6 +67,27 @@ describe("the mail", () => {
       (await simpleParser((await draft({}, FAIL, retest)).payload)).messageId;
     expect(await id(0)).toBe(await id(0));
     expect(await id(1)).not.toBe(await id(0));
+  });
+
+  it.each(["author", "list"])(
+    "ends by saying how to stop the mail in %s mode, and commands nothing",
+    async (mode) => {
+      const { text } = await simpleParser((await drafter({ mode })()).payload);
+      expect(text.split("\n-- \n")[1]).toBe(
+        `To stop mail from this bot, reply with "#testedby stop" on a line of\nits own, and put ${LIST} in Cc.\n`,
+      );
+      expect(parseCommands(text.replace("-- \n", ""))).toEqual([]);
+    },
+  );
+
+  it.each([
+    ['A" <stranger@example.org>, "B', "a@example.org"],
+    ["Åsa, (x) <y>: z;", "o'neil+a=b/c&d#e$f~@example.org"],
+    ["", "two..dots.@example.org"],
+    ["=?utf-8?q?x=40example.org?=", "a@xn--bcher-kva.example.org"],
+  ])("is sent to the sender alone when that is %j <%s>", async (name, email) => {
+    const { payload } = await drafter()({ author: { name, email } });
+    expect(envelopeOf(payload).to.map(unquoted)).toEqual([email]);
   });
 
   it("carries Tested-by only when the operator asks", async () => {

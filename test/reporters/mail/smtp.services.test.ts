@@ -5,11 +5,9 @@ import { expect, it, onTestFinished } from "vitest";
 import { startSmtpSink } from "../../../demo/smtp-sink.js";
 import { composeMail } from "../../../src/reporters/mail/compose.js";
 import { mailReporter } from "../../../src/reporters/mail/reporter.js";
+import { Backlog } from "../../../src/store/backlog.js";
 import { Database } from "../../../src/store/database.js";
-import { MailLedger } from "../../../src/store/mail-ledger.js";
-import { OptOuts } from "../../../src/store/opt-outs.js";
-import { addSubmission } from "../../../src/store/submissions.js";
-import { AUTHOR, aConfig, aMessage, aSeries, LIST, silentLog } from "../../support/mailed-series.js";
+import { AUTHOR, aConfig, aMessage, LIST, silentLog } from "../../support/mailed-series.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 const folder = scratchFolder();
@@ -38,7 +36,8 @@ async function setUp(sinkOptions = {}, smtp = {}) {
   const reporter = mailReporter(
     aConfig({}, { smtp: { host: "127.0.0.1", port: sink.port, tls: "none", ...smtp } }),
   );
-  return { sink, database, reporter, deliver: () => reporter.deliver(payload, { database, log: silentLog }) };
+  const context = { database, log: silentLog, backlog: new Backlog(), assertStillDue() {} };
+  return { sink, reporter, deliver: (more = {}) => reporter.deliver(payload, { ...context, ...more }) };
 }
 
 const retried = (message = /./) => ({ message: expect.stringMatching(message), retry: { permanent: false } });
@@ -94,16 +93,6 @@ it.each([
   expect(sink.messages).toEqual([]);
 });
 
-it("drops a mail whose author opted out while it waited", async () => {
-  const { sink, database, deliver } = await setUp();
-  new OptOuts(database).add(AUTHOR.email, AUTHOR.email);
-  await expect(deliver()).rejects.toMatchObject({
-    message: `${AUTHOR.email} has opted out`,
-    retry: { permanent: true },
-  });
-  expect(sink.messages).toEqual([]);
-});
-
 it("sends the author one copy, however often another recipient is deferred", async () => {
   const refuse = { [LIST]: 450 };
   const { sink, deliver } = await setUp({ refuse });
@@ -116,23 +105,31 @@ it("sends the author one copy, however often another recipient is deferred", asy
   expect(sink.messages.map(({ to }) => to)).toEqual([[AUTHOR.email], [LIST]]);
 });
 
-it("drops a mail whose series was stopped while it waited", async () => {
-  const { sink, database, deliver } = await setUp();
-  const series = aSeries();
-  addSubmission(database, series);
-  const entry = {
-    messageId: "a@ci.example.org",
-    submissionId: series.id,
-    thread: "",
-    recipient: AUTHOR.email,
+it("hands over none of the text when the mail is stopped while the bot connects", async () => {
+  const { sink, deliver } = await setUp();
+  const assertStillDue = () => {
+    throw new Error("stopped");
   };
-  new MailLedger(database).add(entry);
-  new OptOuts(database).add(series.lineage, "operator");
+  for (let tries = 0; tries < 3; tries++)
+    await expect(deliver({ assertStillDue })).rejects.toThrow("stopped");
 
-  await expect(deliver()).rejects.toMatchObject({
-    message: "mail about this series was stopped",
-    retry: { permanent: true },
-  });
+  await deliver();
 
-  expect(sink.messages).toEqual([]);
+  expect(sink.messages).toMatchObject([{ raw: payload }]);
+});
+
+it("repeats once a mail whose answer it gave up waiting for", async () => {
+  const { sink, deliver } = await setUp();
+  sink.withholdAnswer("stall", 9);
+  const giveUp = (count: number) => {
+    const patience = new AbortController();
+    sink.waitFor(count).then(() => patience.abort(new Error("too slow")));
+    return deliver({ signal: patience.signal });
+  };
+
+  await expect(giveUp(1)).rejects.toMatchObject(retried(/too slow/));
+  await expect(giveUp(2)).rejects.toThrow(/may have arrived/);
+  await expect(deliver()).rejects.toThrow(/may have arrived/);
+
+  expect(sink.messages).toHaveLength(2);
 });

@@ -1,3 +1,4 @@
+import { approvable, NONE_SEEN } from "../../../store/approval.js";
 import type { Answer, SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import { badge, commit, joined, seriesBadge, seriesLink, table, verbatim, when } from "../parts.js";
@@ -19,20 +20,26 @@ function asRead(mail: string): string {
   return [shown.join("\n"), ...body].join("\n\n");
 }
 
-function replyCard(answer: Answer, seriesId: string, open: boolean): Html {
+function replyCard(answer: Answer, seriesId: string, open: boolean, toApprove: boolean): Html {
   const { state, text } = answer;
   const why = answer.reason ?? answer.lastError;
+  const fate = state === "failed" && answer.reason ? "Not confirmed" : FATES[state];
   const raw = `../api/v1/series/${encodeURIComponent(seriesId)}/mail/${encodeURIComponent(answer.key)}`;
   return html`<article>
 <h3>${badge(state)} ${answer.destination}${answer.retest > 0 && `, retest ${answer.retest}`}</h3>
-<p>${FATES[state]}${answer.sentAt !== null && html` ${when(answer.sentAt)}`}${why ? `: ${why}` : "."}</p>
+<p>${fate}${answer.sentAt !== null && html` ${when(answer.sentAt)}`}${why ? `: ${why}` : "."}</p>
+${toApprove && answer.digest && html`<p class="facts">Digest <code>${answer.digest}</code></p>`}
 ${text && html`<details${open && " open"}><summary>The mail ${state === "sent" ? "as sent" : "as it would be"} (<a href="${raw}">raw</a>)</summary>${verbatim([asRead(text)])}</details>`}
 </article>`;
 }
 
 export function replies({ answers, id }: SeriesDetail): Content {
   const latestMail = answers.find(({ text }) => text);
-  return answers.length > 0 && answers.map((answer) => replyCard(answer, id, answer === latestMail));
+  const waiting = approvable(answers);
+  return (
+    answers.length > 0 &&
+    answers.map((answer) => replyCard(answer, id, answer === latestMail, waiting.includes(answer)))
+  );
 }
 
 export function commands(series: SeriesDetail): Content {
@@ -68,17 +75,22 @@ export function history(series: SeriesDetail): Content {
   return tables.some(Boolean) && tables;
 }
 
-/** The first button is the one that Enter presses, and a disabled one keeps Enter from doing anything. */
-export function operatorForm({ id, stopped, answers }: SeriesDetail): Html {
-  const waiting = answers.some(({ state }) => state === "held" || state === "failed");
+/**
+ * The first button is the one that Enter presses, and a disabled one keeps Enter from doing anything.
+ * The hidden fields say what the page showed, so that an old page approves no other text and retests only once.
+ */
+export function operatorForm({ id, stopped, answers, attempts }: SeriesDetail): Html {
+  const waiting = approvable(answers);
   return html`<details class="operator"><summary>For operators</summary>
 <form class="controls" method="post" action="${encodeURIComponent(id)}">
 <button disabled hidden></button>
+<input type="hidden" name="attempt" value="${attempts[0]?.attempt ?? 0}">
+<input type="hidden" name="digest" value="${waiting.find(({ digest }) => digest)?.digest ?? NONE_SEEN}">
 <input hidden autocomplete="username" value="operator">
 <input type="password" name="token" required aria-label="Token" placeholder="Token" autocomplete="current-password">
 <input name="base" aria-label="Base for a retest" placeholder="Base for a retest (optional)">
 <button name="action" value="retest">Retest</button>
-${waiting && html`<button name="action" value="approve">Approve the reply</button>`}
+${waiting.length > 0 && html`<button name="action" value="approve">Approve the reply</button>`}
 <button name="action" value="cancel">Cancel</button>
 <button name="action" value="${stopped ? "start" : "stop"}">${stopped ? "Allow mail" : "Stop mail"}</button>
 </form></details>`;

@@ -83,7 +83,7 @@ function sections(series: SeriesDetail): Content {
   ];
 }
 
-export function seriesPage(series: SeriesDetail, canOperate: boolean): Page {
+export function seriesPage(series: SeriesDetail, canOperate: boolean, notice?: string): Page {
   const { author, attempt, receivedAt, decidedAt } = series;
   const { word, sentence } = standing(series);
   const byline = [
@@ -100,6 +100,7 @@ export function seriesPage(series: SeriesDetail, canOperate: boolean): Page {
     live: attempt?.state === "waiting" || attempt?.state === "testing",
     body: html`<h1>${series.title || "(no subject)"}</h1>
 <p class="facts">${joined(byline)}</p>
+${notice && html`<p class="notice" role="status">${notice}</p>`}
 ${notices(series)}
 <p class="verdict ${toneOf(word)}">${badge(word)} <span>${sentence}</span></p>
 ${facts(series)}

@@ -1,0 +1,29 @@
+import type { Occasion } from "../../policy/audience.js";
+import { CommandLog } from "../../store/command-log.js";
+import type { Database } from "../../store/database.js";
+import { MailLedger } from "../../store/mail-ledger.js";
+import { OptOuts } from "../../store/opt-outs.js";
+import { answeredPatch } from "../reply/reply.js";
+import type { Decision } from "../reporter.js";
+
+/** What the mail policy needs to know, as it stands now. Null where there is no mail to answer. */
+export function occasionOf(
+  { submission, report, retest, key }: Decision,
+  database: Database,
+): Occasion | null {
+  const { origin } = submission;
+  if (origin.kind !== "mail") return null;
+  const guilty = answeredPatch(report);
+  const parent = (guilty ? origin.parts[guilty - 1] : undefined) ?? origin.cover ?? origin.parts[0];
+  if (!parent) return null;
+  const optOuts = new OptOuts(database);
+  return {
+    submission,
+    origin,
+    report,
+    parent,
+    requester: new CommandLog(database).requesterOf(submission.id, retest),
+    answeredBefore: new MailLedger(database).answeredBefore(submission.id, key),
+    isStopped: (target): boolean => optOuts.has(target),
+  };
+}
