@@ -128,6 +128,7 @@ async function visit(path: string, options = { javaScriptEnabled: false }) {
   page.setDefaultTimeout(120_000);
   // A live page would reload in the middle of a slow test.
   await page.route(/\/(queue|series\/\w+)$/, async (route) => {
+    if (route.request().method() === "POST") return route.continue();
     const response = await route.fetch();
     await route.fulfill({
       response,
