@@ -15,11 +15,12 @@ export type Candidate = Pick<Base, "method" | "tree" | "reason"> & {
 };
 
 export interface Question {
-  hints: BaseHints;
   patches: Patch[];
   prerequisites: Patch[];
   /** From `findDeclared`. */
   declared: Candidate | null;
+  /** The branches that the subject names. */
+  named: UpstreamBranch[];
 }
 
 const BLOBS_REASON = "it holds the very files that the diffs were made against";
@@ -53,18 +54,18 @@ export async function* candidates(
   }
   if (question.declared) yield question.declared;
   const warm = sources.warm ?? [];
+  const { named } = question;
+  yield* tips(named, warm, "prefix", "the subject prefix names that tree");
   if (sources.kind === "local") {
     const tip = await sources.tree.resolve("HEAD");
     if (!tip) return;
-    yield* byBlobs(git, question, [{ name: null, tip }], warm);
-    yield { commit: tip, method: "default", tree: null, reason: "it is the tree's HEAD" };
+    yield* byBlobs(git, question, [...named.map(lineOf), { name: null, tip }], warm);
+    if (named.length === 0)
+      yield { commit: tip, method: "default", tree: null, reason: "it is the tree's HEAD" };
     return;
   }
 
   const { branches } = sources;
-  const named = namedBranches(branches, question.hints);
-  yield* tips(named, warm, "prefix", "the subject prefix names that tree");
-
   const defaults = defaultBranches(branches, sources.defaults);
   const paths = [...startingFiles(question.patches).keys()];
   const maintained = await maintainedBranches(git, branches, defaults[0], paths);

@@ -10,10 +10,10 @@ import { LARGEST_FILE_MB } from "./private-index.js";
 
 export interface Circumstances {
   base: CommitSummary;
-  /** The declared base and the prerequisites that the bot lacks. */
+  /** The declared base, the tree and the prerequisites that the bot lacks. */
   missing: string[];
   /** The tree in the subject's prefix, where the base is not known to be on it. */
-  intendedTree?: string | undefined;
+  intendedTree?: string | null;
 }
 
 /** Where a patch went wrong. */
@@ -58,7 +58,7 @@ function faultOfDiff(
   if (/corrupt (binary )?patch|patch fragment without header/.test(objection)) {
     return "the diff is corrupt, as when a mail client wraps lines or changes whitespace";
   }
-  if (/cannot apply binary patch .* without full index line/.test(objection)) {
+  if (/cannot apply binary patch .* without full index line|missing binary patch data/.test(objection)) {
     return "the diff leaves out the content of this binary file";
   }
   if (!file) return "git finds no diff that it can read";

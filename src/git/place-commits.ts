@@ -83,7 +83,7 @@ async function sameTree(git: Git, one: string | undefined, other: string): Promi
 }
 
 /** Without the commits that change nothing, which git would not apply. */
-async function patchesOf(git: Git, commits: string[]): Promise<Patch[]> {
+export async function patchesOf(git: Git, commits: string[]): Promise<Patch[]> {
   const patches: Patch[] = [];
   for (const commit of commits) {
     const [fields, diff] = await Promise.all([

@@ -1,16 +1,20 @@
 import type { Base, Placement } from "../model/placement.js";
 import type { PatchContent } from "../model/submission.js";
 import { type Attempt, applyStack, type Refusal, type Stack } from "./apply.js";
-import type { BaseSources } from "./base-sources.js";
+import type { BaseSources, UpstreamBranch } from "./base-sources.js";
 import { type Candidate, candidates, findDeclared } from "./candidates.js";
 import { explainConflict } from "./conflict.js";
 import { describeCommits } from "./describe-commits.js";
 import type { Git } from "./git.js";
+import { findNamedLocally } from "./local-branches.js";
+import { withLocalCommits } from "./local-prerequisites.js";
+import { absentFrom } from "./merged-prerequisites.js";
 import { type CommitSummary, shortId, summarize } from "./objects.js";
 import { otherProject } from "./other-projects.js";
-import { treeInPrefix } from "./prefixes.js";
-import { absentFrom, gatherPrerequisites } from "./prerequisites.js";
+import { namedBranches } from "./prefixes.js";
+import { gatherPrerequisites } from "./prerequisites.js";
 import { touchedPaths } from "./private-index.js";
+import { treeInSubject } from "./tree-names.js";
 import { writeCommits } from "./write-commits.js";
 
 interface Trial extends Attempt {
@@ -23,14 +27,19 @@ const CHOSEN: Base["method"][] = ["given", "declared", "prefix"];
 /** Tries each base in turn, and takes the first to which every patch applies. */
 export async function placePatches(git: Git, series: PatchContent, sources: BaseSources): Promise<Placement> {
   const { patches, hints } = series;
-  const { patches: prerequisites, unknown } = await gatherPrerequisites(series, sources.findPrerequisite);
   const declared = await findDeclared(git, hints, sources);
+  const find =
+    sources.kind === "local" && declared
+      ? withLocalCommits(sources.tree, declared.commit, sources.findPrerequisite)
+      : sources.findPrerequisite;
+  const { patches: prerequisites, unknown } = await gatherPrerequisites(series, find);
+  const { named, isSettled } = await findNamed(series, sources);
   const stack = { prerequisites, patches, paths: await touchedPaths(git, [...prerequisites, ...patches]) };
 
   const trials = await tryInTurn(
     git,
     stack,
-    candidates(git, { hints, patches, prerequisites, declared }, sources),
+    candidates(git, { patches, prerequisites, declared, named }, sources),
   );
   const trial = mostTelling(trials);
   if (!trial) return { kind: "unplaced", reason: noBaseReason(sources) };
@@ -40,6 +49,14 @@ export async function placePatches(git: Git, series: PatchContent, sources: Base
 
   const commits = await writeCommits(git, on, [...trial.prerequisites, ...(refusal ? [] : trial.steps)]);
   const lacksBase = hints.baseCommit !== null && !declared && sources.kind !== "given";
+  const isOnItsTree = declared !== null || candidate.method === "prefix";
+  const intendedTree = isOnItsTree ? null : await treeInSubject(git, hints, on.commit);
+  const missing = [
+    ...(lacksBase ? [`base-commit ${shortId(hints.baseCommit ?? "")}`] : []),
+    ...(intendedTree && !isSettled ? [`the ${intendedTree} tree`] : []),
+    ...(await absentFrom(git, on, unknown, series)),
+    ...trial.unfitPrerequisites.map(({ subject }) => `prerequisite "${subject}" (it does not apply)`),
+  ];
   const base: Base = {
     commit: commits[trial.prerequisites.length - 1] ?? on.commit,
     trusted: on.commit,
@@ -47,24 +64,33 @@ export async function placePatches(git: Git, series: PatchContent, sources: Base
     subject: on.subject,
     tree: candidate.tree,
     reason: refusal ? candidate.reason : await fullReason(git, stack, trials[0] ?? trial, candidate),
-    guessed: !CHOSEN.includes(candidate.method),
+    // Without all that it asked for, a series does not conflict with the base that its author chose.
+    guessed: !CHOSEN.includes(candidate.method) || (refusal !== null && missing.length > 0),
     prerequisites: trial.prerequisites.map(({ patch: { subject, messageId } }) => ({ subject, messageId })),
-    missing: [
-      ...(lacksBase ? [`base-commit ${shortId(hints.baseCommit ?? "")}`] : []),
-      ...(await absentFrom(git, on, unknown, patches)),
-      ...trial.unfitPrerequisites.map(({ subject }) => `prerequisite "${subject}" (it does not apply)`),
-    ],
+    missing,
   };
   if (refusal) {
     const tried = trials.flatMap((one) =>
       one.refusal ? describeRefusal(one.refusal, nameOf(one.candidate)) : [],
     );
-    const intendedTree = ["declared", "prefix"].includes(base.method) ? undefined : treeInPrefix(hints);
-    const around = { base: on, missing: base.missing, intendedTree };
+    const around = { base: on, missing, intendedTree };
     return { kind: "conflict", base, finding: await explainConflict(git, refusal, around, tried) };
   }
   const own = commits.slice(trial.prerequisites.length);
   return { kind: "applied", base, patches: await describeCommits(git, base.commit, own) };
+}
+
+/** The branches that the subject names. `isSettled` when the series cannot want a tree that the bot lacks. */
+async function findNamed(
+  series: PatchContent,
+  sources: BaseSources,
+): Promise<{ named: UpstreamBranch[]; isSettled: boolean }> {
+  if (sources.kind === "given") return { named: [], isSettled: true };
+  const named =
+    sources.kind === "local"
+      ? await findNamedLocally(sources.tree, series)
+      : namedBranches(sources.branches, series.hints);
+  return named === "HEAD" ? { named: [], isSettled: true } : { named, isSettled: named.length > 0 };
 }
 
 async function tryInTurn(git: Git, stack: Stack, bases: AsyncIterable<Candidate>): Promise<Trial[]> {

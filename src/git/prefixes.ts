@@ -1,8 +1,10 @@
 import type { BaseHints } from "../model/patch.js";
-import type { UpstreamBranch } from "./base-sources.js";
 
 /** Those that the most words name. With a stable version, "stable 5.10" is no name for the 6.1 branch. */
-export function namedBranches(branches: UpstreamBranch[], hints: BaseHints): UpstreamBranch[] {
+export function namedBranches<Branch extends { prefixes: string[] }>(
+  branches: Branch[],
+  hints: BaseHints,
+): Branch[] {
   // "bpf-next/net" is a branch of bpf-next.
   const words = [
     ...new Set(hints.prefixes.flatMap((word) => [word, word.split("/")[0] ?? ""]).map(plainPrefix)),
@@ -18,14 +20,18 @@ export function namedBranches(branches: UpstreamBranch[], hints: BaseHints): Ups
   return branches.filter((_, index) => scores[index] === best);
 }
 
-/** The word of the prefix that looks like a tree's name, whether or not that tree is configured. */
-export function treeInPrefix({ prefixes }: BaseHints): string | undefined {
-  return prefixes.find((word) => /\bnext\b|^(?:net|bpf)$/i.test(word) || isVersion(plainPrefix(word)));
+/** `6.1.y`, `v6.1`, `linux-6.1.y` and `stable-6.1` all ask for the same branch, as do `-next` and `linux-next`. */
+export function plainPrefix(word: string): string {
+  return word
+    .toLowerCase()
+    .replace(/^(?:linux-|stable[-/])?v?(\d+\.\d+)(?:\.[xy]|\.\d+|-stable)?$/, "$1")
+    .replace(/^-?next(-\d{8})?$/, "linux-next");
 }
 
-/** `6.1.y`, `v6.1`, `linux-6.1.y` and `stable-6.1` all ask for the same branch. */
-function plainPrefix(word: string): string {
-  return word.toLowerCase().replace(/^(?:linux-|stable[-/])?v?(\d+\.\d+)(?:\.[xy])?$/, "$1");
+/** The kernel version that a word stands for, as "6.1". */
+export function versionIn(word: string): string | null {
+  const plain = plainPrefix(word);
+  return isVersion(plain) ? plain : null;
 }
 
 function isVersion(word: string): boolean {

@@ -1,14 +1,9 @@
 import type { Patch, Prerequisite } from "../model/patch.js";
 import type { PatchContent } from "../model/submission.js";
 import type { PrerequisiteLookup } from "./base-sources.js";
-import type { Git } from "./git.js";
-import { recently, samplePaths } from "./history.js";
-import { type CommitSummary, linesOf, listCommits, shortId } from "./objects.js";
 
 /** Past this many, further prerequisites count as missing. */
 const MOST_PATCHES = 500;
-/** How many commits of a base are compared with a patch-id: the newest, and the newest in the same files. */
-const MOST_COMPARED = 200;
 
 export interface Prerequisites {
   /** Oldest first, each once. */
@@ -50,50 +45,4 @@ export async function gatherPrerequisites(
 
 function namesOf(patch: Patch): string[] {
   return [patch.patchId ?? [], patch.messageId ?? []].flat();
-}
-
-/** Of the prerequisites that the bot never saw, those that the base does not show either. */
-export async function absentFrom(
-  git: Git,
-  base: CommitSummary,
-  unknown: Prerequisite[],
-  patches: Patch[],
-): Promise<string[]> {
-  const patchIds = unknown.some(({ kind }) => kind === "patch-id")
-    ? await recentPatchIds(git, base, patches)
-    : [];
-  const links = await linkingMessages(git, base, unknown);
-  return unknown
-    .filter(({ kind, id }) => (kind === "patch-id" ? !patchIds.includes(id) : !links.includes(`/${id}`)))
-    .map(({ kind, id }) => `prerequisite-${kind} ${kind === "patch-id" ? shortId(id) : id}`);
-}
-
-async function recentPatchIds(git: Git, base: CommitSummary, patches: Patch[]): Promise<string[]> {
-  // A root commit's diff is the whole kernel.
-  const walk = [
-    "--min-parents=1",
-    "--no-merges",
-    `--max-count=${MOST_COMPARED}`,
-    recently(base),
-    base.commit,
-    "--",
-  ];
-  const commits = await Promise.all([
-    listCommits(git, walk),
-    listCommits(git, [...walk, ...samplePaths(patches)]),
-  ]);
-  const input = [...new Set(commits.flat().map(({ commit }) => `${commit}\n`))].join("");
-  const diffs = await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input });
-  return (await linesOf(git, ["patch-id", "--stable"], diffs)).map((line) => line.slice(0, 40));
-}
-
-/** Maintainers record where a commit came from in a `Link:` trailer that ends in its Message-ID. */
-async function linkingMessages(git: Git, base: CommitSummary, unknown: Prerequisite[]): Promise<string> {
-  const searches = unknown
-    .filter(({ kind, id }) => kind === "message-id" && /^[!-~]{1,255}$/.test(id))
-    .slice(0, MOST_COMPARED)
-    .map(({ id }) => `--grep=/${id}`);
-  if (searches.length === 0) return "";
-  const args = ["log", "--format=%b", "--fixed-strings", ...searches, recently(base), base.commit, "--"];
-  return (await linesOf(git, args)).filter((line) => /^Link:/i.test(line)).join("\n");
 }
