@@ -22,7 +22,11 @@ async function demonstrate(tree: string, signal: AbortSignal): Promise<void> {
   console.log(`Starting Dovecot, an SMTP sink and "testedby serve" on loopback, to test on ${tree}.`);
   console.log("The first run builds a kernel, which takes about 4 minutes on 2 cores.");
   const base = await (await locateRepository(tree)).resolve("HEAD");
-  const site = await Site.open(tree, SETTINGS);
+  // No reply leaves this host, so the commit need not be a published one.
+  const site = await Site.open(tree, {
+    ...SETTINGS,
+    trees: [{ name: "linux", path: tree, branches: [base] }],
+  });
   try {
     const serve = site.serve();
     const { url } = await serve.logged("listening");

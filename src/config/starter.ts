@@ -1,3 +1,5 @@
+import { statSync } from "node:fs";
+import { join } from "node:path";
 import { stringify } from "yaml";
 
 export const SCHEMA_FILE = "testedby.schema.json";
@@ -6,15 +8,26 @@ export interface StarterChoices {
   list: string;
   /** A URL, or an absolute path. */
   tree: string;
+  /** The commit to stay on, for a checkout with no remote. */
+  published?: string | undefined;
   /** The list's public-inbox, likewise. */
   inbox: string;
   since?: string | undefined;
 }
 
+/** When `init` ran, or else when the service first started, by the files that each wrote once. */
+export function setUpTime(stateDirectory: string): number {
+  const files = [join(stateDirectory, "..", SCHEMA_FILE), join(stateDirectory, "repository.git/HEAD")];
+  return Math.min(...files.map((file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? Date.now()));
+}
+
 /** The configuration that `init` writes. It needs no credentials and sends nothing. */
-export function starterConfig({ list, tree, inbox, since }: StarterChoices): string {
+export function starterConfig({ list, tree, published, inbox, since }: StarterChoices): string {
   const scalar = (text: string): string => stringify(text, { lineWidth: 0, blockQuote: false }).trimEnd();
   const place = (text: string): string => `${text.startsWith("/") ? "path" : "url"}: ${scalar(text)}`;
+  const fixed = `
+    # No remote shows what this tree has published, so later commits are not used.
+    published: "${published}"`;
   return `# yaml-language-server: $schema=${SCHEMA_FILE}
 #
 # Check this file with "testedby doctor", then run "testedby serve".
@@ -26,7 +39,7 @@ stateDirectory: state
 # The trees that series are tested on. The first is the default.
 trees:
   - name: linux
-    ${place(tree)}
+    ${place(tree)}${published ? fixed : ""}
   # - name: net-next
   #   url: https://git.kernel.org/pub/scm/linux/kernel/git/netdev/net-next.git
 

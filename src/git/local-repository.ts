@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
 import { readFile, rename, stat, writeFile } from "node:fs/promises";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
@@ -8,14 +9,22 @@ import { shellWord } from "../model/text.js";
 import { Git, GitError, type GitOptions } from "./git.js";
 
 /** Somebody's own repository, which the bot only reads. */
-class LocalRepository extends Git {
+export class LocalRepository extends Git {
   constructor(
     directory: string,
-    private readonly gitDirectory: string,
+    readonly gitDirectory: string,
     /** Holds the objects. It is another folder than the git directory in a linked worktree. */
     readonly commonDirectory: string,
+    /** Whether `directory` is the top of a work tree. */
+    readonly hasWorkTree: boolean,
   ) {
     super(directory);
+  }
+
+  /** Whether somebody commits here, as nobody does in a mirror or a repository that is pushed to. */
+  async isCheckout(): Promise<boolean> {
+    if (this.hasWorkTree || existsSync(join(this.commonDirectory, "worktrees"))) return true;
+    return (await this.attempt(["config", "--type=bool", "core.bare"])) !== "true";
   }
 
   override text(args: string[], options: GitOptions = {}): Promise<string> {
@@ -38,6 +47,7 @@ const QUESTION = [
   "--git-dir",
   "--git-common-dir",
   "--show-object-format",
+  "--is-inside-work-tree",
   "--show-cdup",
 ];
 
@@ -54,9 +64,9 @@ export async function locateRepository(path: string): Promise<LocalRepository> {
   for (const env of userConfigurations()) {
     try {
       const answer = (await new Git(directory).bytes(QUESTION, { env })).toString();
-      const [gitDirectory = "", commonDirectory = "", format, up = ""] = answer.split("\n");
+      const [gitDirectory = "", commonDirectory = "", format, inside, up = ""] = answer.split("\n");
       if (format !== "sha1") throw new UsageError(`${path} has ${format} ids, and kernel trees have sha1`);
-      return new LocalRepository(resolve(directory, up), gitDirectory, commonDirectory);
+      return new LocalRepository(resolve(directory, up), gitDirectory, commonDirectory, inside === "true");
     } catch (error) {
       if (hasCode(error, "EACCES")) throw new UsageError(`cannot read the tree ${path}: permission denied`);
       if (hasCode(error, "ENOENT")) throw new UsageError("git is not installed (apt-get install git)");
@@ -67,8 +77,8 @@ export async function locateRepository(path: string): Promise<LocalRepository> {
   throw new UsageError(explainRefusal(path, refusal));
 }
 
-/** `safe.directory` is the one setting of the user's that counts, and it may stand in any of these. */
-function userConfigurations(): Record<string, string>[] {
+/** The few settings of the user's that count, such as `safe.directory`, may stand in any of these. */
+export function userConfigurations(): Record<string, string>[] {
   const own = Object.entries(process.env).filter(([name]) => /^(GIT_CONFIG_\w+|SUDO_UID)$/.test(name));
   const files = [
     join(homedir(), ".gitconfig"),

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { Patch } from "../model/patch.js";
+import { withOnlyBlobs } from "./binary-content.js";
 import { diffOf } from "./diff.js";
 import { type Git, GitError } from "./git.js";
 import { isInsideTree, isPlainPath } from "./paths.js";
@@ -18,6 +19,8 @@ const MOST_PATHSPECS = 400;
 /** A small binary diff can claim to unpack to any size. */
 export const LARGEST_FILE_MB = 256;
 const ALLOCATION_LIMIT = { GIT_ALLOC_LIMIT: `${LARGEST_FILE_MB}m` };
+
+const BINARY_DIFF = /^(GIT binary patch|Binary files |Files )/m;
 
 const MACHINE_FAULT =
   /^(fatal|error): (unable to (create|write|read)|failed to read|insufficient permission|out of memory)/im;
@@ -56,7 +59,7 @@ export class PrivateIndex {
 
   /** Applies all of the patch, or none of it and says why. */
   async apply(patch: Patch): Promise<{ edits: Edits } | { objection: string }> {
-    const objection = await this.run(patch, []);
+    const objection = (await this.checkBinaryContent(patch)) ?? (await this.run(patch, []));
     if (objection !== null) return { objection };
 
     const before = this.entries;
@@ -72,10 +75,20 @@ export class PrivateIndex {
     await rm(this.env.GIT_INDEX_FILE, { force: true });
   }
 
-  private async run(patch: Patch, options: string[]): Promise<string | null> {
+  private async checkBinaryContent(patch: Patch): Promise<string | null> {
+    if (!BINARY_DIFF.test(diffOf(patch).toString("latin1"))) return null;
+    const files = [...this.entries.values()].filter((entry) => !entry.startsWith("160000"));
+    const blobs = files.map((entry) => entry.slice(-40));
+    return withOnlyBlobs(this.git, blobs, (env) => this.run(patch, ["--check"], env));
+  }
+
+  private async run(patch: Patch, options: string[], more = {}): Promise<string | null> {
     try {
       const args = ["apply", "--cached", "--whitespace=nowarn", ...options];
-      await this.git.bytes(args, { input: diffOf(patch), env: { ...this.env, ...ALLOCATION_LIMIT } });
+      await this.git.bytes(args, {
+        input: diffOf(patch),
+        env: { ...this.env, ...ALLOCATION_LIMIT, ...more },
+      });
       return null;
     } catch (error) {
       if (!(error instanceof GitError) || error.status === null || MACHINE_FAULT.test(error.stderr))

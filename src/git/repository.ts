@@ -5,7 +5,7 @@ import { join, resolve } from "node:path";
 import { digest } from "../model/digest.js";
 import { hasCode, messageOf, UsageError } from "../model/errors.js";
 import { Git } from "./git.js";
-import { locateRepository, readLines, shareObjects } from "./local-repository.js";
+import { type LocalRepository, locateRepository, readLines, shareObjects } from "./local-repository.js";
 
 /** These outrank a tree's own .gitattributes, so `git archive` gives every blob as it is. */
 const ATTRIBUTES = "* -export-ignore -export-subst -text -eol -ident -filter -working-tree-encoding\n";
@@ -61,7 +61,10 @@ async function create(path: string): Promise<void> {
  * `git` is a repository in the cache that reads the objects of the user's tree and takes the new ones.
  * `tree` is the user's own, for resolving their refs.
  */
-export async function borrowTree(cacheDirectory: string, treePath: string): Promise<{ git: Git; tree: Git }> {
+export async function borrowTree(
+  cacheDirectory: string,
+  treePath: string,
+): Promise<{ git: Git; tree: LocalRepository }> {
   const tree = await locateRepository(treePath);
   // A shallow tree that was deepened gets a new repository, which knows nothing of the old cut.
   const name = digest(tree.commonDirectory, await readLines(join(tree.commonDirectory, "shallow")));

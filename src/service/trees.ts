@@ -1,4 +1,5 @@
 import type { Rules } from "../config/rules.js";
+import { setUpTime } from "../config/starter.js";
 import type { UpstreamBranch } from "../git/base-sources.js";
 import { Mirror } from "../git/mirror.js";
 import type { WarmBase } from "../model/job-desk.js";
@@ -29,7 +30,8 @@ export class Trees {
     private readonly context: ServiceContext,
     private readonly rules: Rules,
   ) {
-    this.#mirror = new Mirror(context.git, context.config.trees, context.signal);
+    const { git, config, signal } = context;
+    this.#mirror = new Mirror(git, config.trees, signal, setUpTime(config.stateDirectory));
     this.#firstFetch = new Promise((resolve) => {
       this.#fetched = resolve;
     });
@@ -60,7 +62,9 @@ export class Trees {
   async follow(): Promise<void> {
     const { config, log, signal } = this.context;
     if (config.trees.length > 0) log.info("fetching the trees");
-    if ((await this.#mirror.branches()).length > 0) setTimeout(this.#fetched, CATCH_UP_MS).unref();
+    const known = (await this.#mirror.branches()).map(({ tree }) => tree);
+    if (config.trees.some(({ name, url }) => url && known.includes(name)))
+      setTimeout(this.#fetched, CATCH_UP_MS).unref();
     let planned = false;
     await loop("following the trees", { everyMs: LOOK_EVERY_MS, signal, log }, async () => {
       const moved = await this.#fetch().finally(this.#fetched);

@@ -58,8 +58,10 @@ it("takes a maintainer from nothing to a recorded reply with init, doctor and se
   const cwd = scratchFolder();
   const file = join(cwd, "testedby.yaml");
   const init = ["init", "--list", "demo", "--tree", tree.path, "--inbox", inbox, "--since", "7d"];
+  const staysOn = `stays on ${tree.base.slice(0, 12)}`;
 
-  expect((await testedby(init, { cwd })).stdout).toContain("testedby doctor");
+  expect((await testedby(init, { cwd })).stdout).toMatch(new RegExp(`${staysOn}.*testedby doctor`, "s"));
+  tree.commit("Embargoed fix", {});
   expect(existsSync(join(cwd, "testedby.schema.json"))).toBe(true);
   expect(await testedby(init, { cwd })).toMatchObject({
     status: 2,
@@ -69,7 +71,7 @@ it("takes a maintainer from nothing to a recorded reply with init, doctor and se
   writeFileSync(file, `${readFileSync(file, "utf8").replace("8750", "0")}testing: { only: [kunit] }\n`);
   expect(await testedby(["doctor"], { cwd, env })).toMatchObject({
     status: 0,
-    stdout: expect.stringMatching(/Ready\.\n$/),
+    stdout: expect.stringMatching(new RegExp(`${staysOn}.*Ready\\.\n$`, "s")),
   });
   const serve = new Running(["serve", "--config", file], env);
   onTestFinished(() => serve.stop());

@@ -40,9 +40,12 @@ async function init({ config: file, list, tree, inbox, since }: InitOptions): Pr
   if (existsSync(file)) throw new UsageError(`${file} exists: edit it, or name another file with --config`);
   if (!/^\w[\w.-]*$/.test(list))
     throw new UsageError("--list: write the list's name alone, such as linux-mm");
+  const place = pathOrUrl("--tree", tree);
+  const local = place.startsWith("/") ? await examineTree(place) : null;
   const text = starterConfig({
     list,
-    tree: pathOrUrl("--tree", tree),
+    tree: place,
+    published: local?.published,
     inbox: pathOrUrl("--inbox", inbox ?? `https://lore.kernel.org/${list}`),
     since,
   });
@@ -55,8 +58,24 @@ async function init({ config: file, list, tree, inbox, since }: InitOptions): Pr
     throw new UsageError(`cannot write ${file}: ${messageOf(error)}`);
   }
   const flag = file === DEFAULT_CONFIG ? "" : ` --config ${shellWord(file)}`;
-  console.log(`Wrote ${file}, which watches ${list} and sends nothing. Next:`);
-  console.log(`  testedby doctor${flag}\n  testedby serve${flag}`);
+  console.log(`Wrote ${file}, which watches ${list} and sends nothing.`);
+  if (local) console.log(local.sentence);
+  console.log(`Next:\n  testedby doctor${flag}\n  testedby serve${flag}`);
+}
+
+/** A tree that cannot be followed yet is no reason to write no file, since the fix may belong there. */
+async function examineTree(path: string): Promise<{ sentence: string; published?: string }> {
+  const { locateRepository } = await import("../../git/local-repository.js");
+  const { describeFollowed, findPublished } = await import("../../git/published.js");
+  try {
+    const tree = await locateRepository(path);
+    const followed = await findPublished(tree, "HEAD", { setUpAt: Number.POSITIVE_INFINITY });
+    const sentence = `In ${path} the bot ${describeFollowed(followed)}.`;
+    return { sentence, ...(followed.kind === "fixed" && { published: followed.tip }) };
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    return { sentence: `The bot has no base yet: ${error.message}.` };
+  }
 }
 
 function pathOrUrl(flag: string, place: string): string {

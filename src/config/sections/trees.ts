@@ -7,6 +7,8 @@ const BranchName = z
   .string(BRANCH_MEND)
   .regex(/^(?!.*(\.\.|\/[/.]|\.lock(\/|$)|[./]$))\w[\w./+-]*$/, BRANCH_MEND);
 
+const COMMIT_MEND = "write a commit's id (in quotes if it looks like a number)";
+
 const Prefixes = z.array(
   z.string().regex(/^[^\s,[\]]+$/, "write one word of a subject prefix, such as net-next"),
 );
@@ -28,7 +30,14 @@ const Tree = z
   .strictObject({
     name: Name.refine((name) => BranchName.safeParse(name).success, "git cannot use this as a name"),
     url: Url.optional().describe("Where to fetch it from."),
-    path: Path.optional().describe("A repository on this host, read in place."),
+    path: Path.optional().describe(
+      "A repository on this host, read in place. Only what it has published is used.",
+    ),
+    published: z
+      .string(COMMIT_MEND)
+      .regex(/^[0-9a-f]{7,40}$/, COMMIT_MEND)
+      .optional()
+      .describe("For a checkout with no remote, the commit to test on."),
     branches: z.array(Branch).min(1).prefault(["HEAD"]).describe("The first is the tree's main one."),
     prefixes: Prefixes.optional().describe("Subject prefixes that name it. The default is its name."),
     knownAs: z.array(z.string()).default([]).describe("Its other URLs, as MAINTAINERS writes them."),

@@ -4,9 +4,11 @@ import { dirname } from "node:path";
 import { pino } from "pino";
 import type { Config } from "../../config/schema.js";
 import type { RedisSettings } from "../../config/sections/service.js";
+import { setUpTime } from "../../config/starter.js";
 import { readSecret, type Secret } from "../../config/values.js";
 import { Git } from "../../git/git.js";
 import { locateRepository } from "../../git/local-repository.js";
+import { describeFollowed, findPublished } from "../../git/published.js";
 import { isKernelTree } from "../../git/repository.js";
 import { allReporters, allSources, checkedRules } from "../parts.js";
 import { connectRedis, startPrivateRedis } from "../redis.js";
@@ -30,7 +32,9 @@ export function examine(config: Config | null): Promise<Diagnosis>[] {
     diagnose("Redis", () => probeRedis(config.redis)),
     diagnose("rules", async () => `the profiles are ${checkedRules(config).profileNames().join(", ")}`),
     ...tokens.flatMap(([name, token]) => (token ? diagnose(name, () => probeToken(token)) : [])),
-    ...trees.map((tree) => diagnose(`tree ${tree.name}`, (signal) => probeTree(tree, signal))),
+    ...trees.map((tree) =>
+      diagnose(`tree ${tree.name}`, (signal) => probeTree(tree, setUpTime(config.stateDirectory), signal)),
+    ),
     ...(trees.length === 0 ? [advice("trees", "there are none, so no mailed series can be applied")] : []),
     ...sources.map((source) => diagnose(`source ${source.name}`, () => source.probe())),
     ...(sources.length === 0
@@ -77,23 +81,25 @@ async function probeToken(token: Secret): ReturnType<Probe> {
 }
 
 async function probeTree(
-  { url = "", path, branches }: Config["trees"][number],
+  { url = "", path, published, branches }: Config["trees"][number],
+  setUpAt: number,
   signal: AbortSignal,
 ): Promise<string> {
   const names = branches.map(({ name }) => name);
   if (path) {
     const tree = await locateRepository(path);
-    for (const name of names) {
-      const tip = await tree.resolve(name);
-      if (!tip) throw new Error(`${path} has no branch ${name}`);
+    const followed = await Promise.all(
+      names.map((name) => findPublished(tree, name, { published, setUpAt })),
+    );
+    for (const { name, tip } of followed) {
       if (!(await isKernelTree(tree, tip))) throw new Error(`${name} in ${path} is not a kernel tree`);
     }
-  } else {
-    const refs = (await new Git(tmpdir()).text(["ls-remote", "--", url, ...names], { signal })).split("\n");
-    const absent = names.find(
-      (name) => !refs.some((ref) => ref.endsWith(`/${name}`) || ref.endsWith(`\t${name}`)),
-    );
-    if (absent) throw new Error(`${url} has no branch ${absent}`);
+    return `in ${path} the bot ${followed.map(describeFollowed).join("; it ")}`;
   }
-  return `${path ?? url} has ${names.join(", ")}`;
+  const refs = (await new Git(tmpdir()).text(["ls-remote", "--", url, ...names], { signal })).split("\n");
+  const absent = names.find(
+    (name) => !refs.some((ref) => ref.endsWith(`/${name}`) || ref.endsWith(`\t${name}`)),
+  );
+  if (absent) throw new Error(`${url} has no branch ${absent}`);
+  return `${url} has ${names.join(", ")}`;
 }
