@@ -7,12 +7,12 @@ import { messageOf, UsageError } from "../model/errors.js";
 import type { Hunt } from "../model/jobs/kunit.js";
 import type { Outcome } from "../model/outcome.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
-import type { Submission } from "../model/submission.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
-import { replyBody } from "../reporters/reply/reply.js";
 import { decide } from "../verdict/decide.js";
-import { prerequisitesFor, readCheckInput, resolveIn } from "./check-input.js";
-import { describePlan } from "./describe-plan.js";
+import { resolveIn } from "./check-commits.js";
+import { prerequisitesFor, readCheckInput } from "./check-input.js";
+import { planText, replyText } from "./check-output.js";
+import type { Work } from "./check-work.js";
 import { interruptibly } from "./interruption.js";
 import { printJson } from "./output.js";
 import { openKernelTree, runCheck } from "./run-check.js";
@@ -40,7 +40,7 @@ export interface CheckFlags {
 export async function check(input: string | undefined, flags: CheckFlags): Promise<number> {
   const { git, tree } = await openKernelTree(flags.tree, flags.base);
   const base = flags.base === undefined ? null : await resolveIn(tree, flags.base);
-  const submission = await readCheckInput({ input, tree, base, inbox: flags.inbox });
+  const work = await readCheckInput({ input, git, tree, base: flags.base, inbox: flags.inbox });
   const findPrerequisite = prerequisitesFor(input, flags.inbox);
   const options: PrepareOptions = {
     git,
@@ -54,18 +54,18 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
     hunt: huntFrom(flags),
     ...(flags.budget && { budgetSeconds: flags.budget * 60 }),
   };
-  if (flags.plan) return showPlan(submission, options, flags);
+  if (flags.plan) return showPlan(work, options, flags);
 
   // A place that cannot be written to should show now, and not after the build.
   if (flags.junit) await save(flags.junit, "");
   if (flags.logs) await save(join(flags.logs, "report.json"), "");
   const { report, outcomes } = await interruptibly((signal) =>
-    runCheck(submission, { ...options, sandbox: flags.sandbox, signal }),
+    runCheck(work.submission, { ...options, sandbox: flags.sandbox, signal }),
   );
   if (flags.junit)
     await save(flags.junit, (await import("../reporters/junit.js")).renderJunit(report, outcomes));
   if (flags.logs) await saveLogs(flags.logs, report, outcomes);
-  return show(submission, report, flags);
+  return show(work, report, flags);
 }
 
 export async function saveLogs(folder: string, report: Report, outcomes: Outcome[]): Promise<void> {
@@ -81,17 +81,18 @@ function huntFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Hunt 
   return repeat || isolate || shuffleSeed !== null ? { repeat: repeat ?? 1, isolate, shuffleSeed } : null;
 }
 
-async function showPlan(submission: Submission, options: PrepareOptions, flags: CheckFlags): Promise<number> {
-  const { run } = await prepareRun(submission, options);
-  if (run.placement.kind !== "applied") return show(submission, decide(run, []), flags);
-  if (flags.json) printJson({ base: run.placement.base, patches: run.placement.patches, ...run.plan });
-  else process.stdout.write(describePlan(run));
+async function showPlan(work: Work, options: PrepareOptions, flags: CheckFlags): Promise<number> {
+  const { run } = await prepareRun(work.submission, options);
+  if (run.placement.kind !== "applied") return show(work, decide(run, []), flags);
+  if (flags.json)
+    printJson({ tested: work.tested, base: run.placement.base, patches: run.placement.patches, ...run.plan });
+  else process.stdout.write(planText(work, run));
   return 0;
 }
 
-function show(submission: Submission, report: Report, flags: CheckFlags): number {
-  if (flags.json) printJson(report);
-  else process.stdout.write(replyBody(submission, report, { pageUrl: null, testedBy: null }));
+function show(work: Work, report: Report, flags: CheckFlags): number {
+  if (flags.json) printJson({ tested: work.tested, ...report });
+  else process.stdout.write(replyText(work, report));
   return EXIT_STATUS[report.verdict];
 }
 

@@ -1,47 +1,44 @@
-import { existsSync, rmSync } from "node:fs";
-import { mkdtemp } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { existsSync, statSync } from "node:fs";
 import type { PrerequisiteLookup } from "../git/base-sources.js";
-import type { Git } from "../git/git.js";
-import type { Series } from "../mail/submission.js";
-import { digest } from "../model/digest.js";
 import { messageOf, UsageError } from "../model/errors.js";
 import type { Submission } from "../model/submission.js";
-import { listSome, printable } from "../model/text.js";
+import { listSome, plural, printable } from "../model/text.js";
+import { branchWork, type Repositories, rangeWork, resolveIn } from "./check-commits.js";
+import { onlySeries, type Work } from "./check-work.js";
 
-export interface CheckInput {
-  /** A file, a folder, `-`, a git range or a Message-ID. Without it, the tree's branch against its upstream. */
+export interface CheckInput extends Repositories {
+  /** A file, a folder, `-`, a git range or a Message-ID. Without it, the work on the tree's branch. */
   input: string | undefined;
-  tree: Git;
-  /** The resolved `--base`. */
-  base: string | null;
+  /** `--base`, as it was typed. */
+  base: string | undefined;
   /** The public-inbox server that has Message-IDs. */
   inbox: string;
 }
 
-export async function readCheckInput({ input, tree, base, inbox }: CheckInput): Promise<Submission> {
-  if (input === undefined) {
-    const upstream = base ?? (await tree.resolve("@{upstream}"));
-    if (!upstream)
-      throw new UsageError("this branch has no upstream: name a series to test, or give --base REF");
-    return commitsSubmission(tree, { from: upstream, tip: await resolveIn(tree, "HEAD"), base: null });
-  }
+export async function readCheckInput({ input, base, inbox, ...repositories }: CheckInput): Promise<Work> {
+  const { tree } = repositories;
+  if (input === undefined) return branchWork(repositories, base);
   if (input === "-" || existsSync(input)) {
     const { readSeries } = await import("../mail/read.js");
-    return onlySeries(await readSeries([input]), input === "-" ? "standard input" : input);
+    if (input === "-" || !statSync(input).isDirectory()) {
+      return seriesWork(
+        "series",
+        await onlySeries(await readSeries([input]), input === "-" ? "standard input" : input),
+      );
+    }
+    const { sortOutFolder } = await import("./check-folder.js");
+    const { paths, leftOut } = await sortOutFolder(input, tree);
+    return seriesWork("folder", await onlySeries(await readSeries(paths), input), leftOut);
   }
   const { fetchThread, isThreadAddress } = await import("../sources/public-inbox-thread.js");
   if (isThreadAddress(input)) {
-    return onlySeries(await fetchThread(input, inbox), `the thread of ${printable(input)}`);
+    const thread = await fetchThread(input, inbox);
+    return seriesWork("series", await onlySeries(thread, `the thread of ${printable(input)}`));
   }
   const [, from, to] = /^(?!\.\.\/)([^\s]*?)\.{2,3}(?!\/)([^\s]*)$/.exec(input) ?? [];
   if (from !== undefined) {
-    return commitsSubmission(tree, {
-      from: await resolveIn(tree, from || "HEAD"),
-      tip: await resolveIn(tree, to || "HEAD"),
-      base,
-    });
+    const onto = base === undefined ? null : await resolveIn(tree, base);
+    return rangeWork(repositories, { from: from || "HEAD", to: to || "HEAD", base: onto });
   }
   throw new UsageError(
     `${printable(input)}: no such file or folder, and it is no git range (A..B) or Message-ID`,
@@ -64,70 +61,10 @@ export function prerequisitesFor(input: string | undefined, inbox: string): Prer
   };
 }
 
-export async function resolveIn(tree: Git, revision: string): Promise<string> {
-  const commit = await tree.resolve(revision);
-  if (!commit) throw new UsageError(`the tree has no commit "${printable(revision)}"`);
-  return commit;
-}
-
-/** Of several versions of one series, the newest. */
-async function onlySeries(all: Series[], source: string): Promise<Submission> {
-  const { toSubmission } = await import("../mail/submission.js");
-  const [first] = all;
-  if (!first) throw new UsageError(`${source} holds no patch`);
-  const complete = all.filter((series) => series.complete);
-  const submissions = (complete.length > 0 ? complete : [first]).map((series) => toSubmission(series, []));
-  const newest = submissions.reduce((best, one) => (one.version >= best.version ? one : best));
-  if (submissions.some(({ lineage }) => lineage !== newest.lineage)) {
-    const titles = listSome(
-      submissions.map(({ title }) => `"${printable(title)}"`),
-      3,
-    );
-    throw new UsageError(`${source} holds ${submissions.length} series (${titles}), and check tests one`);
-  }
-  if (all.length > 1)
-    console.error(`testedby: testing v${newest.version}, the newest complete series of ${all.length}`);
-  return newest;
-}
-
-async function commitsSubmission(
-  tree: Git,
-  range: { from: string; tip: string; base: string | null },
-): Promise<Submission> {
-  const { tip } = range;
-  const fork = await tree.attempt(["merge-base", range.from, tip]);
-  if (!fork) throw new UsageError("the two ends of the range have no history in common");
-  if (fork === tip) throw new UsageError("the range holds no commit");
-  if (range.base && range.base !== fork) {
-    const { readSeries } = await import("../mail/read.js");
-    return onlySeries(await readSeries([await asPatchFolder(tree, fork, tip)]), "the range");
-  }
-  const [title = "", name = "", email = ""] = (
-    await tree.text(["log", "-1", "--format=%s%n%an%n%ae", tip])
-  ).split("\n");
-  return {
-    id: digest("commits", fork, tip),
-    lineage: digest("commits", title),
-    version: 1,
-    title,
-    author: { name, email },
-    origin: { kind: "local" },
-    content: { kind: "commits", trusted: fork, base: fork, tip },
-  };
-}
-
-/** A range on another base has to be applied there, as patches. */
-async function asPatchFolder(tree: Git, from: string, to: string): Promise<string> {
-  const folder = await mkdtemp(join(tmpdir(), "testedby-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
-  await tree.bytes([
-    "format-patch",
-    "--quiet",
-    "--no-cover-letter",
-    "--numbered",
-    "--output-directory",
-    folder,
-    `${from}..${to}`,
-  ]);
-  return folder;
+function seriesWork(kind: "folder" | "series", submission: Submission, leftOut: string[] = []): Work {
+  const { version, title, content } = submission;
+  const commits = content.kind === "patches" ? content.patches.length : 0;
+  const without = leftOut.length > 0 ? `, without ${listSome(leftOut, 2)} from an earlier run` : "";
+  const summary = `v${version} of "${title}" (${plural(commits, "patch", "patches")})${without}`;
+  return { submission, tested: { kind, summary, commits, uncommitted: [], leftOut } };
 }

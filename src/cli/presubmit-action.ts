@@ -12,7 +12,7 @@ import { renderJunit } from "../reporters/junit.js";
 import { replyBody } from "../reporters/reply/reply.js";
 import { decide } from "../verdict/decide.js";
 import { type CheckFlags, saveLogs } from "./check-action.js";
-import { readCheckInput, resolveIn } from "./check-input.js";
+import { rangeSubmission, resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
 import { printJson } from "./output.js";
 import { type CheckOptions, openKernelTree, runCheck } from "./run-check.js";
@@ -42,7 +42,7 @@ export async function presubmit(flags: PresubmitFlags): Promise<number> {
 
   const { git, tree } = await openKernelTree(flags.tree);
   const base = await baseOfCheckout(tree, flags.base);
-  const submission = await readCheckInput({ input: `${base}..HEAD`, tree, base, inbox: "" });
+  const submission = await rangeSubmission(tree, base, await resolveIn(tree, "HEAD"), base);
   const options = {
     git,
     sources: { kind: "given", commit: base } as const,

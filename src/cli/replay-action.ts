@@ -18,7 +18,7 @@ import { findSeenPrerequisite } from "../sources/intake/prerequisites.js";
 import { Database } from "../store/database.js";
 import { decide } from "../verdict/decide.js";
 import { saveLogs } from "./check-action.js";
-import { resolveIn } from "./check-input.js";
+import { resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
 import { printJson } from "./output.js";
 import {

@@ -3,7 +3,6 @@ import { missingPrograms, runJob } from "../../workers/run-job.js";
 import { describeMissing } from "../../workers/sandbox/programs.js";
 import { Sandbox } from "../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../workers/workspace/cache.js";
-import type { Git } from "../git/git.js";
 import { borrowTree, isKernelTree } from "../git/repository.js";
 import { UsageError } from "../model/errors.js";
 import { bootsKernel, type Job } from "../model/job.js";
@@ -12,6 +11,7 @@ import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import { decide } from "../verdict/decide.js";
+import type { Repositories } from "./check-commits.js";
 import { Progress } from "./progress.js";
 
 export interface CheckOptions extends PrepareOptions {
@@ -21,7 +21,7 @@ export interface CheckOptions extends PrepareOptions {
 }
 
 /** The user's tree, and the repository in the cache that borrows its objects. */
-export async function openKernelTree(path: string, revision = "HEAD"): Promise<{ git: Git; tree: Git }> {
+export async function openKernelTree(path: string, revision = "HEAD"): Promise<Repositories> {
   const { git, tree } = await borrowTree(defaultCacheFolder(), path);
   const commit = await tree.resolve(revision);
   if (!commit) throw new UsageError(`the tree ${path} has no commit "${revision}"`);

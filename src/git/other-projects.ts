@@ -21,7 +21,7 @@ const PROJECTS = words(`
 const NAMESAKES = words("dtc ethtool ipset kmod man nft nftables sparse xen");
 
 /** The top-level folders of any kernel, since the base at hand may be older than the series. */
-const KERNEL_FOLDERS = words(`
+export const KERNEL_FOLDERS = words(`
   Documentation LICENSES arch block certs crypto drivers firmware fs include init io_uring ipc kernel lib mm
   net rust samples scripts security sound tools usr virt
 `);

@@ -30,7 +30,7 @@ export function register(program: Command): void {
     .addHelpText(
       "after",
       `${examples(
-        "testedby check                        # this branch against its upstream",
+        "testedby check                        # this branch, with uncommitted changes",
         "testedby check v2.mbox --tree ~/linux --base v6.12",
         "testedby check HEAD~3.. --only kunit",
         "testedby check outgoing/ --plan",

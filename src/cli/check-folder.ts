@@ -1,0 +1,71 @@
+import { stat } from "node:fs/promises";
+import { basename } from "node:path";
+import type { Git } from "../git/git.js";
+import { linesOf } from "../git/objects.js";
+import { listFiles } from "../mail/files.js";
+import { RefusedMessage } from "../mail/limits.js";
+import { isFormatPatch, splitMbox } from "../mail/mbox.js";
+import { parseMail } from "../mail/message.js";
+import { openFile } from "../mail/saved-file.js";
+import { chooseRun, type PatchFile } from "./check-folder-runs.js";
+
+const MOST_COMMITS = 1000;
+
+/** A folder's files, apart from those that other runs of `git format-patch` left there. */
+export async function sortOutFolder(
+  folder: string,
+  tree: Git,
+): Promise<{ paths: string[]; leftOut: string[] }> {
+  // The reader of the series says why a folder cannot be read.
+  const paths = await listFiles(folder).catch(() => []);
+  const isQuilt = await stat(`${folder}/series`).then(
+    (found) => found.isFile(),
+    () => false,
+  );
+  const files: PatchFile[] = [];
+  for (const path of isQuilt ? [] : paths) files.push(...(await readPatchFile(path)));
+  if (!files.some(({ number }) => number > 0)) return { paths: [folder], leftOut: [] };
+
+  const history = await linesOf(tree, [
+    "rev-list",
+    "--first-parent",
+    "--ignore-missing",
+    `--max-count=${MOST_COMMITS}`,
+    "HEAD",
+    "--",
+  ]);
+  const run = chooseRun(files, history, folder);
+  const stale = files.filter((file) => !run.includes(file)).map(({ path }) => path);
+  if (stale.length === 0) return { paths: [folder], leftOut: [] };
+  return {
+    paths: paths.filter((path) => !stale.includes(path)),
+    leftOut: stale.map((path) => basename(path)),
+  };
+}
+
+/** Nothing for a file that `git format-patch` did not write. */
+async function readPatchFile(path: string): Promise<PatchFile[]> {
+  const inName = /^(?:v[\w.]+-)?(\d{4})-/.exec(basename(path))?.[1];
+  if (inName === undefined) return [];
+  try {
+    for await (const { bytes, separator } of splitMbox(openFile(path))) {
+      if (!isFormatPatch(separator)) return [];
+      const { version, total, number, prefixes, trailers } = await parseMail(bytes);
+      return [
+        {
+          path,
+          version: version ?? 1,
+          total,
+          number: number ?? Number(inName),
+          prefix: prefixes.join(" "),
+          commit: separator?.slice(5, 45) ?? "",
+          hasBase: trailers.baseCommit !== null,
+          writtenAt: (await stat(path)).mtimeMs,
+        },
+      ];
+    }
+  } catch (error) {
+    if (!(error instanceof RefusedMessage || (error instanceof Error && "code" in error))) throw error;
+  }
+  return [];
+}
