@@ -3,7 +3,7 @@ import { plural } from "../model/text.js";
 import { type Checkout, findFork, isPushedAside, isTrunk, nearest, type Start } from "./fork-point.js";
 import type { Git } from "./git.js";
 import { linesOf, shortId } from "./objects.js";
-import { createdFrom, firstPushedOnto, userOf } from "./reflogs.js";
+import { createdFrom, firstPushedOnto, pushesTo, userOf } from "./reflogs.js";
 import {
   currentBranch,
   fullName,
@@ -14,7 +14,7 @@ import {
   shortName,
 } from "./remotes.js";
 
-const WAY_OUT = "give --base REF, or name a range or a series to test";
+const WAY_OUT = "give --base REF (HEAD for uncommitted changes alone), or name a range or a series to test";
 
 /** The checked-out branch's upstream, unless that is a pushed copy of the branch: then what it was forked from. */
 export async function findStart(tree: Git): Promise<Start> {
@@ -56,7 +56,8 @@ async function isCopy(checkout: Checkout, upstream: RemoteBranch, fork: Start | 
   if (isParent && !isNamesake) return false;
   const isAside = await isPushedAside(checkout, upstream);
   if (isAside && !isParent && !isTrunk(upstream)) return true;
-  if (!fork || !(isAside || (isNamesake && !isTrunk(upstream)))) return false;
+  const { created } = await pushesTo(tree, refOf(upstream));
+  if (!fork || !(isAside || created || (isNamesake && !isTrunk(upstream)))) return false;
   // It may be the user's branch from another machine, or somebody else's that the user builds on.
   return (await committersOf(tree, `${fork.commit}..${refOf(upstream)}`)).every((one) => one === user);
 }

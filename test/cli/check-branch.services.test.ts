@@ -55,6 +55,12 @@ describe("a branch's own commits", () => {
       "topic",
       "origin/master",
     ],
+    [
+      "pushed to an empty fork called origin",
+      "remote rename origin linus; init -q --bare .git/fork; remote add origin .git/fork; commit one; push -u origin master; commit two",
+      "master",
+      "linus/master",
+    ],
     ["never pushed", `${topic}; commit two`, "topic", "origin/master"],
     ["on master", "commit one; commit two", "master", "origin/master"],
     [
