@@ -23,8 +23,8 @@ export interface CommitSummary {
 }
 
 /** `git log` with these arguments. */
-export async function listCommits(git: Git, args: string[]): Promise<CommitSummary[]> {
-  return (await linesOf(git, ["log", "--format=%H %ct %s", ...args])).map((line) => {
+export async function listCommits(git: Git, args: string[], input?: string): Promise<CommitSummary[]> {
+  return (await linesOf(git, ["log", "--format=%H %ct %s", ...args], input)).map((line) => {
     const [commit = "", time, ...words] = line.split(" ");
     return { commit, time: Number(time), subject: words.join(" ") };
   });

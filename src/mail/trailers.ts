@@ -10,13 +10,16 @@ export interface Trailers {
 
 const MOST_PREREQUISITES = 2000;
 const LONGEST_LINE = 1000;
-const TRAILER = /^(base-commit|change-id|based-on|prerequisite-(?:patch|message|change)-id):\s*(\S+)/i;
+const TRAILER =
+  /^(base-commit|change-id|based-on|depends-on|prerequisite-(?:patch|message|change)-id):\s*(\S+)/i;
 /** A bare "based on" is left out: it as often gives credit for an idea, or names the version before. */
 const DEPENDS =
-  /\b(?:depends[- ](?:up)?on|dependent on|(?:(?:re)?based|appl(?:y|ies|ied)|buil(?:ds|t)|goes|sits) on top of)\b/i;
+  /\b(?:depends[- ](?:up)?on|dependent on|a dependency on|(?:(?:re)?based|appl(?:y|ies|ied)|buil(?:ds|t)|goes|sits) on top of)\b/i;
 /** The link may follow a title, on the label's line or the next. */
 const FOOTNOTE = /^ {0,8}(?:Link: )?(\[\w{1,3}\])[^\n[]{0,200}?(?:\n[ \t]{0,9})?<?(http\S+)/gm;
-const DENIAL = /(?:\bnot|n't|\bno longer|\bnever)\s+(?:\w+\s+)?(?:depend|appl|(?:re)?based|buil)/i;
+const DENIAL = /(?:\bnot|n't|\bno longer|\bnever)\s+(?:\w+\s+){0,2}(?:depend|appl|(?:re)?based|buil)/i;
+/** "FOO depends on PCI" is Kconfig's sense of the word, unless the sentence goes on to speak of patches. */
+const ON_SYMBOL = /\bdepend\w* (?:up)?on\s+["'`]?[A-Z][A-Z\d_]+\b(?![\s\S]{0,80}\b(?:series|patch))/;
 const LINK = /https?:\/\/[^\s<>"\])]+/g;
 
 /** `lines` is the whole body. A diff's own lines are never taken, since each starts with a mark. */
@@ -31,7 +34,7 @@ export function readTrailers(lines: string[], prose: string): Trailers {
     else if (key === "prerequisite-change-id") trailers.prerequisites.push({ kind: "change-id", id: value });
     else if (key === "prerequisite-patch-id" && /^[0-9a-f]{40}$/.test(value)) {
       trailers.prerequisites.push({ kind: "patch-id", id: value });
-    } else if (key === "prerequisite-message-id" || key === "based-on") {
+    } else if (key === "prerequisite-message-id" || key === "based-on" || key === "depends-on") {
       const id = messageIdIn(value);
       if (id) trailers.prerequisites.push({ kind: "message-id", id });
     }
@@ -62,7 +65,7 @@ function linkedDependencies(prose: string): string[] {
   for (const [, label = "", link = ""] of text.matchAll(FOOTNOTE)) footnotes.set(label, link);
   const links = text
     .split(/(?<=\.)\s|(?<!:)\n\n/)
-    .filter((sentence) => DEPENDS.test(sentence) && !DENIAL.test(sentence))
+    .filter((sentence) => DEPENDS.test(sentence) && !DENIAL.test(sentence) && !ON_SYMBOL.test(sentence))
     .map((sentence) => sentence.slice(sentence.search(DEPENDS)).slice(0, LONGEST_LINE))
     // What follows a trailer's name or a footnote's label is no longer part of the sentence.
     .map((sentence) => sentence.split(/\n(?:[A-Z][\w-]{1,30}: |---)/)[0] ?? "")

@@ -30,6 +30,7 @@ import { followSources } from "./sources.js";
 import { readStatus } from "./status.js";
 import { mailStopCodes } from "./stop-codes.js";
 import { Trees } from "./trees.js";
+import { withdrawUnpublished } from "./withdrawal.js";
 import { abilitiesOf } from "./worker/abilities.js";
 import { builderFor, openSandbox } from "./worker/builder.js";
 import { runWorker, type WorkerOptions } from "./worker/worker.js";
@@ -57,6 +58,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
   const reporters = allReporters(config);
   const running = new AbortController();
   const context = await openState(config, log, running.signal, defer);
+  await withdrawUnpublished(context);
   const { database } = context;
   const sources = allSources(config, { onReply: commandHandler(context) });
   const local = await localWorker(context);

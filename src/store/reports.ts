@@ -50,7 +50,7 @@ export function reusableRun(database: Database, submissionId: string, since: num
      JOIN submissions twin ON twin.content_key = own.content_key AND twin.id != own.id
      JOIN runs ON runs.submission_id = twin.id
      WHERE own.id = ? AND runs.verdict IN ${TESTED} AND requested_base IS NULL AND reused_from IS NULL
-       AND started_at > ?
+       AND started_at > ? AND base_commit IS NOT NULL
      ORDER BY finished_at DESC LIMIT 1`,
     [submissionId, since],
   )?.id;

@@ -35,6 +35,9 @@ it.each([
   `It depends on the list rework [1]. See also [2].\n\n[1] ${LINK}\n[2] https://lore.kernel.org/r/other@example.org`,
   `Depends-on: ${LINK}`,
   `This builds on top of the list rework [1].\n\n[1]: ${LINK}`,
+  "Depends-on: <first@example.org>",
+  `This has a dependency on the list rework [1].\n\n[1] ${LINK}`,
+  `It depends on KVM patches from Ann [1].\n\n[1] ${LINK}`,
   `Rebased on top of ${LINK}`,
   `It depends on the list rework [1].\n\n[1] "list: rework"\n    ${LINK}`,
 ])("follows the link in %j", (text) => {
@@ -46,6 +49,8 @@ it.each([
   `The speed depends on the load.\n\nLink: ${LINK}`,
   `> This depends on ${LINK}`,
   `This is based on an idea of Ann's [1].\n\n[1] ${LINK}`,
+  `The driver depends on CONFIG_PCI, as a build showed [1].\n\n[1] ${LINK}`,
+  `It does not have a dependency on ${LINK}`,
   `v1: ${LINK}`,
 ])("follows no link in %j", (text) => {
   expect(read(text).prerequisites).toEqual([]);

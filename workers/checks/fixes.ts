@@ -1,4 +1,5 @@
 import type { Git } from "../../src/git/git.js";
+import { isAncestor } from "../../src/git/objects.js";
 import { listSome } from "../../src/model/text.js";
 import type { CheckContext, Complaint } from "./check.js";
 
@@ -26,7 +27,7 @@ export async function fixes(context: CheckContext, settings: { firstCommit: stri
           file: null,
           line: null,
         });
-      const targets = await commitsStartingWith(git, id);
+      const targets = await commitsStartingWith(git, id, patch.commit);
       const mends = targets.map(
         ({ commit, subject }) => `Expected: Fixes: ${commit.slice(0, LEAST_DIGITS)} ("${subject}")`,
       );
@@ -48,11 +49,16 @@ export async function fixes(context: CheckContext, settings: { firstCommit: stri
   return complaints;
 }
 
-async function commitsStartingWith(git: Git, id: string): Promise<{ commit: string; subject: string }[]> {
+/** Only those in the history of `tip`: the repository also reads a maintainer's unpublished commits. */
+async function commitsStartingWith(
+  git: Git,
+  id: string,
+  tip: string,
+): Promise<{ commit: string; subject: string }[]> {
   const objects = (await git.attempt(["rev-parse", `--disambiguate=${id}`])) ?? "";
   const found = [];
   for (const commit of objects.split("\n").filter(Boolean)) {
-    if ((await git.resolve(commit)) !== commit) continue;
+    if ((await git.resolve(commit)) !== commit || !(await isAncestor(git, commit, tip))) continue;
     found.push({ commit, subject: (await git.attempt(["log", "-1", "--format=%s", commit])) ?? "" });
   }
   return found;

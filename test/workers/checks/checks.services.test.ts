@@ -62,6 +62,17 @@ describe("the Fixes: tag", () => {
     expect(notCovered).toEqual([]);
   });
 
+  it("does not give the subject of a commit that is outside the series' history", async () => {
+    const { repository, base } = start();
+    const secret = repository.commit("Embargoed fix", {});
+    repository.git("reset", "--quiet", "--hard", base);
+    repository.commit(`ring: mend\n\nFixes: ${secret.slice(0, 7)} ("a guess")`, {});
+
+    const { findings } = await check("fixes", repository, base);
+
+    expect(findings.map(({ evidence }) => evidence)).toEqual([[`Fixes: ${secret.slice(0, 7)} ("a guess")`]]);
+  });
+
   it("calls a commit unknown only when the tree has the whole history", async () => {
     const { repository, base } = start();
     repository.commit(`ring: mend\n\n${UNKNOWN}`, {});
