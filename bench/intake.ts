@@ -62,7 +62,7 @@ async function takeIn(count: number, folder: string): Promise<Cost> {
   const submit = (submission: Submission): void => {
     submitted += Number(addSubmission(database, submission));
   };
-  const context = { database, submit, log: pino({ level: "silent" }), settings: Config.parse({}).intake };
+  const context = { database, submit, log: pino({ level: "silent" }), config: Config.parse({}) };
   const before = process.cpuUsage();
   let threads = 0;
   for (let taken = 0; taken < count; ) {

@@ -1,6 +1,7 @@
 import { type Group, groupPostings, sentTogether, UNTHREADED_GAP_SECONDS } from "./grouping.js";
 import { type Posting, parentOf } from "./posting.js";
 import { completeRerolls, missingFrom, type Version } from "./rerolls.js";
+import { type Distinct, distinguish } from "./reused-ids.js";
 
 /** One version of one series. */
 export interface Assembly<T extends Posting> {
@@ -23,26 +24,26 @@ export interface Assembly<T extends Posting> {
 
 /**
  * The series among these messages, in order of first arrival. What each series holds does not depend on
- * that order. A sender's repeated Message-ID counts once.
+ * that order, except that a message which reuses a Message-ID leaves the earlier one its place.
  */
 export function assemble<T extends Posting>(postings: T[]): Assembly<T>[] {
   const arrival = new Map<T, number>();
-  const bySender = new Map<string, Map<string, T>>();
-  const replies = new Map<string, T>();
+  const bySender = new Map<string, T[]>();
+  const replies = new Map<string, Posting>();
   for (const posting of postings) {
-    const sent = bySender.get(posting.sender) ?? new Map<string, T>();
-    if (sent.has(posting.id)) continue;
-    bySender.set(posting.sender, sent.set(posting.id, posting));
-    arrival.set(posting, arrival.size);
-    if (posting.role === "reply") replies.set(posting.id, posting);
+    const sent = bySender.get(posting.sender) ?? [];
+    sent.push(posting);
+    bySender.set(posting.sender, sent);
+    if (!arrival.has(posting)) arrival.set(posting, arrival.size);
+    if (posting.role === "reply" && !replies.has(posting.id)) replies.set(posting.id, posting);
   }
   const firstArrival = ({ own }: Assembly<T>): number => Math.min(...own.map((one) => arrival.get(one) ?? 0));
   return [...bySender.values()]
+    .map(distinguish)
     .flatMap((sent) => {
-      const groups = groupPostings(
-        [...sent.values()].filter(({ role }) => role === "patch" || role === "cover"),
-      );
-      return completeRerolls(joinResumed(adoptCovers(groups, sent)), replies).map(toAssembly);
+      const groups = groupPostings(sent.filter(({ role }) => role === "patch" || role === "cover"));
+      const byId = new Map(sent.map((posting) => [posting.id, posting]));
+      return completeRerolls(joinResumed(adoptCovers(groups, byId)), replies).map(toAssembly);
     })
     .map((series) => ({ series, order: firstArrival(series) }))
     .sort((a, b) => a.order - b.order)
@@ -93,8 +94,9 @@ function joinResumed<T extends Posting>(groups: Group<T>[]): Group<T>[] {
   });
 }
 
-function toAssembly<T extends Posting>(version: Version<T>): Assembly<T> {
-  const inOrder = (members: Iterable<[number, T]>): [number, T][] => [...members].sort(([a], [b]) => a - b);
+function toAssembly<T extends Posting>(version: Version<Distinct<T>>): Assembly<T> {
+  const inOrder = (members: Map<number, Distinct<T>>): [number, T][] =>
+    [...members].sort(([a], [b]) => a - b).map(([number, { original }]) => [number, original]);
   const all = new Map(inOrder(new Map([...version.inherited, ...version.members])));
   const cover = all.get(0) ?? null;
   all.delete(0);

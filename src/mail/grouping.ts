@@ -1,4 +1,5 @@
 import { type Posting, parentOf } from "./posting.js";
+import type { Distinct } from "./reused-ids.js";
 
 /** The messages of one posting of a series, by number; 0 is the cover letter. */
 export interface Group<T extends Posting> {
@@ -21,7 +22,7 @@ const BROKEN_THREAD_SECONDS = 30;
 const MOST_CANDIDATES = 50;
 
 /** Sorts one sender's patches and cover letters into groups. The order of `postings` has no effect. */
-export function groupPostings<T extends Posting>(postings: T[]): Group<T>[] {
+export function groupPostings<T extends Distinct<Posting>>(postings: T[]): Group<T>[] {
   const groups: Group<T>[] = [];
   const groupOf = new Map<string, Group<T>>();
   const byTotal = new Map<number, Group<T>[]>();
@@ -62,10 +63,15 @@ function numberOf(posting: Posting): number {
   return posting.number ?? 1;
 }
 
-/** By time, except that no message comes before the one that it answers. */
-function parentsFirst<T extends Posting>(postings: T[]): T[] {
+/**
+ * By time, except that no message comes before the one that it answers. What came past the list or reuses a
+ * Message-ID is last, whatever its Date, and so gets only a place that is left over.
+ */
+function parentsFirst<T extends Distinct<Posting>>(postings: T[]): T[] {
   const sorted = postings.toSorted(
     (a, b) =>
+      Number(a.direct ?? false) - Number(b.direct ?? false) ||
+      Number(a.reused) - Number(b.reused) ||
       a.time - b.time ||
       (a.version ?? 1) - (b.version ?? 1) ||
       numberOf(a) - numberOf(b) ||
@@ -83,6 +89,8 @@ function parentsFirst<T extends Posting>(postings: T[]): T[] {
 }
 
 function hasRoom(group: Group<Posting>, posting: Posting): boolean {
+  // Nobody can add a cover letter, and with it a base, to parts that do not point to one.
+  if (numberOf(posting) === 0 && posting.direct && !group.first.direct) return false;
   return group.total === (posting.total ?? 1) && !group.members.has(numberOf(posting));
 }
 

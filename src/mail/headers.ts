@@ -1,6 +1,7 @@
 import { type AddressObject, simpleParser } from "mailparser";
 import type { Person } from "../model/commit.js";
 import type { PostedMessage } from "../model/mail-origin.js";
+import { undoListRewrite } from "./authors.js";
 import { decodeText } from "./charset.js";
 import type { MimeMessage } from "./mime.js";
 
@@ -30,7 +31,7 @@ const KEPT_HEADERS = new Set([
 const LONGEST_VALUE = 32_768;
 const MOST_REFERENCES = 50;
 
-export async function parseHeaders(lines: MimeMessage["headerLines"]): Promise<Headers> {
+export async function parseHeaders(lines: MimeMessage["headerLines"], lists: string[]): Promise<Headers> {
   const values = new Map<string, string[]>();
   for (const { key, line } of lines) {
     const bytes = Buffer.from(line.slice(line.indexOf(":") + 1).slice(0, LONGEST_VALUE), "latin1");
@@ -48,17 +49,18 @@ export async function parseHeaders(lines: MimeMessage["headerLines"]): Promise<H
   const messageId = idsIn(first("message-id"))[0] ?? null;
   const [parent] = idsIn(first("in-reply-to"));
   const ancestors = idsIn(first("references")).filter((id) => id !== parent);
+  const headers = Object.fromEntries([...values].filter(([name]) => KEPT_HEADERS.has(name)));
   return {
     messageId,
     subject: decoded.subject,
-    from: undoListRewrite(decoded.from, decoded.replyTo, first("list-post")),
+    from: undoListRewrite({ from: decoded.from, headers }, decoded.replyTo, lists),
     replyTo: decoded.replyTo.map((person) => person.email),
     recipients: [...new Set(decoded.to.map((person) => person.email))],
     references: [...new Set(parent ? [...ancestors, parent] : ancestors)]
       .filter((id) => id !== messageId)
       .slice(-MOST_REFERENCES),
     date: first("date") || null,
-    headers: Object.fromEntries([...values].filter(([name]) => KEPT_HEADERS.has(name))),
+    headers,
   };
 }
 
@@ -87,10 +89,4 @@ function idsIn(value: string): string[] {
   const bracketed = [...value.matchAll(/<([^<>]{1,998})>/g)].map(([, id = ""]) => id);
   const ids = bracketed.length === 0 && /^[^\s<>]{1,998}$/.test(value) ? [value] : bracketed;
   return ids.map((id) => id.replace(/[\s\p{Cc}]/gu, "")).filter(Boolean);
-}
-
-/** For DMARC's sake some lists send as "Name via list <list@…>", which would make all their posters one sender. */
-function undoListRewrite(from: Person, replyTo: Person[], listPost: string): Person {
-  const isList = listPost.toLowerCase().includes(`<mailto:${from.email.toLowerCase()}>`);
-  return (isList && replyTo.find((person) => person.email !== from.email)) || from;
 }

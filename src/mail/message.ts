@@ -1,4 +1,5 @@
 import { createHash } from "node:crypto";
+import { digest } from "../model/digest.js";
 import type { PostedMessage } from "../model/mail-origin.js";
 import type { Patch } from "../model/patch.js";
 import { decodeText } from "./charset.js";
@@ -6,6 +7,7 @@ import { readCommitMessage } from "./commit-message.js";
 import { cutDiff, diffStart } from "./diff.js";
 import { decodeFields, type Headers, parseHeaders } from "./headers.js";
 import { LIMITS, RefusedMessage, TOO_LARGE } from "./limits.js";
+import { listMarks } from "./list-marks.js";
 import { type BodyPart, type MimeMessage, splitMime } from "./mime.js";
 import { patchIdOf } from "./patch-id.js";
 import type { Posting, Role } from "./posting.js";
@@ -24,14 +26,14 @@ export interface Mail extends Posting {
 /** Notices that quote a whole commit: from the stable, tip and mm trees' robots. */
 const COMMIT_NOTICE = /^(?:FAILED: |WTF: |patch "|\[tip:|Applied ")|\.patch (?:added to|removed from) /i;
 
-/** Throws RefusedMessage for what is no mail or is past a limit. */
-export async function parseMail(raw: Buffer): Promise<Mail> {
+/** `lists` are the addresses of known lists. Throws RefusedMessage for what is no mail or is past a limit. */
+export async function parseMail(raw: Buffer, lists: string[] = []): Promise<Mail> {
   if (raw.length > LIMITS.messageBytes) throw new RefusedMessage(TOO_LARGE);
   const message = await splitMime(raw);
   if (!message.headerLines.some(({ key }) => ["from", "subject", "message-id"].includes(key))) {
     throw new RefusedMessage("it has no From, Subject or Message-ID header");
   }
-  return interpret(message);
+  return interpret(message, lists);
 }
 
 /** The decoded text of a message, without its attachments. */
@@ -42,8 +44,8 @@ export async function plainText(raw: Buffer): Promise<string> {
   );
 }
 
-export async function interpret(message: MimeMessage): Promise<Mail> {
-  const headers = await parseHeaders(message.headerLines);
+export async function interpret(message: MimeMessage, lists: string[] = []): Promise<Mail> {
+  const headers = await parseHeaders(message.headerLines, lists);
   const parts = message.parts.filter((part) => part.plain);
   const { messageId, date, ...posted } = headers;
   const subject = parseSubject(headers.subject);
@@ -54,8 +56,9 @@ export async function interpret(message: MimeMessage): Promise<Mail> {
     throw new RefusedMessage(`its series has more parts than the limit of ${LIMITS.partsInSeries}`);
   }
   const id = messageId ?? standInId(headers, parts);
-  return {
+  const mail = {
     id,
+    direct: listMarks(posted).length === 0,
     hasMessageId: messageId !== null,
     sender: headers.from.email.toLowerCase(),
     time: Math.floor(Date.parse(date ?? "") / 1000) || 0,
@@ -73,6 +76,21 @@ export async function interpret(message: MimeMessage): Promise<Mail> {
       role === "reply" ? "" : prose,
     ),
   };
+  return { ...mail, variant: fingerprintOf(mail) };
+}
+
+/** What the copies of a message share, whatever tag or footer a list adds. */
+export function fingerprintOf(mail: Posting & Partial<Pick<Mail, "patch" | "trailers">>): string {
+  const { role, title, version, number, total, patch, trailers } = mail;
+  return digest(
+    role,
+    title,
+    version,
+    number,
+    total,
+    patch?.patchId ?? patch?.diffBase64,
+    trailers?.baseCommit,
+  );
 }
 
 /** The text before the diff. An attached format-patch file has a commit message of its own. */

@@ -4,6 +4,10 @@ export type Role = "patch" | "cover" | "reply" | "other";
 export interface Posting {
   /** The Message-ID, or a stand-in made from the content. */
   id: string;
+  /** Tells apart different messages of one sender that have one Message-ID. */
+  variant?: string;
+  /** It did not come through the list. */
+  direct?: boolean;
   /** In lower case. Only messages of one sender make a series. */
   sender: string;
   /** Seconds since 1970, by the sender's clock. */
@@ -24,6 +28,7 @@ export function parentOf(posting: Posting): string | undefined {
 }
 
 export function toPosting(posting: Posting): Posting {
-  const { id, sender, time, references, role, title, prefixes, version, number, total } = posting;
-  return { id, sender, time, references, role, title, prefixes, version, number, total };
+  const { id, variant, direct, sender, time, references, role, title, prefixes, version, number, total } =
+    posting;
+  return { id, variant, direct, sender, time, references, role, title, prefixes, version, number, total };
 }

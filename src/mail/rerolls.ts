@@ -20,7 +20,7 @@ export const LONGEST_DISCUSSION = 100;
  */
 export function completeRerolls<T extends Posting>(
   groups: Group<T>[],
-  replies: Map<string, T>,
+  replies: Map<string, Posting>,
 ): Version<T>[] {
   const versions: Version<T>[] = [];
   const placed = new Map<string, Placed<T>>();
@@ -52,12 +52,13 @@ export function missingFrom({ total, members, inherited }: Version<Posting>): nu
 function findAnswered<T extends Posting>(
   group: Version<T>,
   placed: Map<string, Placed<T>>,
-  replies: Map<string, T>,
+  replies: Map<string, Posting>,
 ): Placed<T> | undefined {
   if (group.members.has(0) || missingFrom(group).length === 0) return undefined;
-  const answered = ancestry(group.first, replies).flatMap((id) => placed.get(id) ?? [])[0];
-  if (answered?.history[0]?.total !== group.total) return undefined;
   const parent = parentOf(group.first) ?? "";
+  // The parent comes first, since anybody's reply may bear its Message-ID.
+  const answered = [parent, ...ancestry(group.first, replies)].flatMap((id) => placed.get(id) ?? [])[0];
+  if (answered?.history[0]?.total !== group.total) return undefined;
   // An unknown parent may be this version's own cover letter, which went only to another list.
   return placed.has(parent) || replies.has(parent) || answered.number === group.first.number
     ? answered

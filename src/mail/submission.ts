@@ -11,7 +11,8 @@ export type Series = Assembly<Mail>;
 
 /** The same whichever list carried the series, and with or without its cover letter. */
 export function submissionId({ parts, own }: Assembly<Posting>): string {
-  return digest("mail", own[0]?.sender, ...(parts.length > 0 ? parts : own).map(({ id }) => id));
+  const ids = (parts.length > 0 ? parts : own).map(({ id, variant }) => (variant ? [id, variant] : id));
+  return digest("mail", own[0]?.sender, ...ids);
 }
 
 /** The stable kernel that a backport is for. The same patch for two kernels is two series, not two versions. */

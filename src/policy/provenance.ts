@@ -12,6 +12,11 @@ function bearsListMark(message: PostedMessage, list: ListConfig): boolean {
   return [...ids, ...addresses].some((mark) => [expected, list.address].includes(mark.trim().toLowerCase()));
 }
 
+/** Whether the configuration says how to know the list's mail, or that all mail counts as the list's. */
+export function isCheckable({ address, listId, verifyDomain }: ListConfig): boolean {
+  return [address, listId, verifyDomain].some((setting) => setting !== undefined);
+}
+
 /** Whether the message reached the bot by way of the list, and not straight from its sender. */
 export function cameThrough(message: PostedMessage, list: ListConfig, config: Config): boolean {
   if (!bearsListMark(message, list)) return false;

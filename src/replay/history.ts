@@ -38,7 +38,8 @@ export class History {
     this.#versions.set(lineage, [...versions, { version, report }]);
     for (const test of report.flaky) if (!report.added.includes(test)) this.#flaky.add(test);
 
-    addSubmission(this.database, submission, sentAt);
+    // Every version is tested, as if each had its answer before the next came.
+    addSubmission(this.database, submission, sentAt, { supersedes: [], supersededBy: null });
     const decision = { submission, report, retest: 0, key: id, pageUrl: null };
     return { report, draft: draftMail(decision, this.database, this.#config, this.#senders, sentAt) };
   }

@@ -42,7 +42,7 @@ export async function readPastMail(
     database,
     log: pino({ level: "silent" }),
     // Weeks of mail arrive within seconds here, and no archive is asked for what is missing.
-    settings: { ...config.intake, archive: undefined, seriesPerSenderPerHour: ALL },
+    config: { ...config, intake: { ...config.intake, archive: undefined, seriesPerSenderPerHour: ALL } },
     submit: (submission) => void submissions.set(submission.id, submission),
   };
   let messages = 0;

@@ -35,8 +35,8 @@ function contextFor(
     git,
     log,
     signal,
-    submit(submission): void {
-      if (!addSubmission(database, submission)) return;
+    submit(submission, succession): void {
+      if (!addSubmission(database, submission, Date.now(), succession)) return;
       log.info({ series: submission.id, title: submission.title, version: submission.version }, "received");
       bells.runs.ring();
     },

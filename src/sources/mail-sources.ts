@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import type { Config, ListConfig } from "../config/schema.js";
-import type { IntakeSettings } from "../config/sections/list-sources.js";
 import type { Mail } from "../mail/message.js";
 import { messageOf, UsageError } from "../model/errors.js";
 import { imapSource } from "./imap.js";
@@ -23,13 +22,12 @@ const HEALTH_SECONDS = 30;
 
 /** A source for each list's mailbox or inbox, and one for the work that they leave to be done later. */
 export function mailSources(config: Config, hooks: MailHooks): Source[] {
-  const settings = config.intake;
   const sources = config.lists.flatMap((list) => {
     const followed: Followed = {
       list,
       take: (context, batch) =>
         takeBatch(
-          { ...context, settings },
+          { ...context, config },
           {
             ...batch,
             list: list.name,
@@ -43,7 +41,7 @@ export function mailSources(config: Config, hooks: MailHooks): Source[] {
       ...(list.publicInbox ? [publicInboxSource(followed, list.publicInbox, folder)] : []),
     ];
   });
-  return sources.length > 0 ? [...sources, intakeSource(settings, hooks)] : [];
+  return sources.length > 0 ? [...sources, intakeSource(config, hooks)] : [];
 }
 
 /** Several lists may be delivered to one mailbox. Each takes its own mail, and mail that bears no list's mark. */
@@ -58,12 +56,13 @@ function isAnotherLists(mail: Mail, list: ListConfig, lists: ListConfig[]): bool
 }
 
 /** Ends the waits of series and hands over replies, side by side so that neither holds up the other. */
-function intakeSource(settings: IntakeSettings, hooks: MailHooks): Source {
+function intakeSource(config: Config, hooks: MailHooks): Source {
+  const settings = config.intake;
   return {
     name: "intake",
     intervalSeconds: HEALTH_SECONDS,
     async run(context): Promise<void> {
-      const intake = { ...context, settings };
+      const intake = { ...context, config };
       // After a restart, what a series was waiting for may be in the mailbox already.
       const startAt = Date.now() + settings.settle * 1000;
       await Promise.all([

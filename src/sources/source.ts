@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { Git } from "../git/git.js";
 import type { Submission } from "../model/submission.js";
 import type { Database } from "../store/database.js";
+import type { Succession } from "../store/submissions.js";
 
 /** What the coordinator offers a source. Its calls are synchronous, to share the cursor's transaction. */
 export interface SourceContext {
@@ -11,7 +12,7 @@ export interface SourceContext {
   log: Logger;
   signal: AbortSignal;
   /** Stores a submission and cancels the work on earlier versions. A known id is ignored. */
-  submit(submission: Submission): void;
+  submit(submission: Submission, succession?: Succession): void;
   retest(submissionId: string, requestedBy: string): void;
   /** Called after each look at the remote, with what went wrong if anything did. */
   reportHealth(problem: string | null): void;

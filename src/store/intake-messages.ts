@@ -13,6 +13,7 @@ export interface MessageRow {
 export interface NewMessage {
   messageId: string;
   sender: string;
+  variant: string;
   role: string;
   parent: string | null;
   total: number | null;
@@ -26,13 +27,15 @@ export interface NewMessage {
 const MOST_RELATIVES = 5000;
 
 export function addMessage(database: Database, message: NewMessage, now: number): number {
-  const { messageId, sender, role, parent, total, sentAt, patchId, lists, arrivedAt, posting } = message;
+  const { messageId, sender, variant, role, parent, total, sentAt, patchId, lists, arrivedAt, posting } =
+    message;
   const [row] = database.all<{ key: number }>(
-    `INSERT INTO mail_messages (message_id, sender, role, parent, total, sent_at, patch_id, lists, arrived_at,
-       stored_at, posting) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING key`,
+    `INSERT INTO mail_messages (message_id, sender, variant, role, parent, total, sent_at, patch_id, lists,
+       arrived_at, stored_at, posting) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING key`,
     [
       messageId,
       sender,
+      variant,
       role,
       parent,
       total,
@@ -47,8 +50,16 @@ export function addMessage(database: Database, message: NewMessage, now: number)
   return row?.key ?? 0;
 }
 
-export function setMessageLists(database: Database, key: number, lists: string[]): void {
-  database.run("UPDATE mail_messages SET lists = ? WHERE key = ?", [JSON.stringify(lists), key]);
+export function updateMessage(
+  database: Database,
+  key: number,
+  { lists, posting }: Pick<NewMessage, "lists" | "posting">,
+): void {
+  database.run("UPDATE mail_messages SET lists = ?, posting = ? WHERE key = ?", [
+    JSON.stringify(lists),
+    JSON.stringify(posting),
+    key,
+  ]);
 }
 
 export function putContent(database: Database, key: number, content: unknown): void {
@@ -63,17 +74,21 @@ export function getContent(database: Database, key: number): unknown {
   return row ? JSON.parse(inflateRawSync(row.document).toString()) : null;
 }
 
-export function findMessage(database: Database, sender: string, messageId: string): MessageRow | undefined {
-  return select(database, "message_id = ? AND sender = ?", [messageId, sender])[0];
+/** Those that came through the list first, and then by arrival. */
+export function messagesWithId(database: Database, messageId: string, senders: string[]): MessageRow[] {
+  return select(
+    database,
+    `message_id = ? AND +sender IN (SELECT value FROM json_each(?))
+     ORDER BY coalesce(posting ->> 'direct', 0), key`,
+    [messageId, JSON.stringify(senders)],
+  );
 }
 
-/** The first that was stored: a later one with the same id is another sender's copy of it. */
-export function firstWithId(database: Database, messageId: string): MessageRow | undefined {
-  return select(database, "message_id = ? ORDER BY key LIMIT 1", [messageId])[0];
-}
-
+/** The first that came through the list, or else the first. */
 export function firstWithPatchId(database: Database, patchId: string): MessageRow | undefined {
-  return select(database, "patch_id = ? ORDER BY key LIMIT 1", [patchId])[0];
+  return select(database, "patch_id = ? ORDER BY coalesce(posting ->> 'direct', 0), key LIMIT 1", [
+    patchId,
+  ])[0];
 }
 
 export function answersTo(database: Database, messageIds: string[]): MessageRow[] {

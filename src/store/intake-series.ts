@@ -29,13 +29,15 @@ export interface SeriesRow {
   updatedAt: number;
   dueAt: number | null;
   layout: Layout;
+  /** Some of its own messages did not come through the list. */
+  direct: boolean;
 }
 
 export function putSeries(database: Database, row: SeriesRow): void {
   database.run(
-    `INSERT INTO mail_series VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+    `INSERT INTO mail_series VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
      ON CONFLICT (id) DO UPDATE SET (state, reason, title, version, message_id, lists, lineage, change_id,
-       updated_at, due_at, layout) = (?2, ?3, ?5, ?6, ?7, ?8, ?9, ?10, ?12, ?13, ?14)`,
+       updated_at, due_at, layout, direct) = (?2, ?3, ?5, ?6, ?7, ?8, ?9, ?10, ?12, ?13, ?14, ?15)`,
     [
       row.id,
       row.state,
@@ -51,6 +53,7 @@ export function putSeries(database: Database, row: SeriesRow): void {
       row.updatedAt,
       row.dueAt,
       JSON.stringify(row.layout),
+      Number(row.direct),
     ],
   );
 }
@@ -82,11 +85,24 @@ export function seriesWithChangeId(database: Database, changeId: string): Series
   return selectSeries(database, "change_id = ? ORDER BY rowid", [changeId]);
 }
 
-export function countSubmitted(database: Database, sender: string, from: number, to: number): number {
+/** The newest of those that came through the list, and as many of those that did not. */
+export function seriesInLineage(database: Database, lineage: string, most: number): SeriesRow[] {
+  return [0, 1].flatMap((direct) =>
+    selectSeries(database, "lineage = ? AND direct = ? ORDER BY rowid DESC LIMIT ?", [lineage, direct, most]),
+  );
+}
+
+/** What came past the list counts apart, so that forgeries cannot use up an author's allowance. */
+export function countSubmitted(
+  database: Database,
+  { sender, direct }: SeriesRow,
+  from: number,
+  to: number,
+): number {
   const row = database.get<{ count: number }>(
     `SELECT count(*) AS count FROM mail_series
-     WHERE sender = ? AND arrived_at > ? AND arrived_at <= ? AND +state = 'submitted'`,
-    [sender, from, to],
+     WHERE sender = ? AND direct = ? AND arrived_at > ? AND arrived_at <= ? AND +state = 'submitted'`,
+    [sender, Number(direct), from, to],
   );
   return row?.count ?? 0;
 }
@@ -98,7 +114,7 @@ export function addTitles(database: Database, seriesId: string, titleKeys: strin
   ]);
 }
 
-/** The submitted series that have some of these titles, with how many; best match first, then newest. */
+/** The submitted series that have some of these titles, with how many; the list's first, then the best, then the newest. */
 export function seriesWithTitles(
   database: Database,
   titleKeys: string[],
@@ -107,7 +123,7 @@ export function seriesWithTitles(
     .all<{ id: string; shared: number }>(
       `SELECT id, count(*) AS shared FROM mail_titles JOIN mail_series ON id = series_id
        WHERE title_key IN (SELECT value FROM json_each(?))
-       GROUP BY id ORDER BY shared DESC, arrived_at DESC LIMIT 10`,
+       GROUP BY id ORDER BY direct, shared DESC, arrived_at DESC LIMIT 10`,
       [JSON.stringify(titleKeys)],
     )
     .flatMap(({ id, shared }) => selectSeries(database, "id = ?", [id]).map((row) => ({ row, shared })));
@@ -115,11 +131,17 @@ export function seriesWithTitles(
 
 export function selectSeries(database: Database, condition: string, values: SqlValue[]): SeriesRow[] {
   return database
-    .all<Omit<SeriesRow, "lists" | "layout"> & { lists: string; layout: string }>(
+    .all<Omit<SeriesRow, "lists" | "layout" | "direct"> & { lists: string; layout: string; direct: number }>(
       `SELECT id, state, reason, sender, title, version, message_id AS messageId, lists, lineage,
-         change_id AS changeId, arrived_at AS arrivedAt, updated_at AS updatedAt, due_at AS dueAt, layout
+         change_id AS changeId, arrived_at AS arrivedAt, updated_at AS updatedAt, due_at AS dueAt, layout,
+         direct
        FROM mail_series WHERE ${condition}`,
       values,
     )
-    .map((row) => ({ ...row, lists: JSON.parse(row.lists), layout: JSON.parse(row.layout) }));
+    .map((row) => ({
+      ...row,
+      lists: JSON.parse(row.lists),
+      layout: JSON.parse(row.layout),
+      direct: row.direct === 1,
+    }));
 }

@@ -2,31 +2,76 @@ import { digest } from "../model/digest.js";
 import { messagesOf, type PostedMessage } from "../model/mail-origin.js";
 import { Submission } from "../model/submission.js";
 import type { Database } from "./database.js";
+import { seriesWithMessage } from "./intake-owners.js";
 import { addRun, stopWork } from "./runs.js";
 
-/** Stores a submission, asks for its first run and stops the work on earlier versions. False if it is known. */
-export function addSubmission(database: Database, submission: Submission, now = Date.now()): boolean {
+/** How a submission stands to the others of its lineage, by their ids. */
+export interface Succession {
+  supersedes: string[];
+  supersededBy: string | null;
+}
+
+/**
+ * Stores a submission, asks for its first run and stops the work on those that it supersedes. False if it is
+ * known. Version numbers decide by themselves only where a server counts them, as for Gerrit and GitHub.
+ */
+export function addSubmission(
+  database: Database,
+  submission: Submission,
+  now = Date.now(),
+  succession?: Succession,
+): boolean {
   return database.transaction(() => {
     const known = getSubmission(database, submission.id);
     if (known) {
       updateOrigin(database, known, submission);
+      // This copy may be the first that came through the list.
+      for (const id of succession?.supersedes ?? []) {
+        if (!successorOf(database, id)) supersede(database, id, known, now);
+      }
       return false;
     }
+    const { supersedes, supersededBy } = succession ?? byVersion(database, submission);
     insert(database, submission, now);
-    const { id, lineage, version } = submission;
-    if (database.get("SELECT 1 FROM submissions WHERE lineage = ? AND version > ?", [lineage, version])) {
-      database.run("UPDATE submissions SET state = 'superseded' WHERE id = ?", [id]);
-      return true;
-    }
-    // The run of an identical earlier posting goes on, since this one will reuse its result.
-    const earlier = database.all<{ id: string }>(
-      "SELECT id FROM submissions WHERE lineage = ? AND content_key != ?",
-      [lineage, contentKey(submission)],
-    );
-    for (const old of earlier) stopWork(database, old.id, "superseded", now);
-    addRun(database, id, { retest: 0 }, now);
+    for (const id of supersedes) supersede(database, id, submission, now);
+    if (supersededBy) supersede(database, submission.id, getSubmission(database, supersededBy), now);
+    if (successorOf(database, submission.id)) {
+      database.run("UPDATE submissions SET state = 'superseded' WHERE id = ?", [submission.id]);
+    } else addRun(database, submission.id, { retest: 0 }, now);
     return true;
   });
+}
+
+/** The id of the later posting that took a submission's place. A higher version in its lineage need not have. */
+export function successorOf(database: Database, id: string): string | null {
+  const sql = "SELECT superseded_by AS successor FROM submissions WHERE id = ?";
+  return database.get<{ successor: string | null }>(sql, [id])?.successor ?? null;
+}
+
+function byVersion(database: Database, { lineage, version }: Submission): Succession {
+  const all = database.all<{ id: string; version: number }>(
+    "SELECT id, version FROM submissions WHERE lineage = ? ORDER BY version",
+    [lineage],
+  );
+  const supersededBy = all.find((other) => other.version > version)?.id ?? null;
+  return { supersedes: supersededBy ? [] : all.map(({ id }) => id), supersededBy };
+}
+
+function supersede(database: Database, id: string, next: Submission | null, now: number): void {
+  const old = database.get<{ version: number; key: string }>(
+    "SELECT version, content_key AS key FROM submissions WHERE id = ?",
+    [id],
+  );
+  if (!old || !next) return;
+  // The run of an identical posting goes on, since the other will reuse its result.
+  const differs = old.key !== contentKey(next);
+  if (differs) stopWork(database, id, "superseded", now);
+  if (differs || old.version < next.version) {
+    database.run("UPDATE submissions SET superseded_by = coalesce(superseded_by, ?) WHERE id = ?", [
+      next.id,
+      id,
+    ]);
+  }
 }
 
 export function getSubmission(database: Database, id: string): Submission | null {
@@ -37,14 +82,23 @@ export function getSubmission(database: Database, id: string): Submission | null
   return row ? Submission.parse(JSON.parse(row.document)) : null;
 }
 
-/** The newest submission that has this message as its cover or as a part. */
-export function submissionOfMessage(database: Database, messageId: string): Submission | null {
-  const row = database.get<{ id: string }>(
-    `SELECT id FROM submission_messages m JOIN submissions ON id = submission_id
-     WHERE m.message_id = ? ORDER BY version DESC, received_at DESC LIMIT 1`,
-    [messageId],
+/**
+ * The submission in which a message was posted, or the latest partial reroll that takes it over. Where several
+ * messages have the Message-ID, one that `author` posted goes first.
+ */
+export function submissionOfMessage(database: Database, messageId: string, author = ""): Submission | null {
+  const holders = database.all<{ id: string; isAuthors: number }>(
+    `SELECT id, lower(author_email) = ? AS isAuthors FROM submission_messages m JOIN submissions ON id = submission_id
+     WHERE m.message_id = ? ORDER BY submissions.rowid`,
+    [author, messageId],
   );
-  return row ? getSubmission(database, row.id) : null;
+  const own = holders.filter(({ isAuthors }) => isAuthors);
+  const ids = (own.length > 0 ? own : holders).map(({ id }) => id);
+  const left = new Set(ids);
+  let found: string | undefined;
+  let next = seriesWithMessage(database, messageId).find((id) => left.has(id)) ?? ids[0] ?? null;
+  for (; next && left.delete(next); next = successorOf(database, next)) found = next;
+  return found ? getSubmission(database, found) : null;
 }
 
 function insert(database: Database, submission: Submission, now: number): void {

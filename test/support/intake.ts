@@ -11,20 +11,22 @@ import { NOON } from "./mailings.js";
 export class Intake {
   database: Database;
   now = NOON;
-  readonly #settings;
+  readonly #config;
 
   constructor(
     settings = {},
     private readonly path = ":memory:",
+    rest = {},
   ) {
     this.database = new Database(path);
-    this.#settings = Config.parse({ intake: settings }).intake;
+    this.#config = Config.parse({ intake: settings, ...rest });
   }
 
   get #context() {
     const { database } = this;
-    const submit = (submission: Submission) => void addSubmission(database, submission, this.now);
-    return { database, log: silentLog, settings: this.#settings, submit };
+    const submit = (submission: Submission, succession) =>
+      void addSubmission(database, submission, this.now, succession);
+    return { database, log: silentLog, config: this.#config, submit };
   }
 
   deliver(messages: string[], { list = "list", commit = () => {} } = {}) {

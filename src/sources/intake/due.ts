@@ -14,7 +14,8 @@ export async function handleDueSeries(
   signal: AbortSignal,
   now = Date.now(),
 ): Promise<boolean> {
-  const { database, settings } = context;
+  const { database } = context;
+  const settings = context.config.intake;
   const due = dueSeries(database, now, BATCH);
   let problem: string | null = null;
   for (const asked of due) {
@@ -52,7 +53,7 @@ async function askArchive(
   signal: AbortSignal,
   now: number,
 ): Promise<string | null> {
-  const { archive } = context.settings;
+  const { archive } = context.config.intake;
   if (!archive) return null;
   try {
     const thread = (await fetchThreadMail(archive, row.messageId, signal)) ?? [];

@@ -19,7 +19,7 @@ export function neighbourhood(database: Database, sender: string, seeds: StoredP
     const rows = relatives(database, sender, {
       ids: unasked(
         asked.ids,
-        next.flatMap((posting) => posting.references),
+        next.flatMap((posting) => [posting.id, ...posting.references]),
       ),
       parents: unasked(
         asked.parents,

@@ -2,7 +2,8 @@ import { toSubmission } from "../../mail/submission.js";
 import type { Prerequisite } from "../../model/patch.js";
 import type { PatchContent } from "../../model/submission.js";
 import type { Database } from "../../store/database.js";
-import { firstWithId, firstWithPatchId } from "../../store/intake-messages.js";
+import { firstWithPatchId } from "../../store/intake-messages.js";
+import { seriesWithMessage } from "../../store/intake-owners.js";
 import { getSeries, type SeriesRow, seriesWithChangeId } from "../../store/intake-series.js";
 import { loadMail, loadSeries } from "./stored.js";
 
@@ -17,16 +18,17 @@ export function findSeenPrerequisite(database: Database, { kind, id }: Prerequis
   const row =
     kind === "change-id"
       ? byChangeId(database, id)
-      : getSeries(database, firstWithId(database, id)?.seriesId ?? "");
+      : getSeries(database, seriesWithMessage(database, id)[0] ?? "");
   const series = row && loadSeries(database, row);
   const content = series?.complete ? toSubmission(series).content : null;
   return content?.kind === "patches" ? content : null;
 }
 
-/** b4 writes `ID:vN`. An id belongs to whoever used it first. */
+/** b4 writes `ID:vN`. An id belongs to whoever used it first on the list. */
 function byChangeId(database: Database, text: string): SeriesRow | undefined {
   const [, changeId = text, version] = /^(.*):v?(\d+)$/.exec(text) ?? [];
-  const all = seriesWithChangeId(database, changeId);
+  const found = seriesWithChangeId(database, changeId);
+  const all = found.every(({ direct }) => direct) ? found : found.filter(({ direct }) => !direct);
   return all
     .filter(
       (row) => row.sender === all[0]?.sender && (version === undefined || row.version === Number(version)),

@@ -3,6 +3,7 @@ import type { IntakeSettings } from "../../config/sections/list-sources.js";
 import { type Assembly, assemble, describeMissing } from "../../mail/assemble.js";
 import { parentOf } from "../../mail/posting.js";
 import { submissionId } from "../../mail/submission.js";
+import { isDirect } from "../../mail/supersede.js";
 import { dropIfEmpty, getSeries, putSeries, type SeriesRow, setMembers } from "../../store/intake-series.js";
 import { neighbourhood } from "./neighbourhood.js";
 import { type IntakeContext, release } from "./release.js";
@@ -42,7 +43,7 @@ function store(
   { known, changed }: { known: Set<string>; changed: Set<number> },
   now: number,
 ): void {
-  const { database, settings } = context;
+  const { database, config } = context;
   const { own, cover, parts, total, missing } = series;
   const id = submissionId(series);
   const old = getSeries(database, id);
@@ -65,9 +66,10 @@ function store(
     arrivedAt: Math.max(...own.map(({ arrivedAt }) => arrivedAt)),
     updatedAt: now,
     layout,
+    direct: isDirect(series),
     ...(decided
       ? { state: old.state, reason: old.reason, dueAt: null }
-      : standing(series, lists, known, settings, now)),
+      : standing(series, lists, known, config.intake, now)),
   };
   putSeries(database, row);
   setMembers(database, id, layout.own);
@@ -91,6 +93,9 @@ function standing(
   if (!series.complete) {
     const seconds = settings.archive ? Math.min(settings.settle, settings.expireAfter) : settings.expireAfter;
     return { ...wait(seconds, `it lacks ${describeMissing(series)}`), state: "incomplete" };
+  }
+  if (isDirect(series) && series.own.some((posting) => !posting.direct && posting.lists.length > 0)) {
+    return wait(settings.rerollWait, "some of it did not come through the list, whose copy may follow");
   }
   if (series.reroll) {
     // A whole new version starts with part 1; one that starts later was meant to be partial.

@@ -1,21 +1,14 @@
-import type { IntakeSettings } from "../../config/sections/list-sources.js";
-import { changeIdOf, type Series, stableTarget, toSubmission } from "../../mail/submission.js";
-import { digest } from "../../model/digest.js";
+import type { Config } from "../../config/schema.js";
+import { changeIdOf, toSubmission } from "../../mail/submission.js";
 import { messageOf } from "../../model/errors.js";
-import type { Database } from "../../store/database.js";
-import {
-  addTitles,
-  countSubmitted,
-  putSeries,
-  type SeriesRow,
-  seriesWithChangeId,
-  seriesWithTitles,
-} from "../../store/intake-series.js";
+import { addTitles, countSubmitted, putSeries, type SeriesRow } from "../../store/intake-series.js";
 import type { SourceContext } from "../source.js";
+import { earlierLineage, titleKeys } from "./lineage.js";
 import { loadSeries } from "./stored.js";
+import { successionOf } from "./succession.js";
 
 export interface IntakeContext extends Pick<SourceContext, "database" | "log" | "submit"> {
-  settings: IntakeSettings;
+  config: Config;
 }
 
 const HOUR = 3_600_000;
@@ -33,14 +26,15 @@ export function release(context: IntakeContext, row: SeriesRow, now: number): vo
   }
 }
 
-function submitOrRefuse({ database, log, settings, submit }: IntakeContext, row: SeriesRow): void {
+function submitOrRefuse(context: IntakeContext, row: SeriesRow): void {
+  const { database, log, config, submit } = context;
   const refuse = (reason: string): void => {
     log.warn({ messageId: row.messageId, reason }, "refused a series");
     putSeries(database, { ...row, state: "refused", reason, dueAt: null });
   };
   const isNew = row.state !== "submitted";
-  const limit = settings.seriesPerSenderPerHour;
-  if (isNew && countSubmitted(database, row.sender, row.arrivedAt - HOUR, row.arrivedAt) >= limit) {
+  const limit = config.intake.seriesPerSenderPerHour;
+  if (isNew && countSubmitted(database, row, row.arrivedAt - HOUR, row.arrivedAt) >= limit) {
     refuse(`its sender is past the limit of ${limit} series in an hour`);
     return;
   }
@@ -51,36 +45,8 @@ function submitOrRefuse({ database, log, settings, submit }: IntakeContext, row:
   }
   const submission = toSubmission(series, row.lists);
   const changeId = changeIdOf(series);
-  const titles = titleKeys(row.sender, series);
-  const lineage = row.lineage ?? earlierLineage(database, row, changeId, titles) ?? submission.lineage;
-  submit({ ...submission, lineage });
+  const lineage = row.lineage ?? earlierLineage(database, row, series, changeId) ?? submission.lineage;
+  submit({ ...submission, lineage }, successionOf(context, row, series, lineage));
   putSeries(database, { ...row, state: "submitted", reason: null, dueAt: null, lineage, changeId });
-  addTitles(database, row.id, titles);
-}
-
-/** Each key includes the sender, so that nobody can join, and so cancel, another's series. */
-function titleKeys(sender: string, series: Series): string[] {
-  const titles = [series.title, ...series.parts.map((part) => part.title)].map((title) =>
-    title.toLowerCase(),
-  );
-  return [...new Set(titles)].map((title) => digest(sender, stableTarget(series), title));
-}
-
-/**
- * Versions of a series may change their title and their first patch. Another version is one that shares b4's
- * change-id or at least half of the titles; a patch that was split off to go in by itself is not.
- */
-function earlierLineage(
-  database: Database,
-  row: SeriesRow,
-  changeId: string | null,
-  titles: string[],
-): string | null {
-  const sameChange = changeId ? seriesWithChangeId(database, changeId) : [];
-  const byTitle = seriesWithTitles(database, titles).flatMap(({ row: other, shared }) => {
-    const size = Math.max(row.layout.total, other.layout.total);
-    const isAlike = other.title === row.title || shared * 2 >= size;
-    return other.version !== row.version && isAlike ? [other] : [];
-  });
-  return [...sameChange, ...byTitle].find(({ sender }) => sender === row.sender)?.lineage ?? null;
+  addTitles(database, row.id, titleKeys(row.sender, series));
 }

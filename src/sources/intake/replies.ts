@@ -1,9 +1,10 @@
-import { parseMail, plainText } from "../../mail/message.js";
+import { plainText } from "../../mail/message.js";
 import { messageOf } from "../../model/errors.js";
 import type { PostedMessage } from "../../model/mail-origin.js";
 import { addRefusal } from "../../store/intake.js";
 import { nextReply, postponeReply, removeReply } from "../../store/intake-replies.js";
 import type { IntakeContext } from "./release.js";
+import { parseListMail } from "./take.js";
 
 /** A message that is no part of a series. */
 export interface MailReply {
@@ -19,7 +20,7 @@ const MOST_ATTEMPTS = 10;
 
 /** Hands over the next reply that is due, and returns whether there was one. One that fails goes to the back. */
 export async function handOverReply(
-  { database, log }: IntakeContext,
+  { database, log, config }: IntakeContext,
   onReply: (reply: MailReply) => Promise<void>,
   now = Date.now(),
 ): Promise<boolean> {
@@ -28,7 +29,7 @@ export async function handOverReply(
   const { key, list, raw, attempts } = queued;
   let message: PostedMessage | undefined;
   try {
-    message = (await parseMail(raw)).posted;
+    message = (await parseListMail(raw, list, config)).posted;
     await onReply({ message, raw, text: await plainText(raw) });
     removeReply(database, key);
   } catch (error) {

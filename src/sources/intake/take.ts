@@ -1,15 +1,15 @@
+import type { Config } from "../../config/schema.js";
 import { RefusedMessage } from "../../mail/limits.js";
 import { type Mail, parseMail } from "../../mail/message.js";
-import { parentOf, toPosting } from "../../mail/posting.js";
 import { messageOf } from "../../model/errors.js";
-import type { Database } from "../../store/database.js";
+import { cameThrough, isCheckable } from "../../policy/provenance.js";
 import { addRefusal } from "../../store/intake.js";
-import { addMessage, findMessage, putContent, setMessageLists } from "../../store/intake-messages.js";
 import { queueReply } from "../../store/intake-replies.js";
+import { storeMail } from "./copies.js";
 import { patchesBelow } from "./neighbourhood.js";
 import { reconcile } from "./reconcile.js";
 import type { IntakeContext } from "./release.js";
-import { loadMail, type StoredPosting, toStored } from "./stored.js";
+import type { StoredPosting } from "./stored.js";
 
 /** One message as a source hands it over. */
 export interface Delivery {
@@ -30,15 +30,16 @@ export interface Batch {
   commit?(): void;
 }
 
-const LIST_MARKS = ["list-id", "x-mailing-list"];
-
 /** Stores a batch of messages and submits the series that it completes: all of that, or none. */
 export async function takeBatch(context: IntakeContext, batch: Batch, now = Date.now()): Promise<void> {
-  const { database, log } = context;
+  const { database, log, config } = context;
   const { list, deliveries, wanted, commit } = batch;
   const results: [Delivery, Mail | string][] = [];
   for (const delivery of deliveries) {
-    results.push([delivery, delivery.refusal ?? (await parseMail(delivery.raw).catch(explain))]);
+    results.push([
+      delivery,
+      delivery.refusal ?? (await parseListMail(delivery.raw, list, config).catch(explain)),
+    ]);
   }
   database.transaction(() => {
     const changed: StoredPosting[] = [];
@@ -47,7 +48,8 @@ export async function takeBatch(context: IntakeContext, batch: Batch, now = Date
         log.warn({ list, place, reason: mail }, "refused a message");
         addRefusal(database, { list, place, subject: roughSubject(raw), reason: mail, refusedAt: now });
       } else if (wanted?.(mail) ?? true) {
-        const stored = storeMail(database, mail, [list], arrivedAt, now);
+        // An archive may take the time of arrival from the sender's Date.
+        const stored = storeMail(database, mail, [list], Math.min(arrivedAt, now), now);
         if (stored) changed.push(stored);
         if (stored && (mail.role === "reply" || mail.role === "other")) queueReply(database, list, raw, now);
       }
@@ -57,10 +59,22 @@ export async function takeBatch(context: IntakeContext, batch: Batch, now = Date
   });
 }
 
+/** As it reached the list with this name. Where the configuration has no mark to look for, any list's will do. */
+export async function parseListMail(raw: Buffer, name: string, config: Config): Promise<Mail> {
+  const mail = await parseMail(
+    raw,
+    config.lists.flatMap(({ address }) => address ?? []),
+  );
+  const list = config.lists.find((one) => one.name === name);
+  return list && isCheckable(list) ? { ...mail, direct: !cameThrough(mail.posted, list, config) } : mail;
+}
+
 /** Stores messages that the archive gave. They complete series, but are not themselves from a watched list. */
 export function takeArchived(context: IntakeContext, mails: Mail[], now: number): void {
   context.database.transaction(() => {
-    const changed = mails.flatMap((mail) => storeMail(context.database, mail, [], now, now) ?? []);
+    const changed = mails.flatMap(
+      (mail) => storeMail(context.database, { ...mail, direct: false }, [], now, now) ?? [],
+    );
     assembleAround(context, changed, now);
   });
 }
@@ -69,46 +83,6 @@ function assembleAround(context: IntakeContext, changed: StoredPosting[], now: n
   const replyIds = changed.filter(({ role }) => role === "reply").map(({ id }) => id);
   const seeds = changed.filter(({ role }) => role !== "reply");
   reconcile(context, [...seeds, ...patchesBelow(context.database, replyIds)], now);
-}
-
-/** Null where the message tells nothing new. */
-function storeMail(
-  database: Database,
-  mail: Mail,
-  lists: string[],
-  arrivedAt: number,
-  now: number,
-): StoredPosting | null {
-  const { id: messageId, sender, role, time: sentAt } = mail;
-  const known = findMessage(database, sender, messageId);
-  if (known) {
-    const all = [...new Set([...known.lists, ...lists])];
-    const marked = lists.length > 0 && addListMarks(database, known.key, mail);
-    if (all.length === known.lists.length && !marked) return null;
-    setMessageLists(database, known.key, all);
-    return toStored({ ...known, lists: all });
-  }
-  const posting = { ...toPosting(mail), namesBase: mail.trailers.baseCommit !== null };
-  const total = role === "patch" || role === "cover" ? mail.total : null;
-  const parent = parentOf(mail) ?? null;
-  const patchId = mail.patch?.patchId ?? null;
-  const row = { messageId, sender, role, parent, total, sentAt, patchId, lists, arrivedAt, posting };
-  const key = addMessage(database, row, now);
-  if (role !== "reply") putContent(database, key, mail);
-  return { ...posting, key, lists, seriesId: null, arrivedAt };
-}
-
-/** Each copy of a cross-posted message shows one list that it came through. Only a true copy may vouch for it. */
-function addListMarks(database: Database, key: number, copy: Mail): boolean {
-  const first = copy.role === "reply" ? null : loadMail(database, key);
-  if (!first || first.patch?.diffBase64 !== copy.patch?.diffBase64) return false;
-  const [old, fresh] = [first.posted.headers, copy.posted.headers];
-  const adds = (name: string): boolean => fresh[name]?.some((value) => !old[name]?.includes(value)) ?? false;
-  if (!LIST_MARKS.some(adds)) return false;
-  const headers = LIST_MARKS.some((name) => old[name]) ? { ...old } : { ...fresh };
-  for (const name of LIST_MARKS) headers[name] = [...new Set([...(old[name] ?? []), ...(fresh[name] ?? [])])];
-  putContent(database, key, { ...first, posted: { ...first.posted, headers } });
-  return true;
 }
 
 function explain(error: unknown): string {

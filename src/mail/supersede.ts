@@ -1,0 +1,71 @@
+import { sameAuthor } from "./authors.js";
+import { listMarks } from "./list-marks.js";
+import type { Series } from "./submission.js";
+
+/** One posting of a series, and how it arrived. */
+export interface Arrival {
+  series: Series;
+  /** Milliseconds since 1970, by a clock that is not the sender's. */
+  arrivedAt: number;
+  /** Greater for what was read later. */
+  order: number;
+}
+
+const CLOCK_SKEW = 60_000;
+/** How long after a newer version an older one may still turn up. */
+const LONGEST_DELAY = 86_400_000;
+
+/** Of two postings with one lineage, whether `next` is its author's later version of `old`. */
+export function isReroll(next: Arrival, old: Arrival): boolean {
+  const [first, oldFirst] = [next.series.own[0], old.series.own[0]];
+  if (!first || !oldFirst || !sameAuthor(first.posted, oldFirst.posted)) return false;
+  if (next.series.version < old.series.version) return false;
+  const oldIds = new Set(old.series.own.map(({ id }) => id));
+  // Only the list's own copy takes the place of mail with its Message-ID.
+  if (next.series.own.some(({ id }) => oldIds.has(id))) return isDirect(old.series) && !isDirect(next.series);
+  if (next.series.version === old.series.version && !shareFile(next.series, old.series)) return false;
+  return answers(next.series, old.series) || (!answers(old.series, next.series) && isLater(next, old));
+}
+
+/** Whether some of it did not come through the list. */
+export function isDirect({ own }: { own: { direct?: boolean }[] }): boolean {
+  return own.some(({ direct }) => direct);
+}
+
+/** Where the list's mark is not known, the old version shows it, or shows that the list has none. */
+export function bearsMarkOf(next: Series, old: Series): boolean {
+  const marks = old.own.flatMap(({ posted }) => listMarks(posted));
+  const bears = next.own.some(({ posted }) => listMarks(posted).some((mark) => marks.includes(mark)));
+  return marks.length === 0 || (bears && !isDirect(next));
+}
+
+function answers(one: Series, other: Series): boolean {
+  const above = new Set(one.own.flatMap(({ references }) => references));
+  return other.own.some(({ id }) => above.has(id));
+}
+
+/** By Date, since mail overtakes mail. Where a Date is missing or belied by the arrival, by the order of reading. */
+function isLater(next: Arrival, old: Arrival): boolean {
+  if (old.arrivedAt - next.arrivedAt > LONGEST_DELAY) return false;
+  const [sent, oldSent] = [credibleDate(next), credibleDate(old)];
+  return sent && oldSent && sent !== oldSent ? sent > oldSent : next.order > old.order;
+}
+
+function credibleDate({ series, arrivedAt }: Arrival): number | null {
+  const date = 1000 * Math.max(...series.own.map(({ time }) => time));
+  return date > 0 && date <= arrivedAt + CLOCK_SKEW ? date : null;
+}
+
+/** With no new version number, a title such as "fix typo" is too little to go by. */
+function shareFile(one: Series, other: Series): boolean {
+  const files = new Set(filesOf(one));
+  return filesOf(other).some((file) => files.has(file));
+}
+
+function filesOf({ parts }: Series): string[] {
+  return parts.flatMap(({ patch }) => {
+    const diff = Buffer.from(patch?.diffBase64 ?? "", "base64").toString("latin1");
+    const names = diff.matchAll(/^(?:\+\+\+|diff --git \S+) [^/\s]+\/(\S+)/gm);
+    return [...names].map(([, file = ""]) => file);
+  });
+}

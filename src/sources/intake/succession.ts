@@ -1,0 +1,49 @@
+import type { Config, ListConfig } from "../../config/schema.js";
+import type { Series } from "../../mail/submission.js";
+import { type Arrival, bearsMarkOf, isReroll } from "../../mail/supersede.js";
+import { cameThrough, isCheckable } from "../../policy/provenance.js";
+import type { Database } from "../../store/database.js";
+import { type SeriesRow, seriesInLineage } from "../../store/intake-series.js";
+import type { Succession } from "../../store/submissions.js";
+import { loadSeries } from "./stored.js";
+
+/** Bounds the cost of a flood under one title. Older postings have long been tested or superseded. */
+const MOST_COMPARED = 20;
+
+type Stored = Arrival & { row: SeriesRow };
+
+/** Which postings of its lineage a series supersedes, and which supersedes it. */
+export function successionOf(
+  { database, config }: { database: Database; config: Config },
+  row: SeriesRow,
+  series: Series,
+  lineage: string,
+): Succession {
+  const own = arrivalOf(row, series);
+  const others = seriesInLineage(database, lineage, MOST_COMPARED).flatMap((other) => {
+    const loaded = other.id !== row.id && loadSeries(database, other);
+    return loaded ? [arrivalOf(other, loaded)] : [];
+  });
+  const supersedes = (next: Stored, old: Stored): boolean =>
+    cameThroughList(next, old, config) && isReroll(next, old);
+  return {
+    supersedes: others.filter((other) => supersedes(own, other)).map((other) => other.row.id),
+    supersededBy: others.findLast((other) => supersedes(other, own))?.row.id ?? null,
+  };
+}
+
+function arrivalOf(row: SeriesRow, series: Series): Stored {
+  return { row, series, arrivedAt: row.arrivedAt, order: Math.min(...row.layout.own) };
+}
+
+function cameThroughList(next: Stored, old: Stored, config: Config): boolean {
+  const checkable = ({ row }: Stored): ListConfig[] =>
+    config.lists.filter((list) => row.lists.includes(list.name) && isCheckable(list));
+  const vouches = (list: ListConfig): boolean =>
+    next.series.own.some(({ posted }) => cameThrough(posted, list, config));
+  if (checkable(next).length > 0) return !next.row.direct && checkable(next).some(vouches);
+  // A list with nothing to check does not vouch against one that has.
+  if (checkable(old).length > 0) return false;
+  const movedToAnotherList = !next.row.lists.some((name) => old.row.lists.includes(name));
+  return (movedToAnotherList && !next.row.direct) || bearsMarkOf(next.series, old.series);
+}
