@@ -1,5 +1,6 @@
 import type { Group } from "./grouping.js";
 import { type Posting, parentOf } from "./posting.js";
+import type { Distinct } from "./reused-ids.js";
 
 export interface Version<T extends Posting> extends Group<T> {
   /** For a partial reroll, the cover and parts of the version before. */
@@ -18,7 +19,7 @@ export const LONGEST_DISCUSSION = 100;
  * Joins parts that were sent later, into the thread of a series, to that series. They fill its gaps, or else
  * make a new version that takes the other parts and the cover from the latest one.
  */
-export function completeRerolls<T extends Posting>(
+export function completeRerolls<T extends Distinct<Posting>>(
   groups: Group<T>[],
   replies: Map<string, Posting>,
 ): Version<T>[] {
@@ -49,15 +50,19 @@ export function missingFrom({ total, members, inherited }: Version<Posting>): nu
 }
 
 /** The earlier message that some loose parts answer, directly or through a discussion. */
-function findAnswered<T extends Posting>(
+function findAnswered<T extends Distinct<Posting>>(
   group: Version<T>,
   placed: Map<string, Placed<T>>,
   replies: Map<string, Posting>,
 ): Placed<T> | undefined {
   if (group.members.has(0) || missingFrom(group).length === 0) return undefined;
   const parent = parentOf(group.first) ?? "";
-  // The parent comes first, since anybody's reply may bear its Message-ID.
-  const answered = [parent, ...ancestry(group.first, replies)].flatMap((id) => placed.get(id) ?? [])[0];
+  // Of two parts on the list with one Message-ID either may be the real one, so each is tested with the rest.
+  const { reused, direct, original } = group.first;
+  const namesake = reused && !direct ? [original.id] : [];
+  // The parent goes before the discussion, since anybody's reply may bear its Message-ID.
+  const above = [...namesake, parent, ...ancestry(group.first, replies)];
+  const answered = above.flatMap((id) => placed.get(id) ?? [])[0];
   if (answered?.history[0]?.total !== group.total) return undefined;
   // An unknown parent may be this version's own cover letter, which went only to another list.
   return placed.has(parent) || replies.has(parent) || answered.number === group.first.number

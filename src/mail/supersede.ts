@@ -1,6 +1,6 @@
 import { sameAuthor } from "./authors.js";
 import { listMarks } from "./list-marks.js";
-import type { Series } from "./submission.js";
+import { type Series, toSubmission } from "./submission.js";
 
 /** One posting of a series, and how it arrived. */
 export interface Arrival {
@@ -25,6 +25,23 @@ export function isReroll(next: Arrival, old: Arrival): boolean {
   if (next.series.own.some(({ id }) => oldIds.has(id))) return isDirect(old.series) && !isDirect(next.series);
   if (next.series.version === old.series.version && !shareFile(next.series, old.series)) return false;
   return answers(next.series, old.series) || (!answers(old.series, next.series) && isLater(next, old));
+}
+
+/** Of the complete series in a file or a thread, those that no other supersedes. */
+export function currentSeries(complete: Series[], now = Date.now()): Series[] {
+  const all = complete.map((series, order) => {
+    return { series, order, arrivedAt: now, lineage: toSubmission(series).lineage };
+  });
+  const supersedes = (next: Arrival, old: Arrival): boolean => {
+    const isFromList = [next, old].some(({ series }) => series.own.some(({ direct }) => !direct));
+    if (isFromList) return bearsMarkOf(next.series, old.series) && isReroll(next, old);
+    // They are the user's own files, whose dates are the commits'.
+    return (next.series.version - old.series.version || next.order - old.order) > 0;
+  };
+  const current = all.filter(
+    (old) => !all.some((next) => next !== old && next.lineage === old.lineage && supersedes(next, old)),
+  );
+  return current.length > 0 ? current.map(({ series }) => series) : complete;
 }
 
 /** Whether some of it did not come through the list. */

@@ -57,6 +57,19 @@ it("finds the sender behind a list that rewrites From", async () => {
 });
 
 it.each([
+  ["names the sender as the list", "other", ["List-Id: <list.example.org>"]],
+  ["has a mark of its own too", "other", ["List-Id: <other.example.org>", "List-Id: <list.example.org>"]],
+  ["names two people", "list", ["Reply-To: author@example.org, other@example.org"]],
+  ["is another's by the list's word", "list", ["X-Original-From: O <other@example.org>"]],
+])("does not take Reply-To for the sender of a mail that %s", async (_, from, more) => {
+  const headers = [...more, `List-Post: <mailto:${from}@example.org>`, "Reply-To: A <author@example.org>"];
+
+  const mail = await parse(patchLetter({ id: "a", subject: "[PATCH] a", from, headers }));
+
+  expect(mail.sender).toBe(`${from}@example.org`);
+});
+
+it.each([
   ["a rename", { old: null, new: "one\ntwo\n" }],
   ["a mode change", { old: "#!/bin/sh\n" }],
   ["a binary file", { image: Buffer.from([0, 1, 2]), old: "one\n" }],

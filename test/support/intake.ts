@@ -29,10 +29,10 @@ export class Intake {
     return { database, log: silentLog, config: this.#config, submit };
   }
 
-  deliver(messages: string[], { list = "list", commit = () => {} } = {}) {
+  deliver(messages: string[], { list = "list", commit = () => {}, arrivedAt = this.now } = {}) {
     const deliveries = messages.map((raw, at) => ({
       place: `${at}`,
-      arrivedAt: this.now,
+      arrivedAt,
       raw: Buffer.from(raw),
     }));
     return takeBatch(this.#context, { list, deliveries, commit }, this.now);

@@ -21,8 +21,9 @@ export function storeMail(
     if (isCopy(mail, known, stored)) return mergeCopy(database, { known, stored }, mail, lists);
   }
   const { id: messageId, sender, role, time: sentAt } = mail;
-  const isFirst = !namesakes.some((known) => known.sender === sender);
-  const variant = isFirst ? "" : digest(contentOf(mail), mail.direct);
+  const earlier = namesakes.filter((known) => known.sender === sender);
+  if (mail.direct && earlier.some((known) => !known.direct)) return null;
+  const variant = earlier.length === 0 ? "" : digest(contentOf(mail), mail.direct);
   const posting = postingOf({ ...mail, variant });
   const total = role === "patch" || role === "cover" ? mail.total : null;
   const parent = parentOf(mail) ?? null;

@@ -26,10 +26,10 @@ export function successionOf(
   });
   const supersedes = (next: Stored, old: Stored): boolean =>
     cameThroughList(next, old, config) && isReroll(next, old);
-  return {
-    supersedes: others.filter((other) => supersedes(own, other)).map((other) => other.row.id),
-    supersededBy: others.findLast((other) => supersedes(other, own))?.row.id ?? null,
-  };
+  const successor = others.findLast((other) => supersedes(other, own));
+  // It then supersedes nothing, so that wrong clocks cannot make a ring in which none is tested.
+  const older = successor ? [] : others.filter((other) => supersedes(own, other));
+  return { supersedes: older.map((other) => other.row.id), supersededBy: successor?.row.id ?? null };
 }
 
 function arrivalOf(row: SeriesRow, series: Series): Stored {
