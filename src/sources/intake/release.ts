@@ -3,7 +3,7 @@ import { changeIdOf, toSubmission } from "../../mail/submission.js";
 import { messageOf } from "../../model/errors.js";
 import { addTitles, countSubmitted, putSeries, type SeriesRow } from "../../store/intake-series.js";
 import type { SourceContext } from "../source.js";
-import { earlierLineage, titleKeys } from "./lineage.js";
+import { lineageOf, titleKeys } from "./lineage.js";
 import { loadSeries } from "./stored.js";
 import { successionOf } from "./succession.js";
 
@@ -45,7 +45,7 @@ function submitOrRefuse(context: IntakeContext, row: SeriesRow): void {
   }
   const submission = toSubmission(series, row.lists);
   const changeId = changeIdOf(series);
-  const lineage = row.lineage ?? earlierLineage(database, row, series, changeId) ?? submission.lineage;
+  const lineage = row.lineage ?? lineageOf(database, row, series, submission.lineage);
   submit({ ...submission, lineage }, successionOf(context, row, series, lineage));
   putSeries(database, { ...row, state: "submitted", reason: null, dueAt: null, lineage, changeId });
   addTitles(database, row.id, titleKeys(row.sender, series));
