@@ -24,12 +24,15 @@ export interface Work {
 /** Of several versions of one series, the newest. */
 export async function onlySeries(all: Series[], source: string): Promise<Submission> {
   const { toSubmission } = await import("../mail/submission.js");
+  const { currentSeries } = await import("../mail/supersede.js");
   const [first] = all;
   if (!first) throw new UsageError(`${source} holds no patch`);
   const complete = all.filter((series) => series.complete);
-  const submissions = (complete.length > 0 ? complete : [first]).map((series) => toSubmission(series, []));
-  const newest = submissions.reduce((best, one) => (one.version >= best.version ? one : best));
-  if (submissions.some(({ lineage }) => lineage !== newest.lineage)) {
+  const submissions = (complete.length > 0 ? currentSeries(complete) : [first]).map((series) =>
+    toSubmission(series, []),
+  );
+  const [newest] = submissions;
+  if (!newest || submissions.length > 1) {
     const titles = listSome(
       submissions.map(({ title }) => `"${printable(title)}"`),
       3,

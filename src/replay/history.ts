@@ -36,7 +36,7 @@ export class History {
       .map((earlier) => sinceVersion(earlier, tested));
     const report = { ...tested, sinceVersion: since.findLast(Boolean) ?? null };
     this.#versions.set(lineage, [...versions, { version, report }]);
-    for (const test of report.flaky) if (!report.added.includes(test)) this.#flaky.add(test);
+    for (const test of report.flaky) this.#flaky.add(test);
 
     // Every version is tested, as if each had its answer before the next came.
     addSubmission(this.database, submission, sentAt, { supersedes: [], supersededBy: null });

@@ -15,8 +15,7 @@ import { MailLedger } from "../store/mail-ledger.js";
 import { OptOuts } from "../store/opt-outs.js";
 import { requestRetest } from "../store/requests.js";
 import { latestRun } from "../store/runs.js";
-import { versionsOf } from "../store/series-list.js";
-import { getSubmission, submissionOfMessage } from "../store/submissions.js";
+import { getSubmission, submissionOfMessage, successorOf } from "../store/submissions.js";
 import { identify, systemResolver } from "./commands-identity.js";
 import { askToConfirm, confirmStops } from "./commands-stop.js";
 
@@ -50,7 +49,9 @@ function refused(refusal: string): Effect {
 function seriesAnswered(database: Database, message: PostedMessage): Submission | null {
   for (const id of message.references.toReversed()) {
     const ours = new MailLedger(database).submissionOf(id);
-    const submission = ours ? getSubmission(database, ours) : submissionOfMessage(database, id);
+    const submission = ours
+      ? getSubmission(database, ours)
+      : submissionOfMessage(database, id, message.from.email.toLowerCase());
     if (submission) return submission;
   }
   return null;
@@ -58,8 +59,7 @@ function seriesAnswered(database: Database, message: PostedMessage): Submission 
 
 function retest({ submission, sender }: Order, base: string | undefined, options: CommandOptions): Effect {
   const { database, config } = options;
-  if (versionsOf(database, submission.lineage).some(({ version }) => version > submission.version))
-    return refused("a newer version has arrived");
+  if (successorOf(database, submission.id)) return refused("a newer version has arrived");
   const run = latestRun(database, submission.id);
   const unfinished = run?.state === "waiting" || run?.state === "testing";
   if (unfinished && (!base || base === run.requestedBase))

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { reviewSettings } from "../../src/config/sections/review.js";
 import { gerritReporter } from "../../src/reporters/gerrit/reporter.js";
+import { addSubmission } from "../../src/store/submissions.js";
 import { CONTRIBUTOR, GerritStandIn } from "../support/gerrit.js";
 import { aDecision, botRepository, secretFile, send } from "../support/review-context.js";
 import { aFinding } from "../support/review-reports.js";
@@ -54,9 +55,11 @@ describe("a mailed series", () => {
   });
 
   it("is not pushed over a later version", async () => {
-    const { gerrit, mailed, post } = await setUp();
+    const { gerrit, mailed, post, context } = await setUp();
     const late = await mailed(ONE_PATCH);
-    await post(await mailed({ "lib: one": { "a.c": "v2\n" } }, {}, { version: 2 }));
+    const next = await mailed({ "lib: one": { "a.c": "v2\n" } }, {}, { version: 2 });
+    for (const { submission } of [late, next]) addSubmission(context.database, submission);
+    await post(next);
 
     await post(late);
 

@@ -50,9 +50,9 @@ describe("a mail of unknown fate", () => {
 });
 
 describe("a mail that waited", () => {
-  const newer = (fields = {}) => aSeries({ name: "sort-v2", lineage: "sort", version: 2, ...fields });
+  const newer = () => aSeries({ name: "sort-v2", lineage: "sort", version: 2 });
   /** With the same patches, so that the first version's run stands. */
-  const unchanged = (fields = {}) => ({ ...newer(fields), content: aSeries().content });
+  const unchanged = () => ({ ...newer(), content: aSeries().content });
 
   it.each([
     ["its list is in shadow mode", { mode: "shadow" }, { smtp: undefined }, "list is in shadow mode"],
@@ -87,10 +87,10 @@ describe("a mail that waited", () => {
     expect(office.sink.messages).toEqual([]);
   });
 
-  it("is not silenced by a newer version that never came through the list", async () => {
+  it("is not silenced by a higher version that does not supersede it", async () => {
     const office = await postOffice();
     await office.leavePending();
-    addSubmission(office.database, unchanged({ message: { headers: { "list-id": [] } } }));
+    addSubmission(office.database, unchanged(), Date.now(), { supersedes: [], supersededBy: null });
     await office.start();
     await office.answers([{ state: "sent" }]);
   });

@@ -5,6 +5,7 @@ import { RemoteError } from "../../model/remote-error.js";
 import { GerritClient } from "../../remote/gerrit.js";
 import type { Database } from "../../store/database.js";
 import { claimPush } from "../../store/review.js";
+import { successorOf } from "../../store/submissions.js";
 import type { Decision, Draft, Reporter, ReporterContext } from "../reporter.js";
 import { mailedTo, notSent, toSend } from "../review-drafts.js";
 import { Chain, pushChain } from "./chain.js";
@@ -18,6 +19,7 @@ const Payload = z.discriminatedUnion("kind", [
   z.object({
     kind: z.literal("series"),
     lineage: z.string(),
+    submissionId: z.string().optional(),
     version: z.number(),
     chain: Chain,
     reviews: z.array(Review),
@@ -60,6 +62,7 @@ function draftSeries({ push, approve }: GerritConfig, decision: Decision, databa
   return toSend({
     kind: "series",
     lineage,
+    submissionId: submission.id,
     version,
     chain: {
       project: push.project,
@@ -81,8 +84,8 @@ async function publish(client: GerritClient, payload: Payload, context: Reporter
     const problem = await postReview(client, self, payload, signal);
     return problem ? [problem] : [];
   }
-  const { lineage, version, chain, reviews } = payload;
-  if (!claimPush(database, lineage, version)) {
+  const { lineage, submissionId, version, chain, reviews } = payload;
+  if (!claimPush(database, lineage, version) && (!submissionId || successorOf(database, submissionId))) {
     log.info(`version ${version} of ${chain.topic} is not pushed, since Gerrit has a later one`);
     return [];
   }

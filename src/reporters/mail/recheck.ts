@@ -1,16 +1,13 @@
 import type { KnownSenders } from "../../config/known-senders.js";
 import type { Config } from "../../config/schema.js";
-import { messagesOf } from "../../model/mail-origin.js";
-import type { Submission } from "../../model/submission.js";
-import { audienceFor, listToAnswerOn, type Occasion } from "../../policy/audience.js";
+import { audienceFor } from "../../policy/audience.js";
 import { approvalBecause } from "../../policy/restraint.js";
-import { posterOf } from "../../policy/senders.js";
 import type { Database } from "../../store/database.js";
 import { MailLedger } from "../../store/mail-ledger.js";
 import { latestRun, retestAskedAt } from "../../store/runs.js";
 import { versionsOf } from "../../store/series-list.js";
-import { getSubmission } from "../../store/submissions.js";
-import type { Recheck, Waiting } from "../reporter.js";
+import { successorOf } from "../../store/submissions.js";
+import type { Decision, Recheck, Waiting } from "../reporter.js";
 import { envelopeOf, narrowed, unquoted } from "./envelope.js";
 import { withFooter } from "./footer.js";
 import { occasionOf } from "./occasion.js";
@@ -21,21 +18,13 @@ interface Setting {
   senders: KnownSenders;
 }
 
-function postedAt({ origin }: Submission): number {
-  return Date.parse((origin.kind === "mail" && messagesOf(origin)[0]?.headers.date?.[0]) || "");
-}
-
-/** Whether the author has posted a later version to the list since this answer was asked for. */
-function hasNewerVersion({ submission, parent }: Occasion, retest: number, setting: Setting): boolean {
-  const { database, config, senders } = setting;
-  const author = posterOf(parent, submission, senders)?.email ?? "";
+/** Whether a later posting has superseded the series since this answer was asked for. */
+function hasNewerVersion({ submission, retest }: Decision, database: Database): boolean {
+  const next = successorOf(database, submission.id);
   const askedAt = retestAskedAt(database, submission.id, retest) ?? 0;
-  return versionsOf(database, submission.lineage)
-    .filter(({ version, receivedAt }) => version > submission.version && receivedAt >= askedAt)
-    .flatMap(({ id }) => getSubmission(database, id) ?? [])
-    .some(
-      (other) => !(postedAt(other) < postedAt(submission)) && listToAnswerOn(other, author, config, senders),
-    );
+  return versionsOf(database, submission.lineage).some(
+    ({ id, receivedAt }) => id === next && receivedAt >= askedAt,
+  );
 }
 
 /** Asks the policy again about a drafted mail. Its recipients can only become fewer. */
@@ -53,8 +42,7 @@ export function recheckMail({ decision, payload, approved }: Waiting, setting: S
   if (!occasion) return withheld("record", "there is no mail to answer");
   if ((latestRun(database, decision.submission.id)?.retest ?? 0) > decision.retest)
     return withheld("cancel", "a retest was asked for");
-  if (hasNewerVersion(occasion, decision.retest, setting))
-    return withheld("cancel", "a newer version arrived");
+  if (hasNewerVersion(decision, database)) return withheld("cancel", "a newer version arrived");
   const audience = audienceFor(occasion, config, senders);
   if (audience.silence) return withheld("record", audience.silence);
   if (audience.to?.email !== unquoted(to[0]))

@@ -20,7 +20,7 @@ import {
   jobsOf,
 } from "../../store/series-history.js";
 import { type SeriesRow, versionsOf } from "../../store/series-list.js";
-import { getSubmission } from "../../store/submissions.js";
+import { getSubmission, successorOf } from "../../store/submissions.js";
 import { HttpError } from "./http-error.js";
 
 const MOST_COMMANDS = 20;
@@ -53,6 +53,8 @@ export interface SeriesDetail extends SeriesRow {
   answers: Answer[];
   commands: ShownCommand[];
   stopped: boolean;
+  /** The id of the later posting that took its place. */
+  supersededBy: string | null;
   versions: SeriesRow[];
 }
 
@@ -125,6 +127,7 @@ export function seriesDetail(database: Database, id: string, attemptNumber?: num
     })),
     commands: new CommandLog(database).about(id, MOST_COMMANDS),
     stopped: new OptOuts(database).has(lineage),
+    supersededBy: successorOf(database, id),
     versions,
   };
 }

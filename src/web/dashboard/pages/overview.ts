@@ -86,7 +86,7 @@ export function basesPage(bases: BaseRow[]): Page {
     title: "Bases",
     tab: "Bases",
     body: html`<h1>Bases</h1>
-<p class="facts">How each base does with no series on it. What fails here is never blamed on a series.</p>
+<p class="facts">How each base does with no series on it. A series is not blamed for failing in the same way.</p>
 ${table(["Base", "Tree", "Profile", "Health", "Checked"], bases.map(baseRow), "No base has been tested yet.")}`,
   };
 }

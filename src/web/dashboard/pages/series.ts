@@ -53,13 +53,12 @@ ${fact("Mail", series.stopped && "stopped for all versions of this series")}
 </dl>`;
 }
 
-function notices({ id, attempt, attempts, versions, version }: SeriesDetail): Content {
-  const [newest] = versions;
+function notices({ id, attempt, attempts, versions, supersededBy }: SeriesDetail): Content {
+  const newest = versions.find((other) => other.id === supersededBy);
   return [
     attempt !== (attempts[0] ?? null) &&
       html`<p class="notice">This is attempt ${attempt?.attempt}. <a href="${encodeURIComponent(id)}">See the latest.</a></p>`,
     newest &&
-      newest.version > version &&
       html`<p class="notice">There is a newer version: <a href="${encodeURIComponent(newest.id)}">v${newest.version}</a>.</p>`,
   ];
 }
