@@ -42,7 +42,9 @@ const Testing = z.strictObject({
   budget: Duration.prefault("30m").describe("The time for one series, warming its base aside."),
   retries: z.int().min(0).default(2).describe("How often an inconclusive run is tried again."),
   retryAfter: Duration.prefault("10m").describe("The wait before the first retry. It doubles each time."),
-  quarantine: Duration.prefault("14d").describe("How long a test that flaked on a base needs more boots as proof."),
+  quarantine: Duration.prefault("14d").describe(
+    "How long a test that flaked on a base needs more boots as proof.",
+  ),
   warm: z.boolean().default(true).describe("Build each tree's tip as it moves."),
 });
 
