@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { KernelSeries } from "../../support/kernel-series.js";
 
 it("names the silent KUnit case that hangs in QEMU, and not the one before it", async () => {
-  const start = "static void cmdline_test_lead_int(struct kunit *test)\n{\n\tunsigned int i;\n\n";
+  const start = "static void cmdline_test_lead_int(struct kunit *test)\n{\n";
   const series = new KernelSeries().commit("cmdline: wait", [
     ["lib/cmdline_kunit.c", start, `${start}\tfor (;;)\n\t\tbarrier();\n\n`],
   ]);
