@@ -58,6 +58,7 @@ say() { printf '\n@@%s\n' "$*"; }
 # Waits until the line has left the guest, or a kernel that the program stops at once would take it along.
 announce() {
 	say "testedby: start $1:$2"
+	# shellcheck disable=SC3045 # BusyBox has it.
 	read -r -t 10 _ <>/dev/announced
 }
 
