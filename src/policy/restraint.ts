@@ -1,6 +1,6 @@
 import type { Config, ListConfig } from "../config/schema.js";
 import { digest } from "../model/digest.js";
-import { type Finding, failsSeries } from "../model/finding.js";
+import { type Finding, isFault } from "../model/finding.js";
 import type { Report } from "../model/report.js";
 import { plural } from "../model/text.js";
 import { isProblem } from "./interest.js";
@@ -17,14 +17,12 @@ export interface Recent {
 
 /** The same for one fault in whichever series it shows. */
 function symptomOf(finding: Finding): string {
-  return digest(finding.kind, finding.name, finding.kind.startsWith("build-") ? finding.summary : "");
+  return digest(finding.kind, finding.name, /^(build-|check)/.test(finding.kind) ? finding.summary : "");
 }
 
 /** The findings that blame the series, by symptom. */
 export function symptomsOf(report: Report): Map<string, Finding> {
-  const blaming = report.findings.filter(
-    (finding) => failsSeries(finding) || finding.kind === "build-warning" || finding.kind === "conflict",
-  );
+  const blaming = report.findings.filter((finding) => isFault(finding) || finding.kind === "conflict");
   return new Map(blaming.map((finding) => [symptomOf(finding), finding]));
 }
 

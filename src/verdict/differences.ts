@@ -50,7 +50,12 @@ export function newSplats(before: Incident[], after: Incident[], source: SourceC
       // Statements with one text are only counted, so the last need not be the new one.
       incident:
         unknown.find((one) => warningText(one.incident) === warningText(incident))?.incident ?? incident,
-      difference: { text, blames: true, mayVary: true },
+      difference: {
+        text,
+        blames: true,
+        mayVary:
+          !before.some((one) => warningText(one) === warningText(incident)) && warningText(incident) !== "",
+      },
     }));
 }
 

@@ -185,6 +185,14 @@ describe("restraint", () => {
     expect((await draft(by("d"), different)).disposition).toBe("send");
   });
 
+  it("holds the third unrelated series too when the failure only warns", async () => {
+    const draft = drafter();
+    const warning = { verdict: "warn", findings: [aFinding({ advisory: true })] };
+    for (const series of [by("a"), by("b")]) await draft(series, warning);
+
+    expect((await draft(by("c"), warning)).disposition).toBe("hold");
+  });
+
   it("follows a mailed failure with the retest's pass, but keeps quiet about a lone pass", async () => {
     const draft = drafter({ verdicts: "problems" });
     await draft();
