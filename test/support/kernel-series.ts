@@ -17,7 +17,7 @@ const IDENTITY = Object.fromEntries(
 /** Commits on top of the real kernel, in a repository of the test's that has no work tree. */
 export class KernelSeries {
   readonly path = scratchFolder();
-  readonly base: string;
+  base: string;
   tip: string;
 
   constructor() {
@@ -40,6 +40,12 @@ export class KernelSeries {
     const signOff = "Signed-off-by: Sample Contributor <contributor@example.org>";
     const message = `${subject}\n\nThis is needed for the next change.\n\n${trailers}${signOff}\n`;
     this.tip = this.git(["commit-tree", this.git(["write-tree"]).trim(), "-p", this.tip], message).trim();
+    return this;
+  }
+
+  /** Makes the commits so far part of the base. */
+  asBase() {
+    this.base = this.tip;
     return this;
   }
 

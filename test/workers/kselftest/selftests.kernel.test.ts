@@ -92,6 +92,26 @@ it("finds build errors and warnings patch by patch, although make hides them", a
   expect(report.notCovered).toContain("The futex selftests are built and not run: they need a ring.");
 });
 
+it("does not blame a selftest for the old warnings of a header that it is the first to include", async () => {
+  const header = `${SELFTESTS}/futex/include/ring.h`;
+  const source = `${SELFTESTS}/futex/functional/futex_wait.c`;
+  const rules = scratchFolder();
+  writeFileSync(join(rules, "kselftest.yaml"), "collections: { futex: { needs: { hardware: a ring } } }");
+  const series = new KernelSeries()
+    .commit("selftests: futex: add a header", [[header, "", "static int ring;\n"]])
+    .asBase()
+    .commit("selftests: futex: include it", [
+      [source, "#define timeout_ns", '#include "ring.h"\nstatic int fresh;\n#define timeout_ns'],
+    ]);
+
+  const report = await series.check("--only", "kselftest", "--rules", rules);
+
+  expect(report.findings).toMatchObject([
+    { kind: "build-warning", name: source, summary: expect.stringContaining("fresh") },
+  ]);
+  expect(report.notes).toEqual([expect.stringContaining(`Old warnings in ${header}`)]);
+});
+
 it("finds what a patch breaks in the top makefile", async () => {
   const top = `${SELFTESTS}/Makefile`;
   const series = new KernelSeries()
