@@ -62,8 +62,9 @@ export async function rangeWork(
   range: { from: string; to: string; base: string | null },
 ): Promise<Work> {
   const tip = await resolveIn(tree, range.to);
-  const submission = await rangeSubmission(tree, await resolveIn(tree, range.from), tip, range.base);
-  const commits = await countCommits(tree, await resolveIn(tree, range.from), tip);
+  const from = await resolveIn(tree, range.from);
+  const submission = await rangeSubmission(tree, from, tip, range.base);
+  const commits = await countCommits(tree, from, tip);
   const edits = tip === (await tree.resolve("HEAD")) ? await editsOn({ git, tree }, tip) : [];
   const without = edits.length > 0 ? `, without the uncommitted changes to ${listSome(edits, 2)}` : "";
   const summary = `${plural(commits, "commit")} up to ${shortId(tip)}${without}`;

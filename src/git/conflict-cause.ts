@@ -2,7 +2,7 @@ import { listSome } from "../model/text.js";
 import type { Refusal } from "./apply.js";
 import { diffOf, type FileDiff, filesOf, type Hunk } from "./diff.js";
 import type { Git } from "./git.js";
-import { findNamesake, recently } from "./history.js";
+import { findNamesake, recentPatches } from "./history.js";
 import { firstMismatch, hasMostAdditions, hasOwnChange, matchesButForWhitespace } from "./hunk-match.js";
 import { type CommitSummary, cite, listCommits } from "./objects.js";
 import { isInsideTree, isPlainPath } from "./paths.js";
@@ -99,14 +99,7 @@ async function lastChange(
     : lines
       ? "changed these lines"
       : "removed or renamed the file";
-  const walk = [
-    "--no-merges",
-    "--min-parents=1",
-    `--max-count=${MOST_SUSPECTS}`,
-    recently(base),
-    base.commit,
-  ];
-  for (const suspect of await listCommits(git, [...walk, "--", path])) {
+  for (const suspect of await listCommits(git, [...recentPatches(base, MOST_SUSPECTS), "--", path])) {
     if ((await suits(`${suspect.commit}^`)) && !(await suits(suspect.commit)))
       return `${cite(suspect)} ${deed}`;
   }

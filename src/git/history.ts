@@ -23,6 +23,11 @@ export function recently(base: CommitSummary): string {
   return `--max-age=${Math.max(0, base.time - RECENT_SECONDS)}`;
 }
 
+/** Arguments that list a base's latest commits that have a diff of their own. A root commit's is the whole kernel. */
+export function recentPatches(base: CommitSummary, most: number): string[] {
+  return ["--no-merges", "--min-parents=1", `--max-count=${most}`, recently(base), base.commit];
+}
+
 /** Some of the patches' files, fit to be arguments. */
 export function samplePaths(patches: Patch[]): string[] {
   const paths = patches.flatMap(filesOf).map((file) => file.newPath ?? file.oldPath ?? "");

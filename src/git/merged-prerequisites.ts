@@ -2,8 +2,8 @@ import { dirname } from "node:path";
 import type { Patch, Prerequisite } from "../model/patch.js";
 import type { PatchContent } from "../model/submission.js";
 import type { Git } from "./git.js";
-import { recently, samplePaths } from "./history.js";
-import { type CommitSummary, linesOf, listCommits, shortId } from "./objects.js";
+import { recently, recentPatches, samplePaths } from "./history.js";
+import { type CommitSummary, linesOf, patchIdsOf, shortId } from "./objects.js";
 
 /** How many commits of a base each search compares with a patch-id. */
 const MOST_COMPARED = 200;
@@ -56,20 +56,11 @@ async function absentPatchIds(
     ["--", ...new Set(paths.map(dirname))],
     ["--fixed-strings", `--author=<${author}>`, "--"],
   ];
-  // A root commit's diff is the whole kernel.
-  const walk = [
-    "--min-parents=1",
-    "--no-merges",
-    `--max-count=${MOST_COMPARED}`,
-    recently(base),
-    base.commit,
-  ];
   let absent = ids;
   for (const search of searches) {
     if (absent.length === 0) break;
-    const input = (await listCommits(git, [...walk, ...search])).map(({ commit }) => `${commit}\n`).join("");
-    const diffs = await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input });
-    const held = (await linesOf(git, ["patch-id", "--stable"], diffs)).map((line) => line.slice(0, 40));
+    const commits = await linesOf(git, ["rev-list", ...recentPatches(base, MOST_COMPARED), ...search]);
+    const held = (await patchIdsOf(git, commits)).map(({ patchId }) => patchId);
     absent = absent.filter((id) => !held.includes(id));
   }
   return absent;

@@ -36,6 +36,18 @@ export async function summarize(git: Git, commit: string): Promise<CommitSummary
   return summary;
 }
 
+export async function patchIdsOf(
+  git: Git,
+  commits: string[],
+): Promise<{ patchId: string; commit: string }[]> {
+  const input = commits.map((commit) => `${commit}\n`).join("");
+  const diffs = await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input });
+  return (await linesOf(git, ["patch-id", "--stable"], diffs)).map((line) => {
+    const [patchId = "", commit = ""] = line.split(" ");
+    return { patchId, commit };
+  });
+}
+
 export async function isAncestor(git: Git, ancestor: string, descendant: string): Promise<boolean> {
   return (await git.attempt(["merge-base", "--is-ancestor", ancestor, descendant])) !== null;
 }

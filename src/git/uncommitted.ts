@@ -4,6 +4,7 @@ import { hasCode, UsageError } from "../model/errors.js";
 import { listSome, printable } from "../model/text.js";
 import { changesBetween } from "./changes.js";
 import type { Git, GitOptions } from "./git.js";
+import { asBot, BOT } from "./identity.js";
 import { type LocalRepository, userConfigurations } from "./local-repository.js";
 import { linesOf, summarize } from "./objects.js";
 import { KERNEL_FOLDERS } from "./other-projects.js";
@@ -22,9 +23,8 @@ const GENERATED = /\.mod\.c$|^(arch\/\w+\/)?include\/(config|generated)(\/|$)/;
 const SETTINGS = "^core\\.(excludesfile|autocrlf)$";
 /** Each of these would have git write to the user's repository, or start a program. */
 const READ_ONLY = ["core.splitIndex=false", "core.fsmonitor=false", "core.hooksPath=/dev/null"];
-const AUTHOR = { name: "testedby", email: "testedby@localhost" };
 /** It is signed, since the checks should not fault a message that the user never wrote. */
-const MESSAGE = `Uncommitted changes\n\nWhat the work tree has over HEAD.\n\nSigned-off-by: ${AUTHOR.name} <${AUTHOR.email}>\n`;
+const MESSAGE = `Uncommitted changes\n\nWhat the work tree has over HEAD.\n\nSigned-off-by: ${BOT.name} <${BOT.email}>\n`;
 
 /** The work tree as a commit in `git`, made through a copy of the index. Null when it does not differ from HEAD. */
 export async function commitWorkTree(
@@ -36,17 +36,7 @@ export async function commitWorkTree(
   const content = await writeWorkTree(git, tree, head);
   const paths = (await changesBetween(git, head, content)).map(({ path }) => path);
   if (paths.length === 0) return null;
-  // The same edits get the same commit.
-  const identity = {
-    NAME: AUTHOR.name,
-    EMAIL: AUTHOR.email,
-    DATE: `@${(await summarize(git, head)).time} +0000`,
-  };
-  const env = Object.fromEntries(
-    ["AUTHOR", "COMMITTER"].flatMap((role) =>
-      Object.entries(identity).map(([key, value]) => [`GIT_${role}_${key}`, value]),
-    ),
-  );
+  const env = asBot((await summarize(git, head)).time);
   return { commit: await git.text(["commit-tree", "-p", head, content], { input: MESSAGE, env }), paths };
 }
 

@@ -1,5 +1,5 @@
 import type { Person } from "../model/commit.js";
-import type { PostedMessage } from "../model/mail-origin.js";
+import { type PostedMessage, withoutName } from "../model/mail-origin.js";
 import { asListId, listMarks } from "./list-marks.js";
 
 const B4_RELAY = /^devnull[+@].*\bkernel\.org$/;
@@ -17,7 +17,7 @@ export function undoListRewrite(message: Addressed, replyTo: Person[], lists: st
   // The list keeps a Reply-To that the poster wrote, so a second name leaves it open who that was.
   const [poster, another] = replyTo.filter(({ email }) => email.toLowerCase() !== address);
   if (!isList || !postsTo(message) || !poster || another) return from;
-  const names = (text: string): boolean => addressIn(text) === poster.email.toLowerCase();
+  const names = (text: string): boolean => withoutName(text).toLowerCase() === poster.email.toLowerCase();
   return (headers["x-original-from"] ?? []).every(names) ? poster : from;
 }
 
@@ -51,8 +51,4 @@ function b4Address(email: string): string {
 
 function postsTo({ from, headers }: Addressed): boolean {
   return headers["list-post"]?.[0]?.toLowerCase().includes(`<mailto:${from.email.toLowerCase()}>`) ?? false;
-}
-
-function addressIn(text: string): string {
-  return (/<([^<>]*)>\s*$/.exec(text)?.[1] ?? text).toLowerCase();
 }

@@ -30,3 +30,8 @@ export type MailOrigin = z.infer<typeof MailOrigin>;
 export function messagesOf({ cover, parts }: MailOrigin): PostedMessage[] {
   return cover ? [cover, ...parts] : parts;
 }
+
+/** What a header such as List-Id has in angle brackets after a name, or else all of it. */
+export function withoutName(value: string): string {
+  return /<([^<>]*)>\s*$/.exec(value)?.[1] ?? value;
+}

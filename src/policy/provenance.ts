@@ -1,5 +1,5 @@
 import type { Config, ListConfig } from "../config/schema.js";
-import type { PostedMessage } from "../model/mail-origin.js";
+import { type PostedMessage, withoutName } from "../model/mail-origin.js";
 import { withinDomain } from "./addresses.js";
 import { trustedPasses } from "./authentication-results.js";
 
@@ -7,7 +7,7 @@ function bearsListMark(message: PostedMessage, list: ListConfig): boolean {
   const expected = list.listId ?? list.address?.replace("@", ".");
   // With no address there is nothing to compare, and the configuration allows only shadow mode.
   if (!expected) return true;
-  const ids = (message.headers["list-id"] ?? []).map((text) => /<([^<>]*)>\s*$/.exec(text)?.[1] ?? text);
+  const ids = (message.headers["list-id"] ?? []).map(withoutName);
   const addresses = message.headers["x-mailing-list"] ?? [];
   return [...ids, ...addresses].some((mark) => [expected, list.address].includes(mark.trim().toLowerCase()));
 }

@@ -3,6 +3,7 @@ import { setImmediate } from "node:timers/promises";
 import type { Config, ListConfig } from "../config/schema.js";
 import type { Mail } from "../mail/message.js";
 import { messageOf, UsageError } from "../model/errors.js";
+import { withoutName } from "../model/mail-origin.js";
 import { imapSource } from "./imap.js";
 import { handleDueSeries } from "./intake/due.js";
 import { Alarm, type Followed, keepFollowing } from "./intake/follow.js";
@@ -48,8 +49,7 @@ export function mailSources(config: Config, hooks: MailHooks): Source[] {
 function isAnotherLists(mail: Mail, list: ListConfig, lists: ListConfig[]): boolean {
   const mailboxOf = ({ imap }: ListConfig): string =>
     JSON.stringify([imap?.host, imap?.port, imap?.user, imap?.mailbox]);
-  const header = mail.posted.headers["list-id"]?.[0]?.toLowerCase() ?? "";
-  const id = /<([^<>]*)>$/.exec(header)?.[1] ?? header;
+  const id = withoutName(mail.posted.headers["list-id"]?.[0] ?? "").toLowerCase();
   const carries = (one: ListConfig): boolean => id === (one.listId ?? one.address?.replace("@", "."));
   const sharing = lists.filter((other) => other.imap && mailboxOf(other) === mailboxOf(list));
   return !carries(list) && sharing.some(carries);

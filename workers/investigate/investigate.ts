@@ -53,11 +53,13 @@ export async function investigate(
     shared.length > 0
       ? await subject.stage("running the base again", () => unsteadyOnBase(subject, shared))
       : [];
-  const seen = new Set<string>();
-  const isFirst = (symptom: Symptom): boolean =>
-    !seen.has(identityOf(symptom)) && !!seen.add(identityOf(symptom));
+  const isFirst = firstSeen();
   const leads = [tip, ...extra].flatMap((run) =>
-    leadsIn(rig, run, [...(run === tip ? unsteady : []), ...suspectsIn(run)].filter(isFirst)),
+    leadsIn(
+      rig,
+      run,
+      [...(run === tip ? unsteady : []), ...suspectsIn(run)].filter((one) => isFirst(identityOf(one))),
+    ),
   );
   const open = new Set(leads.flatMap(({ symptoms }) => symptoms));
   const [baseStep, tipStep] = [{ step: 0 }, { step: patches.length }];
@@ -162,10 +164,15 @@ async function confirmFixes(
   }
 }
 
+/** Makes a filter that passes each key once, and none of `known`. */
+function firstSeen(known: string[] = []): (key: string) => boolean {
+  const seen = new Set(known);
+  return (key) => !seen.has(key) && !!seen.add(key);
+}
+
 /** A test is listed under the gravest thing that is known of it. */
 function listEachOnce(outcome: Outcome): void {
-  const listed = new Set(outcome.findings.map(({ name }) => name));
-  const isFirst = (name: string): boolean => !listed.has(name) && !!listed.add(name);
+  const isFirst = firstSeen(outcome.findings.map(({ name }) => name));
   outcome.suspects = outcome.suspects.filter(({ name }) => isFirst(name));
   outcome.changes.unconfirmed = outcome.suspects.map(({ name }) => name);
   for (const key of ["flaky", "alreadyFailing"] as const)

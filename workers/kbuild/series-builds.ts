@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { changesBetween } from "../../src/git/changes.js";
+import { asBot } from "../../src/git/identity.js";
 import type { Subject } from "../../src/model/jobs/common.js";
 import type { Point } from "../investigate/rig.js";
 import type { Derived, Workbench } from "../workspace/workbench.js";
@@ -7,8 +8,6 @@ import type { BuildState } from "./build.js";
 
 /** Keeps a long series within what one overlay mount can stack. */
 const MOST_LAYERS = 40;
-
-const COMMITTER = { NAME: "testedby", EMAIL: "testedby@localhost", DATE: "@0 +0000" };
 
 const OUTSIDE_THE_KERNEL = /^(Documentation\/(?!.*Kconfig)|tools\/testing\/|MAINTAINERS$|CREDITS$)/;
 
@@ -89,13 +88,7 @@ export class SeriesBuilds<State = BuildState> {
 
   async #commitWith(step: number, { paths, from }: NonNullable<Point["restore"]>): Promise<string> {
     const { git } = this.bench;
-    const identity = ["AUTHOR", "COMMITTER"].flatMap((role) =>
-      Object.entries(COMMITTER).map(([field, value]) => [`GIT_${role}_${field}`, value]),
-    );
-    const env = {
-      ...Object.fromEntries(identity),
-      GIT_INDEX_FILE: join(await this.bench.newFolder(), "index"),
-    };
+    const env = { ...asBot(0), GIT_INDEX_FILE: join(await this.bench.newFolder(), "index") };
     const input = (await changesBetween(git, this.#commitAt(step), this.#commitAt(from)))
       .filter(({ path }) => paths.includes(path))
       .map(({ mode, blob, path }) => `${mode} ${blob}\t${path}\0`)

@@ -10,14 +10,19 @@ const makefile = (programs: string) => `CFLAGS += -Wall\nTEST_GEN_PROGS := ${pro
 const program = (body: string, include = "") =>
   `${include}#include "../kselftest.h"\n\nint main(void)\n{\n\tksft_print_header();\n\t${body}\n\tksft_finished();\n}\n`;
 
+function selftestRules(yaml: string) {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, "kselftest.yaml"), yaml);
+  return folder;
+}
+
 it("names the kernel patch that breaks a selftest on x86_64", async () => {
   const refuses: Edit = [
     "kernel/sched/membarrier.c",
     "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited();",
     "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited() ?: -EBUSY;",
   ];
-  const rules = scratchFolder();
-  writeFileSync(join(rules, "kselftest.yaml"), 'ties: { membarrier: { run: ["membarrier:*single*"] } }');
+  const rules = selftestRules('ties: { membarrier: { run: ["membarrier:*single*"] } }');
   const series = new KernelSeries()
     .commit("membarrier: refuse a registration", [refuses])
     .commit("Documentation: add a note", [["Documentation/ring.rst", "", "Ring\n====\n"]]);
@@ -64,8 +69,7 @@ it("runs a new collection with its config's module, and builds no kernel for it"
 it("finds build errors and warnings patch by patch, although make hides them", async () => {
   const header = `${SELFTESTS}/futex/include/futextest.h`;
   const source = `${SELFTESTS}/futex/functional/futex_wait.c`;
-  const rules = scratchFolder();
-  writeFileSync(join(rules, "kselftest.yaml"), "collections: { futex: { needs: { hardware: a ring } } }");
+  const rules = selftestRules("collections: { futex: { needs: { hardware: a ring } } }");
   const series = new KernelSeries()
     .commit("selftests: futex: keep a count", [
       [header, "#define _FUTEXTEST_H\n", "#define _FUTEXTEST_H\nstatic int ring;\n"],
@@ -95,8 +99,7 @@ it("finds build errors and warnings patch by patch, although make hides them", a
 it("does not blame a selftest for the old warnings of a header that it is the first to include", async () => {
   const header = `${SELFTESTS}/futex/include/ring.h`;
   const source = `${SELFTESTS}/futex/functional/futex_wait.c`;
-  const rules = scratchFolder();
-  writeFileSync(join(rules, "kselftest.yaml"), "collections: { futex: { needs: { hardware: a ring } } }");
+  const rules = selftestRules("collections: { futex: { needs: { hardware: a ring } } }");
   const series = new KernelSeries()
     .commit("selftests: futex: add a header", [[header, "", "static int ring;\n"]])
     .asBase()
