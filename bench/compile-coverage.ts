@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { loadRules } from "../src/config/rules.js";
 import type { Git } from "../src/git/git.js";
-import { borrowTree } from "../src/git/repository.js";
+import { borrowTree } from "../src/git/repository/repository.js";
 import type { AppliedPatch } from "../src/model/commit.js";
 import { digest } from "../src/model/digest.js";
 import type { Outcome } from "../src/model/outcome.js";

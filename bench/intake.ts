@@ -12,7 +12,7 @@ import type { Submission } from "../src/model/submission.js";
 import { handOverReply } from "../src/sources/intake/replies.js";
 import { type Delivery, takeBatch } from "../src/sources/intake/take.js";
 import { Database } from "../src/store/database.js";
-import { addSubmission } from "../src/store/submissions.js";
+import { addSubmission } from "../src/store/runs/submissions.js";
 
 const START = Date.parse("2026-01-01T00:00:00Z");
 const BATCH = 200;

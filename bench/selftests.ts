@@ -2,7 +2,7 @@
 // Runs on TREE's HEAD every program that the shipped rules can choose for a kernel change, and prints a table.
 import { availableParallelism } from "node:os";
 import { loadRules } from "../src/config/rules.js";
-import { borrowTree } from "../src/git/repository.js";
+import { borrowTree } from "../src/git/repository/repository.js";
 import { type Collection, KselftestTask, SELFTESTS } from "../src/model/jobs/kselftest.js";
 import { emptyOutcome } from "../src/model/outcome.js";
 import { countResults } from "../src/model/test-result.js";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline/promises";
 import { interruptibly } from "../src/cli/interruption.js";
 import { Progress } from "../src/cli/progress.js";
-import { locateRepository } from "../src/git/local-repository.js";
+import { locateRepository } from "../src/git/repository/local-repository.js";
 import { messageOf } from "../src/model/errors.js";
 import { PACKAGE_ROOT } from "../src/model/package-root.js";
 import type { Running } from "./running.js";

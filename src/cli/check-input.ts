@@ -1,5 +1,5 @@
 import { existsSync, statSync } from "node:fs";
-import type { PrerequisiteLookup } from "../git/base-sources.js";
+import type { PrerequisiteLookup } from "../git/base/sources.js";
 import { messageOf, UsageError } from "../model/errors.js";
 import type { Submission } from "../model/submission.js";
 import { listSome, plural, printable } from "../model/text.js";

@@ -1,5 +1,5 @@
 import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.js";
-import type { BaseSources } from "../git/base-sources.js";
+import type { BaseSources } from "../git/base/sources.js";
 import { digest } from "../model/digest.js";
 import { messageOf, UsageError } from "../model/errors.js";
 import type { Outcome } from "../model/outcome.js";
@@ -13,7 +13,7 @@ import { type Result, SeriesFolder } from "../replay/results.js";
 import { type Replayed, seriesLine, summarize, summaryTable } from "../replay/summary.js";
 import { lockFolder } from "../service/lock.js";
 import { checkedRules } from "../service/parts.js";
-import { profileChoice } from "../service/prepare.js";
+import { profileChoice } from "../service/runs/prepare.js";
 import { findSeenPrerequisite } from "../sources/intake/prerequisites.js";
 import { Database } from "../store/database.js";
 import { decide } from "../verdict/decide.js";

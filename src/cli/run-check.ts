@@ -3,7 +3,7 @@ import { missingPrograms, runJob } from "../../workers/run-job.js";
 import { describeMissing } from "../../workers/sandbox/programs.js";
 import { Sandbox } from "../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../workers/workspace/cache.js";
-import { borrowTree, isKernelTree } from "../git/repository.js";
+import { borrowTree, isKernelTree } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
 import { bootsKernel, type Job } from "../model/job.js";
 import type { Outcome } from "../model/outcome.js";

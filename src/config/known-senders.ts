@@ -4,7 +4,7 @@ import { parse } from "yaml";
 import { z } from "zod";
 import { PACKAGE_ROOT } from "../model/package-root.js";
 import type { Config } from "./schema.js";
-import { AddressPattern } from "./sections/manners.js";
+import { AddressPattern } from "./sections/mail-policy.js";
 
 const KnownSenders = z.strictObject({ bots: z.array(AddressPattern), relays: z.array(AddressPattern) });
 export type KnownSenders = z.infer<typeof KnownSenders>;

@@ -13,7 +13,7 @@ import {
 } from "./load-errors.js";
 import { isMapping, resolvePaths } from "./load-walk.js";
 import { Config } from "./schema.js";
-import { mannersProblems } from "./sections/manners.js";
+import { mannersProblems } from "./sections/mail-policy.js";
 import { serviceProblems } from "./sections/service.js";
 import { checkDefaultTrees } from "./sections/trees.js";
 import { readYamlText } from "./yaml-text.js";

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { intakeSettings, listSourceSettings } from "./sections/list-sources.js";
-import { listMannersSettings, mannersSettings } from "./sections/manners.js";
+import { listMannersSettings, mannersSettings } from "./sections/mail-policy.js";
 import { reviewSettings } from "./sections/review.js";
 import { serviceSettings } from "./sections/service.js";
 import { listBaseSettings, treeSettings } from "./sections/trees.js";

@@ -1,6 +1,6 @@
 import type { Rules } from "../config/rules.js";
+import { type BaseSources, placeSubmission } from "../git/apply/place.js";
 import type { Git } from "../git/git.js";
-import { type BaseSources, placeSubmission } from "../git/place.js";
 import { digest } from "../model/digest.js";
 import type { Job, Task } from "../model/job.js";
 import type { Hunt } from "../model/jobs/kunit.js";

@@ -1,6 +1,6 @@
 import picomatch from "picomatch";
 import type { ListConfig } from "../config/schema.js";
-import type { LeaveRule } from "../config/sections/manners.js";
+import type { LeaveRule } from "../config/sections/mail-policy.js";
 import { type Report, showsFault } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 

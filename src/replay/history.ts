@@ -4,7 +4,7 @@ import type { Report } from "../model/report.js";
 import { draftMail } from "../reporters/mail/draft.js";
 import type { Draft } from "../reporters/reporter.js";
 import type { Database } from "../store/database.js";
-import { addSubmission } from "../store/submissions.js";
+import { addSubmission } from "../store/runs/submissions.js";
 import { type EarlierVersion, sinceVersion } from "../verdict/versions.js";
 import type { PastSeries } from "./past-mail.js";
 

@@ -10,8 +10,8 @@ import type { IntakeContext } from "../sources/intake/release.js";
 import { loadSeries } from "../sources/intake/stored.js";
 import { type Delivery, takeBatch } from "../sources/intake/take.js";
 import type { Database } from "../store/database.js";
-import { refusedMessages, untestedSeries } from "../store/intake.js";
-import { getSeries } from "../store/intake-series.js";
+import { refusedMessages, untestedSeries } from "../store/intake/intake.js";
+import { getSeries } from "../store/intake/series.js";
 
 const BATCH = 100;
 const ALL = Number.MAX_SAFE_INTEGER;

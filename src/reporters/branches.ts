@@ -10,7 +10,7 @@ import { CommitId } from "../model/commit.js";
 import { messageOf } from "../model/errors.js";
 import { basicAuthorization } from "../remote/credentials.js";
 import { type GitRemote, runGitRemote } from "../remote/git-remote.js";
-import { branchesPushedBefore, forgetBranch, noteBranch } from "../store/review.js";
+import { branchesPushedBefore, forgetBranch, noteBranch } from "../store/intake/review.js";
 import type { Decision, Draft, Reporter, ReporterContext } from "./reporter.js";
 import { mailedTo, notSent, toSend } from "./review-drafts.js";
 

@@ -3,8 +3,8 @@ import type { Git } from "../git/git.js";
 import { RemoteError } from "../model/remote-error.js";
 import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
-import type { Backlog } from "../store/backlog.js";
 import type { Database } from "../store/database.js";
+import type { Backlog } from "../store/mail/backlog.js";
 
 export interface Decision {
   submission: Submission;

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import type { Config } from "../config/schema.js";
 import type { Git } from "../git/git.js";
 import type { Database } from "../store/database.js";
-import type { Bell } from "./loop.js";
+import type { WakeUp } from "./loop.js";
 
 /** How soon a change that another process made to the store is noticed. */
 export const STORE_POLL_MS = 500;
@@ -15,5 +15,5 @@ export interface ServiceContext {
   log: Logger;
   signal: AbortSignal;
   /** Each is rung by whoever leaves work of that kind in the store. */
-  bells: { runs: Bell; jobs: Bell; outbox: Bell };
+  wakeUps: { runs: WakeUp; jobs: WakeUp; outbox: WakeUp };
 }

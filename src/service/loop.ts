@@ -2,10 +2,10 @@ import type { Logger } from "pino";
 import { messageOf } from "../model/errors.js";
 
 /** Wakes the loops that listen to it, so that none waits out its interval when there is work. */
-export class Bell {
+export class WakeUp {
   readonly #listeners = new Set<() => void>();
 
-  ring(): void {
+  wake(): void {
     for (const listener of [...this.#listeners]) listener();
   }
 
@@ -18,21 +18,21 @@ export class Bell {
 
 export interface LoopOptions {
   everyMs: number;
-  bell?: Bell;
+  wakeUp?: WakeUp;
   signal: AbortSignal;
   log: Logger;
 }
 
-/** Runs `step` now, at each ring and after each interval until the signal aborts. A failing step is logged. */
+/** Runs `step` now, at each wake-up and after each interval until the signal aborts. A failing step is logged. */
 export async function loop(name: string, options: LoopOptions, step: () => unknown): Promise<void> {
-  const { everyMs, bell, signal, log } = options;
+  const { everyMs, wakeUp, signal, log } = options;
   let wake = (): void => {};
   const rouse = (): void => wake();
-  const stopListening = bell?.listen(rouse);
+  const stopListening = wakeUp?.listen(rouse);
   signal.addEventListener("abort", rouse);
   let lastProblem: string | null = null;
   while (!signal.aborted) {
-    // Made before the step, so that a ring during it is not lost.
+    // Made before the step, so that a wake-up during it is not lost.
     const woken = new Promise<void>((resolve) => {
       wake = resolve;
     });
@@ -47,7 +47,7 @@ export async function loop(name: string, options: LoopOptions, step: () => unkno
     const timer = setTimeout(rouse, Math.min(everyMs, 2 ** 31 - 1));
     await woken;
     clearTimeout(timer);
-    // Lets I/O in, however often the bell rings.
+    // Lets I/O in, however often the wakeUp rings.
     await new Promise(setImmediate);
   }
   signal.removeEventListener("abort", rouse);

@@ -7,7 +7,7 @@ import { reviewReporters } from "../reporters/review-reporters.js";
 import { type MailHooks, mailSources } from "../sources/mail-sources.js";
 import { reviewSources } from "../sources/review-sources.js";
 import type { Source } from "../sources/source.js";
-import { profileChoice } from "./prepare.js";
+import { profileChoice } from "./runs/prepare.js";
 
 export function allSources(config: Config, hooks: MailHooks): Source[] {
   return [...mailSources(config, hooks), ...reviewSources(config)];

@@ -3,34 +3,34 @@ import { join } from "node:path";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
 import type { Config } from "../config/schema.js";
-import { openRepository } from "../git/repository.js";
+import { openRepository } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
-import { resetLeases } from "../store/jobs.js";
 import { createStore } from "../store/open.js";
-import { registerSources } from "../store/presence.js";
+import { resetLeases } from "../store/runs/jobs.js";
+import { registerSources } from "../store/runs/presence.js";
 import { startServer } from "../web/server.js";
-import { commandHandler } from "./commands.js";
-import { conclude } from "./conclude.js";
+import { commandHandler } from "./commands/commands.js";
+import { mailStopCodes } from "./commands/stop-codes.js";
 import { type ServiceContext, STORE_POLL_MS } from "./context.js";
-import { Desk } from "./desk.js";
-import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "./dispatch.js";
 import { lockFolder } from "./lock.js";
 import { createLog } from "./log.js";
-import { Bell, loop } from "./loop.js";
-import { Metrics } from "./metrics.js";
-import { serveDestination } from "./outbox.js";
+import { loop, WakeUp } from "./loop.js";
 import { allReporters, allSources, checkedRules } from "./parts.js";
-import { prepareInService } from "./prepare.js";
-import { connectRedis, startPrivateRedis } from "./redis.js";
-import { clearStaleLocks } from "./repository-upkeep.js";
-import { enforceRetention } from "./retention.js";
-import { advanceRuns, type RunSteps } from "./runs.js";
+import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "./queue/dispatch.js";
+import { connectRedis, startPrivateRedis } from "./queue/redis.js";
+import { Scheduler } from "./queue/scheduler.js";
+import { conclude } from "./runs/conclude.js";
+import { prepareInService } from "./runs/prepare.js";
+import { advanceRuns, type RunSteps } from "./runs/runs.js";
+import { Trees } from "./runs/trees.js";
+import { withdrawUnpublished } from "./runs/withdrawal.js";
+import { serveDestination } from "./sending/outbox.js";
 import { type Shutdown, shutdownOnSignals } from "./shutdown.js";
 import { followSources } from "./sources.js";
-import { readStatus } from "./status.js";
-import { mailStopCodes } from "./stop-codes.js";
-import { Trees } from "./trees.js";
-import { withdrawUnpublished } from "./withdrawal.js";
+import { Metrics } from "./status/metrics.js";
+import { readStatus } from "./status/status.js";
+import { clearStaleLocks } from "./upkeep/repository.js";
+import { enforceRetention } from "./upkeep/retention.js";
 import { abilitiesOf } from "./worker/abilities.js";
 import { builderFor, openSandbox } from "./worker/builder.js";
 import { runWorker, type WorkerOptions } from "./worker/worker.js";
@@ -65,13 +65,13 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
   const redis = await openRedis(context, defer);
 
   const trees = new Trees(context, rules);
-  const desk = new Desk(context, () => trees.toWarm);
+  const scheduler = new Scheduler(context, () => trees.toWarm);
   const metrics = new Metrics();
   registerSources(database, [...sources, ...trees.sources, REDIS_AS_SOURCE]);
   resetLeases(database, LOCAL_WORKER);
   const { app, url } = await startServer({
     ...context,
-    desk,
+    scheduler,
     problems: () => readStatus(database, config).problems,
     metrics: () => metrics.render(readStatus(database, config)),
   });
@@ -94,7 +94,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
     trees.ready.then(() => advanceRuns(context, steps)),
     dispatchJobs(context, redis),
     watchRedis(context, redis),
-    loop("watching the workers", { ...context, everyMs: STORE_POLL_MS }, () => desk.sweep()),
+    loop("watching the workers", { ...context, everyMs: STORE_POLL_MS }, () => scheduler.sweep()),
     ...reporters.map((reporter) => serveDestination(context, reporter)),
     mailStopCodes(context),
     loop("pruning", { ...context, everyMs: config.retention.every * 1000 }, () => enforceRetention(context)),
@@ -102,7 +102,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
 
   // The rest goes on while the worker drains, so that what it finishes is still decided and stored.
   try {
-    if (local) await runWorker({ ...local, ...shutdown, desk, redis, log });
+    if (local) await runWorker({ ...local, ...shutdown, scheduler, redis, log });
     else if (!shutdown.drain.aborted) await once(shutdown.drain, "abort");
   } finally {
     running.abort();
@@ -135,7 +135,7 @@ async function openState(
     git,
     log,
     signal,
-    bells: { runs: new Bell(), jobs: new Bell(), outbox: new Bell() },
+    wakeUps: { runs: new WakeUp(), jobs: new WakeUp(), outbox: new WakeUp() },
   };
 }
 

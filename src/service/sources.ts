@@ -1,8 +1,8 @@
 import { messageOf } from "../model/errors.js";
 import type { Source, SourceContext } from "../sources/source.js";
-import { noteSource } from "../store/presence.js";
-import { requestRetest } from "../store/requests.js";
-import { addSubmission } from "../store/submissions.js";
+import { noteSource } from "../store/runs/presence.js";
+import { requestRetest } from "../store/runs/requests.js";
+import { addSubmission } from "../store/runs/submissions.js";
 import type { ServiceContext } from "./context.js";
 import { loop } from "./loop.js";
 
@@ -27,7 +27,7 @@ export async function followSources(context: ServiceContext, sources: Source[]):
 
 function contextFor(
   source: Source,
-  { database, git, signal, bells, ...context }: ServiceContext,
+  { database, git, signal, wakeUps, ...context }: ServiceContext,
 ): SourceContext {
   const log = context.log.child({ source: source.name });
   return {
@@ -38,11 +38,11 @@ function contextFor(
     submit(submission, succession): void {
       if (!addSubmission(database, submission, Date.now(), succession)) return;
       log.info({ series: submission.id, title: submission.title, version: submission.version }, "received");
-      bells.runs.ring();
+      wakeUps.runs.wake();
     },
     retest(submissionId, requestedBy): void {
       requestRetest(database, submissionId, { requestedBy });
-      bells.runs.ring();
+      wakeUps.runs.wake();
     },
     reportHealth: (problem) => noteSource(database, source.name, problem),
   };

@@ -2,7 +2,7 @@ import type { GerritConfig } from "../config/sections/review.js";
 import { digest } from "../model/digest.js";
 import type { Submission } from "../model/submission.js";
 import { type Account, type Change, GerritClient, type Message } from "../remote/gerrit.js";
-import { reviewHead, saveReviewHead } from "../store/review.js";
+import { reviewHead, saveReviewHead } from "../store/intake/review.js";
 import { fetchProposal, probeBranches, releaseOthers } from "./review-commits.js";
 import { pollReviews, takeEach } from "./review-poll.js";
 import type { Source, SourceContext } from "./source.js";

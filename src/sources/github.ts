@@ -3,7 +3,7 @@ import type { GitHubConfig } from "../config/sections/review.js";
 import { CommitId } from "../model/commit.js";
 import { digest } from "../model/digest.js";
 import { GitHubClient, ownerAndName } from "../remote/github.js";
-import { reviewHead, saveReviewHead } from "../store/review.js";
+import { reviewHead, saveReviewHead } from "../store/intake/review.js";
 import { fetchProposal, probeBranches, releaseOthers } from "./review-commits.js";
 import { pollReviews, takeEach } from "./review-poll.js";
 import type { Source, SourceContext } from "./source.js";

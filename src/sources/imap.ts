@@ -71,8 +71,8 @@ class ImapReader {
     const { signal } = this.context;
     const client = await connectImap(this.settings, signal);
     const alarm = new Alarm();
-    client.on("exists", () => alarm.ring());
-    client.on("close", () => alarm.ring());
+    client.on("exists", () => alarm.wake());
+    client.on("close", () => alarm.wake());
     try {
       this.cursor.reload();
       while (!signal.aborted) {

@@ -2,7 +2,7 @@ import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Git, GitError } from "../git/git.js";
-import { openRepository } from "../git/repository.js";
+import { openRepository } from "../git/repository/repository.js";
 import { LIMITS, TOO_LARGE } from "../mail/limits.js";
 import type { Delivery } from "./intake/take.js";
 

@@ -2,7 +2,7 @@ import type { Logger } from "pino";
 import type { Git } from "../git/git.js";
 import type { Submission } from "../model/submission.js";
 import type { Database } from "../store/database.js";
-import type { Succession } from "../store/submissions.js";
+import type { Succession } from "../store/runs/submissions.js";
 
 /** What the coordinator offers a source. Its calls are synchronous, to share the cursor's transaction. */
 export interface SourceContext {

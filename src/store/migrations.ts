@@ -1,7 +1,7 @@
 import { UsageError } from "../model/errors.js";
 import type { Database } from "./database.js";
 import { INTAKE_TABLES } from "./tables/intake.js";
-import { MANNERS_TABLES } from "./tables/manners.js";
+import { MANNERS_TABLES } from "./tables/mail-policy.js";
 import { REVIEW_TABLES } from "./tables/review.js";
 import { RUN_TABLES } from "./tables/runs.js";
 import { INTAKE_UPGRADE } from "./upgrades/intake.js";

@@ -1,12 +1,12 @@
 import { UsageError } from "../model/errors.js";
 import type { Submission } from "../model/submission.js";
 import { plural } from "../model/text.js";
-import { approveSubmission } from "./approval.js";
 import type { Database } from "./database.js";
-import { OptOuts } from "./opt-outs.js";
-import { cancelSubmission, requestRetest } from "./requests.js";
-import { latestRun } from "./runs.js";
-import { getSubmission, submissionOfMessage } from "./submissions.js";
+import { approveSubmission } from "./mail/approval.js";
+import { OptOuts } from "./mail/opt-outs.js";
+import { cancelSubmission, requestRetest } from "./runs/requests.js";
+import { latestRun } from "./runs/runs.js";
+import { getSubmission, submissionOfMessage } from "./runs/submissions.js";
 
 export const ACTIONS = ["retest", "approve", "cancel", "stop", "start"] as const;
 

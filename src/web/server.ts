@@ -3,7 +3,7 @@ import type { Logger } from "pino";
 import type { Config } from "../config/schema.js";
 import type { Git } from "../git/git.js";
 import { hasCode, messageOf, UsageError } from "../model/errors.js";
-import type { JobDesk } from "../model/job-desk.js";
+import type { JobScheduler } from "../model/scheduler.js";
 import type { Database } from "../store/database.js";
 import { registerDashboard } from "./dashboard/register.js";
 import { workerApi } from "./worker-api.js";
@@ -13,14 +13,14 @@ export interface ServerParts {
   database: Database;
   git: Git;
   log: Logger;
-  desk: JobDesk;
+  scheduler: JobScheduler;
   problems(): string[];
   metrics(): Promise<string>;
 }
 
 /** Listens, and returns the server with the URL at which it does. */
 export async function startServer(parts: ServerParts): Promise<{ app: FastifyInstance; url: string }> {
-  const { config, git, desk, log } = parts;
+  const { config, git, scheduler, log } = parts;
   const app = Fastify({ forceCloseConnections: true });
   app.addHook("onError", async (request, _reply, error) => {
     if ((error.statusCode ?? 500) >= 500)
@@ -33,7 +33,7 @@ export async function startServer(parts: ServerParts): Promise<{ app: FastifyIns
   app.get("/metrics", async (_request, reply) =>
     reply.type("text/plain; version=0.0.4; charset=utf-8").send(await parts.metrics()),
   );
-  await app.register(workerApi, { prefix: "/worker", desk, git, token: config.workers.token });
+  await app.register(workerApi, { prefix: "/worker", scheduler, git, token: config.workers.token });
 
   registerDashboard(app, { config, database: parts.database });
 

@@ -4,8 +4,8 @@ import { z } from "zod";
 import type { Secret } from "../config/values.js";
 import type { Git } from "../git/git.js";
 import { UsageError } from "../model/errors.js";
-import { type JobDesk, Ticket, WorkerInfo } from "../model/job-desk.js";
 import { Outcome } from "../model/outcome.js";
+import { type JobScheduler, Ticket, WorkerInfo } from "../model/scheduler.js";
 import { bearerToken, isToken } from "./token.js";
 
 const MOST_BODY_BYTES = 128 * 1024 ** 2;
@@ -14,13 +14,13 @@ const MOST_GIT_REQUEST_BYTES = 8 * 1024 ** 2;
 const Held = z.object({ ticket: Ticket });
 
 export interface WorkerApi {
-  desk: JobDesk;
+  scheduler: JobScheduler;
   git: Git;
   token: Secret | undefined;
 }
 
 /** The routes under /worker: jobs, commits and logs for workers on other hosts. */
-export async function workerApi(app: FastifyInstance, { desk, git, token }: WorkerApi): Promise<void> {
+export async function workerApi(app: FastifyInstance, { scheduler, git, token }: WorkerApi): Promise<void> {
   app.addHook("onRequest", async (request, reply) => {
     if (!token)
       return reply.code(403).send({ error: "set workers.token in its configuration to admit workers" });
@@ -34,22 +34,22 @@ export async function workerApi(app: FastifyInstance, { desk, git, token }: Work
       .send({ error: error.message });
   });
 
-  app.post("/offer", ({ body }) => desk.offer(z.object({ worker: WorkerInfo }).parse(body).worker));
+  app.post("/offer", ({ body }) => scheduler.offer(z.object({ worker: WorkerInfo }).parse(body).worker));
   app.post("/claim", async ({ body }) => {
     const { ticket, workerName } = Held.extend({ workerName: WorkerInfo.shape.name }).parse(body);
-    return { job: await desk.claim(ticket, workerName) };
+    return { job: await scheduler.claim(ticket, workerName) };
   });
   app.post("/progress", async ({ body }) => {
     const { ticket, stage } = Held.extend({ stage: z.string().nullable() }).parse(body);
-    return { wanted: await desk.progress(ticket, stage?.slice(0, 200) ?? null) };
+    return { wanted: await scheduler.progress(ticket, stage?.slice(0, 200) ?? null) };
   });
   app.post("/release", async ({ body }) => {
-    await desk.release(Held.parse(body).ticket);
+    await scheduler.release(Held.parse(body).ticket);
     return {};
   });
   app.post("/finish", { bodyLimit: MOST_BODY_BYTES }, async ({ body }) => {
     const { ticket, outcome } = Held.extend({ outcome: Outcome }).parse(body);
-    await desk.finish(ticket, outcome);
+    await scheduler.finish(ticket, outcome);
     return {};
   });
   serveGit(app, git);

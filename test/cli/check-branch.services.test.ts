@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { branchWork } from "../../src/cli/check-commits.js";
-import { borrowTree } from "../../src/git/repository.js";
+import { borrowTree } from "../../src/git/repository/repository.js";
 import { bareCopy, cloneOf, run } from "../git/clone.js";
 import { kernel } from "../git/series.js";
 import { testedby } from "../support/cli.js";

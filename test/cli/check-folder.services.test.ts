@@ -2,7 +2,7 @@ import { readdirSync, rmSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { readCheckInput } from "../../src/cli/check-input.js";
-import { borrowTree } from "../../src/git/repository.js";
+import { borrowTree } from "../../src/git/repository/repository.js";
 import { run } from "../git/clone.js";
 import { kernel } from "../git/series.js";
 import { scratchFolder } from "../support/scratch.js";

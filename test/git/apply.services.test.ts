@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { borrowTree } from "../../src/git/repository.js";
+import { borrowTree } from "../../src/git/repository/repository.js";
 import { scratchFolder } from "../support/scratch.js";
 import { kernel, patch, patchesOn, place, placeOn, series, source } from "./series.js";
 

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { Config } from "../../src/config/schema.js";
-import { Mirror } from "../../src/git/mirror.js";
-import { borrowTree, openRepository } from "../../src/git/repository.js";
+import { Mirror } from "../../src/git/repository/mirror.js";
+import { borrowTree, openRepository } from "../../src/git/repository/repository.js";
 import { scratchFolder } from "../support/scratch.js";
 import { kernel, patch, patchesOn, place, placeOn, series, source } from "./series.js";
 

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { filesOf } from "../../src/git/diff.js";
-import { firstMismatch } from "../../src/git/hunk-match.js";
+import { filesOf } from "../../src/git/apply/diff.js";
+import { firstMismatch } from "../../src/git/apply/hunk-match.js";
 
 const read = (diff: string) => filesOf({ diffBase64: Buffer.from(diff).toString("base64") });
 

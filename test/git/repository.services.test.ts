@@ -5,10 +5,10 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest";
 import { Config } from "../../src/config/schema.js";
-import { ensureCommits } from "../../src/git/ensure-commits.js";
-import { Mirror } from "../../src/git/mirror.js";
-import { borrowTree, isKernelTree, openRepository } from "../../src/git/repository.js";
-import { pruneSeriesBranches, setSeriesBranch } from "../../src/git/series-branches.js";
+import { ensureCommits } from "../../src/git/repository/ensure-commits.js";
+import { Mirror } from "../../src/git/repository/mirror.js";
+import { borrowTree, isKernelTree, openRepository } from "../../src/git/repository/repository.js";
+import { pruneSeriesBranches, setSeriesBranch } from "../../src/git/repository/series-branches.js";
 import { scratchFolder } from "../support/scratch.js";
 import { kernel, patchesOn, place, placeOn, series, source } from "./series.js";
 

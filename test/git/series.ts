@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { placeSubmission } from "../../src/git/place.js";
-import { borrowTree } from "../../src/git/repository.js";
+import { placeSubmission } from "../../src/git/apply/place.js";
+import { borrowTree } from "../../src/git/repository/repository.js";
 import { digest } from "../../src/model/digest.js";
 import { Placement } from "../../src/model/placement.js";
 import { type Files, TestRepository } from "../support/repository.js";

@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { filesOf } from "../../src/git/diff.js";
+import { filesOf } from "../../src/git/apply/diff.js";
 import { readCommitMessage } from "../../src/mail/commit-message.js";
 import { cutDiff, diffStart } from "../../src/mail/diff.js";
 import { RefusedMessage } from "../../src/mail/limits.js";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { loadKnownSenders } from "../../src/config/known-senders.js";
-import { mannersProblems } from "../../src/config/sections/manners.js";
+import { mannersProblems } from "../../src/config/sections/mail-policy.js";
 import { matchesAddress } from "../../src/policy/addresses.js";
 import { audienceFor } from "../../src/policy/audience.js";
 import { AUTHOR, aBase, aConfig, aSeries, LIST } from "../support/mailed-series.js";

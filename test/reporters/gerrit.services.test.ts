@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { reviewSettings } from "../../src/config/sections/review.js";
 import { gerritReporter } from "../../src/reporters/gerrit/reporter.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 import { CONTRIBUTOR, GerritStandIn } from "../support/gerrit.js";
 import { aDecision, botRepository, secretFile, send } from "../support/review-context.js";
 import { aFinding } from "../support/review-reports.js";

@@ -1,12 +1,12 @@
 import { generateKeyPairSync } from "node:crypto";
 import { dkimSign } from "mailauth/lib/dkim/sign.js";
 import { expect, it } from "vitest";
-import { commandHandler } from "../../src/service/commands.js";
-import { CommandLog } from "../../src/store/command-log.js";
+import { commandHandler } from "../../src/service/commands/commands.js";
 import { Database } from "../../src/store/database.js";
-import { MailLedger } from "../../src/store/mail-ledger.js";
-import { OptOuts } from "../../src/store/opt-outs.js";
-import { attemptsOf } from "../../src/store/series-history.js";
+import { CommandLog } from "../../src/store/mail/command-log.js";
+import { MailLedger } from "../../src/store/mail/ledger.js";
+import { OptOuts } from "../../src/store/mail/opt-outs.js";
+import { attemptsOf } from "../../src/store/views/series-history.js";
 import { storeSeries } from "../support/filled-store.js";
 import { AUTHOR, aConfig, aMessage, aSeries, silentLog } from "../support/mailed-series.js";
 

@@ -3,12 +3,12 @@ import { pino } from "pino";
 import { onTestFinished, vi } from "vitest";
 import { Config } from "../../src/config/schema.js";
 import { emptyOutcome } from "../../src/model/outcome.js";
-import { conclude } from "../../src/service/conclude.js";
-import { Bell } from "../../src/service/loop.js";
+import { WakeUp } from "../../src/service/loop.js";
+import { conclude } from "../../src/service/runs/conclude.js";
 import { Database } from "../../src/store/database.js";
-import { saveOutcome } from "../../src/store/outcomes.js";
-import { latestRun, startRun } from "../../src/store/runs.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { saveOutcome } from "../../src/store/runs/outcomes.js";
+import { latestRun, startRun } from "../../src/store/runs/runs.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 
 export const commit = (digit) => String(digit).repeat(40);
 
@@ -26,7 +26,7 @@ export function serviceContext(settings = {}) {
     database: new Database(":memory:"),
     log: pino({ level: "silent" }),
     signal: controller.signal,
-    bells: { runs: new Bell(), jobs: new Bell(), outbox: new Bell() },
+    wakeUps: { runs: new WakeUp(), jobs: new WakeUp(), outbox: new WakeUp() },
   };
 }
 

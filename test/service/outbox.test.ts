@@ -1,10 +1,10 @@
 import { expect, it, vi } from "vitest";
 import { RemoteError } from "../../src/model/remote-error.js";
-import { serveDestination } from "../../src/service/outbox.js";
-import { approveSubmission } from "../../src/store/approval.js";
-import { oweAnswers } from "../../src/store/outbox.js";
-import { latestRun } from "../../src/store/runs.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { serveDestination } from "../../src/service/sending/outbox.js";
+import { approveSubmission } from "../../src/store/mail/approval.js";
+import { oweAnswers } from "../../src/store/mail/outbox.js";
+import { latestRun } from "../../src/store/runs/runs.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 import { decided, serviceContext, submission, until } from "./fixtures.js";
 
 function reporter(context, destination, { disposition = () => "send", deliver = () => {} } = {}) {
@@ -49,7 +49,7 @@ it("sends a held answer once it is approved, and never a recorded or a supersede
 
   addSubmission(context.database, submission("new", { lineage: "old", version: 2 }));
   for (const id of Object.keys(dispositions)) approveSubmission(context.database, id);
-  context.bells.outbox.ring();
+  context.wakeUps.outbox.wake();
 
   await until(() =>
     expect(states(context)).toEqual({ held: "sent", recorded: "recorded", old: "cancelled" }),
@@ -87,7 +87,7 @@ it("tries no destination while the try cannot be recorded", async () => {
   expect(sent).toEqual([]);
 
   database.exec("PRAGMA query_only = 0");
-  context.bells.outbox.ring();
+  context.wakeUps.outbox.wake();
 
   await until(() => expect(states(context)).toEqual({ a: "sent" }));
   expect(sent).toEqual(["a"]);

@@ -1,16 +1,16 @@
 import { once } from "node:events";
 import { pino } from "pino";
 import { afterAll, expect, it, onTestFinished } from "vitest";
-import { conclude } from "../../src/service/conclude.js";
-import { Desk } from "../../src/service/desk.js";
-import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "../../src/service/dispatch.js";
-import { connectRedis, startPrivateRedis } from "../../src/service/redis.js";
-import { advanceRuns } from "../../src/service/runs.js";
+import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "../../src/service/queue/dispatch.js";
+import { connectRedis, startPrivateRedis } from "../../src/service/queue/redis.js";
+import { Scheduler } from "../../src/service/queue/scheduler.js";
+import { conclude } from "../../src/service/runs/conclude.js";
+import { advanceRuns } from "../../src/service/runs/runs.js";
 import { VERSION } from "../../src/service/version.js";
 import { runWorker } from "../../src/service/worker/worker.js";
-import { registerSources, sourceHealth } from "../../src/store/presence.js";
-import { cancelSubmission } from "../../src/store/requests.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { registerSources, sourceHealth } from "../../src/store/runs/presence.js";
+import { cancelSubmission } from "../../src/store/runs/requests.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 import { passing, prepared, serviceContext, stateOf, submission, until } from "./fixtures.js";
 
 const server = await startPrivateRedis();
@@ -22,7 +22,7 @@ async function start(tasks = {}) {
   const { database, log } = context;
   const redis = await connectRedis(server, pino({ level: "silent" }));
   await redis.flushall();
-  const desk = new Desk(context);
+  const scheduler = new Scheduler(context);
   const ending = new AbortController();
   const own = { ...context, signal: ending.signal };
   const parts = [
@@ -46,7 +46,7 @@ async function start(tasks = {}) {
     async submit(...list) {
       for (const series of list) {
         addSubmission(database, series);
-        context.bells.runs.ring();
+        context.wakeUps.runs.wake();
         await until(() => expect(stateOf(database, series.id).state).not.toBe("waiting"));
       }
     },
@@ -58,7 +58,7 @@ async function start(tasks = {}) {
         });
       const running = runWorker({
         info: { name, version: VERSION, slots: 1, programs: ["gcc"], only: [], ...info },
-        ...{ desk, redis, builder: { run }, log, drain: ending.signal, stop: ending.signal, ...signals },
+        ...{ scheduler, redis, builder: { run }, log, drain: ending.signal, stop: ending.signal, ...signals },
       });
       parts.push(running);
       return running;

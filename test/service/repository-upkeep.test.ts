@@ -1,11 +1,11 @@
 import { utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { openRepository } from "../../src/git/repository.js";
-import { clearStaleLocks } from "../../src/service/repository-upkeep.js";
-import { enforceRetention } from "../../src/service/retention.js";
-import { cancelSubmission } from "../../src/store/requests.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { openRepository } from "../../src/git/repository/repository.js";
+import { clearStaleLocks } from "../../src/service/upkeep/repository.js";
+import { enforceRetention } from "../../src/service/upkeep/retention.js";
+import { cancelSubmission } from "../../src/store/runs/requests.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 import { scratchFolder } from "../support/scratch.js";
 import { serviceContext, submission } from "./fixtures.js";
 

@@ -1,10 +1,10 @@
 import { cpSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { backUp } from "../../src/service/backup.js";
+import { backUp } from "../../src/service/upkeep/backup.js";
+import { OptOuts } from "../../src/store/mail/opt-outs.js";
 import { createStore, storePath } from "../../src/store/open.js";
-import { OptOuts } from "../../src/store/opt-outs.js";
-import { cancelSubmission, requestRetest } from "../../src/store/requests.js";
+import { cancelSubmission, requestRetest } from "../../src/store/runs/requests.js";
 import { testedby } from "../support/cli.js";
 import { AUTHOR, aSeries } from "../support/mailed-series.js";
 import { oweMail, postOffice } from "../support/post-office.js";

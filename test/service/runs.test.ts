@@ -1,7 +1,7 @@
 import { expect, it, vi } from "vitest";
-import { advanceRuns } from "../../src/service/runs.js";
-import { latestRun } from "../../src/store/runs.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { advanceRuns } from "../../src/service/runs/runs.js";
+import { latestRun } from "../../src/store/runs/runs.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 import { decided, prepared, serviceContext, submission, until } from "./fixtures.js";
 
 it.each([

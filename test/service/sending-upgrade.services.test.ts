@@ -1,10 +1,10 @@
 import Libsql from "libsql";
 import { expect, it } from "vitest";
-import { approveSubmission } from "../../src/store/approval.js";
+import { approveSubmission } from "../../src/store/mail/approval.js";
 import { createStore, storePath } from "../../src/store/open.js";
-import { addRun } from "../../src/store/runs.js";
+import { addRun } from "../../src/store/runs/runs.js";
 import { INTAKE_TABLES } from "../../src/store/tables/intake.js";
-import { MANNERS_TABLES } from "../../src/store/tables/manners.js";
+import { MANNERS_TABLES } from "../../src/store/tables/mail-policy.js";
 import { REVIEW_TABLES } from "../../src/store/tables/review.js";
 import { RUN_TABLES } from "../../src/store/tables/runs.js";
 import { aSeries } from "../support/mailed-series.js";

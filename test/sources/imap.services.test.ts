@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, it, onTestFinished } from "vitest";
 import { LIMITS } from "../../src/mail/limits.js";
-import { refusedMessages } from "../../src/store/intake.js";
+import { refusedMessages } from "../../src/store/intake/intake.js";
 import { testDovecot } from "../support/dovecot.js";
 import { eventually, Following } from "../support/mail-sources.js";
 import { letter, mailing, mboxOf, NOON, patchLetter } from "../support/mailings.js";

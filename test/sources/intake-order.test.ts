@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { untestedSeries } from "../../src/store/intake.js";
+import { untestedSeries } from "../../src/store/intake/intake.js";
 import { Intake } from "../support/intake.js";
 import { letter, mailing, patchLetter, shortId } from "../support/mailings.js";
 import { scratchFolder } from "../support/scratch.js";

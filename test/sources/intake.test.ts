@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
 import { findSeenPrerequisite } from "../../src/sources/intake/prerequisites.js";
-import { pruneIntake, refusedMessages, untestedSeries } from "../../src/store/intake.js";
+import { pruneIntake, refusedMessages, untestedSeries } from "../../src/store/intake/intake.js";
 import { Intake } from "../support/intake.js";
 import { mailing, patchLetter } from "../support/mailings.js";
 

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { untestedSeries } from "../../src/store/intake.js";
+import { untestedSeries } from "../../src/store/intake/intake.js";
 import { eventually, Following } from "../support/mail-sources.js";
 import { mailing, NOON, patchLetter } from "../support/mailings.js";
 import { PublicInbox } from "../support/public-inbox.js";

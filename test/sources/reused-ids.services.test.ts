@@ -3,7 +3,7 @@ import { assemble } from "../../src/mail/assemble.js";
 import { parseMail } from "../../src/mail/message.js";
 import { findSeenPrerequisite } from "../../src/sources/intake/prerequisites.js";
 import { findSubmission } from "../../src/store/operations.js";
-import { submissionOfMessage } from "../../src/store/submissions.js";
+import { submissionOfMessage } from "../../src/store/runs/submissions.js";
 import { inEveryOrder, LISTS, MARK, posting, watching } from "../support/list-mail.js";
 import { letter, mailing } from "../support/mailings.js";
 

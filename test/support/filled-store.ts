@@ -1,11 +1,11 @@
 import Fastify from "fastify";
 import { digest } from "../../src/model/digest.js";
 import { emptyOutcome } from "../../src/model/outcome.js";
-import { oweAnswers, saveDraft } from "../../src/store/outbox.js";
-import { saveOutcome } from "../../src/store/outcomes.js";
-import { saveReport } from "../../src/store/reports.js";
-import { latestRun, startRun } from "../../src/store/runs.js";
-import { addSubmission } from "../../src/store/submissions.js";
+import { oweAnswers, saveDraft } from "../../src/store/mail/outbox.js";
+import { saveOutcome } from "../../src/store/runs/outcomes.js";
+import { saveReport } from "../../src/store/runs/reports.js";
+import { latestRun, startRun } from "../../src/store/runs/runs.js";
+import { addSubmission } from "../../src/store/runs/submissions.js";
 import { registerDashboard } from "../../src/web/dashboard/register.js";
 import { aBase } from "./mailed-series.js";
 import { aReport } from "./review-reports.js";

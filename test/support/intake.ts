@@ -3,7 +3,7 @@ import type { Submission } from "../../src/model/submission.js";
 import { handleDueSeries } from "../../src/sources/intake/due.js";
 import { takeBatch } from "../../src/sources/intake/take.js";
 import { Database } from "../../src/store/database.js";
-import { addSubmission, getSubmission } from "../../src/store/submissions.js";
+import { addSubmission, getSubmission } from "../../src/store/runs/submissions.js";
 import { silentLog } from "./mailed-series.js";
 import { NOON } from "./mailings.js";
 

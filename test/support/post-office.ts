@@ -2,14 +2,14 @@ import { setMaxListeners } from "node:events";
 import { expect, onTestFinished } from "vitest";
 import { startSmtpSink } from "../../demo/smtp-sink.js";
 import { mailReporter } from "../../src/reporters/mail/reporter.js";
-import { commandHandler } from "../../src/service/commands.js";
-import { Bell } from "../../src/service/loop.js";
-import { serveDestination } from "../../src/service/outbox.js";
-import { mailStopCodes } from "../../src/service/stop-codes.js";
+import { commandHandler } from "../../src/service/commands/commands.js";
+import { mailStopCodes } from "../../src/service/commands/stop-codes.js";
+import { WakeUp } from "../../src/service/loop.js";
+import { serveDestination } from "../../src/service/sending/outbox.js";
+import { oweAnswers } from "../../src/store/mail/outbox.js";
 import { createStore } from "../../src/store/open.js";
-import { oweAnswers } from "../../src/store/outbox.js";
-import { latestRun } from "../../src/store/runs.js";
-import { answersOf } from "../../src/store/series-history.js";
+import { latestRun } from "../../src/store/runs/runs.js";
+import { answersOf } from "../../src/store/views/series-history.js";
 import { until } from "../service/fixtures.js";
 import { storeSeries } from "./filled-store.js";
 import { aConfig, aSeries, silentLog } from "./mailed-series.js";
@@ -28,7 +28,7 @@ export function oweMail(database, series = aSeries(), report = FAIL) {
 export async function postOffice(sinkOptions = {}) {
   const sink = await startSmtpSink(sinkOptions);
   const state = scratchFolder();
-  const bells = { outbox: new Bell() };
+  const wakeUps = { outbox: new WakeUp() };
   const office = {
     sink,
     state,
@@ -44,7 +44,7 @@ export async function postOffice(sinkOptions = {}) {
       const config = aConfig({ mode: "list", ...list }, { smtp, ...settings });
       const running = new AbortController();
       setMaxListeners(0, running.signal);
-      const context = { config, database: office.database, log: silentLog, signal: running.signal, bells };
+      const context = { config, database: office.database, log: silentLog, signal: running.signal, wakeUps };
       const loops = [serveDestination(context, mailReporter(config)), mailStopCodes(context)];
       office.config = config;
       office.handle = commandHandler(context);
@@ -58,7 +58,7 @@ export async function postOffice(sinkOptions = {}) {
     answers: (shape, series = aSeries()) =>
       until(() => {
         office.database.run("UPDATE outbox SET due_at = 0");
-        bells.outbox.ring();
+        wakeUps.outbox.wake();
         expect(answersOf(office.database, series.id)).toMatchObject(shape);
       }, 20_000),
 

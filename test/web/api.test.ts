@@ -1,7 +1,7 @@
 import { expect, it, vi } from "vitest";
 import { Database } from "../../src/store/database.js";
-import { addRefusal } from "../../src/store/intake.js";
-import { requestRetest } from "../../src/store/requests.js";
+import { addRefusal } from "../../src/store/intake/intake.js";
+import { requestRetest } from "../../src/store/runs/requests.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { aConfig, aSeries } from "../support/mailed-series.js";
 import { aFinding } from "../support/review-reports.js";

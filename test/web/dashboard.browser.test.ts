@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { chromium } from "playwright-core";
 import { afterAll, describe, expect, it, onTestFinished, vi } from "vitest";
-import { CommandLog } from "../../src/store/command-log.js";
 import { Database } from "../../src/store/database.js";
-import { requestRetest } from "../../src/store/requests.js";
+import { CommandLog } from "../../src/store/mail/command-log.js";
+import { requestRetest } from "../../src/store/runs/requests.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { aConfig, aSeries } from "../support/mailed-series.js";
 import { aFinding } from "../support/review-reports.js";

@@ -65,8 +65,8 @@ async function init({ config: file, list, tree, inbox, since }: InitOptions): Pr
 
 /** A tree that cannot be followed yet is no reason to write no file, since the fix may belong there. */
 async function examineTree(path: string): Promise<{ sentence: string; published?: string }> {
-  const { locateRepository } = await import("../../git/local-repository.js");
-  const { describeFollowed, findPublished } = await import("../../git/published.js");
+  const { locateRepository } = await import("../../git/repository/local-repository.js");
+  const { describeFollowed, findPublished } = await import("../../git/repository/published.js");
   try {
     const tree = await locateRepository(path);
     const followed = await findPublished(tree, "HEAD", { setUpAt: Number.POSITIVE_INFINITY });

@@ -13,8 +13,8 @@ export function register(program: Command): void {
       const { loadConfig } = await import("../../config/load.js");
       const { openStore } = await import("../../store/open.js");
       const { lockFolder } = await import("../../service/lock.js");
-      const { readStatus } = await import("../../service/status.js");
-      const { describeStatus } = await import("../../service/status-text.js");
+      const { readStatus } = await import("../../service/status/status.js");
+      const { describeStatus } = await import("../../service/status/text.js");
       const config = loadConfig(options.config);
       const status = readStatus(openStore(config.stateDirectory), config);
       const unlock = lockFolder(config.stateDirectory);

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { AppliedPatch } from "../../model/commit.js";
 import type { Database } from "../../store/database.js";
-import { type KnownChange, knownChanges, saveChanges } from "../../store/review.js";
+import { type KnownChange, knownChanges, saveChanges } from "../../store/intake/review.js";
 
 type Likeness = (patch: Omit<KnownChange, "changeId">, known: KnownChange) => boolean;
 

@@ -1,8 +1,8 @@
 import type { Occasion } from "../../policy/audience.js";
-import { CommandLog } from "../../store/command-log.js";
 import type { Database } from "../../store/database.js";
-import { MailLedger } from "../../store/mail-ledger.js";
-import { OptOuts } from "../../store/opt-outs.js";
+import { CommandLog } from "../../store/mail/command-log.js";
+import { MailLedger } from "../../store/mail/ledger.js";
+import { OptOuts } from "../../store/mail/opt-outs.js";
 import { answeredPatch } from "../reply/reply.js";
 import type { Decision } from "../reporter.js";
 

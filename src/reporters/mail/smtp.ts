@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { promisify } from "node:util";
 import SMTPConnection, { type SentMessageInfo } from "nodemailer/lib/smtp-connection";
-import type { SmtpSettings } from "../../config/sections/manners.js";
+import type { SmtpSettings } from "../../config/sections/mail-policy.js";
 import { readSecret } from "../../config/values.js";
 import { hasCode, messageOf } from "../../model/errors.js";
 import { RemoteError } from "../../model/remote-error.js";

@@ -7,11 +7,11 @@ import type { RedisSettings } from "../../config/sections/service.js";
 import { setUpTime } from "../../config/starter.js";
 import { readSecret, type Secret } from "../../config/values.js";
 import { Git } from "../../git/git.js";
-import { locateRepository } from "../../git/local-repository.js";
-import { describeFollowed, findPublished } from "../../git/published.js";
-import { isKernelTree } from "../../git/repository.js";
+import { locateRepository } from "../../git/repository/local-repository.js";
+import { describeFollowed, findPublished } from "../../git/repository/published.js";
+import { isKernelTree } from "../../git/repository/repository.js";
 import { allReporters, allSources, checkedRules } from "../parts.js";
-import { connectRedis, startPrivateRedis } from "../redis.js";
+import { connectRedis, startPrivateRedis } from "../queue/redis.js";
 import { type Diagnosis, diagnose, type Probe } from "./diagnosis.js";
 import { examineHost } from "./host.js";
 

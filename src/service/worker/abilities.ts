@@ -1,7 +1,7 @@
 import { programsFor } from "../../../workers/kbuild/make.js";
 import type { Sandbox } from "../../../workers/sandbox/sandbox.js";
-import type { WorkerInfo } from "../../model/job-desk.js";
-import { installedToolchain } from "../programs.js";
+import type { WorkerInfo } from "../../model/scheduler.js";
+import { installedToolchain } from "../queue/programs.js";
 import { VERSION } from "../version.js";
 
 export function abilitiesOf(sandbox: Sandbox): Pick<WorkerInfo, "programs" | "version"> {

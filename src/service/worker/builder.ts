@@ -4,8 +4,8 @@ import { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import type { CommandLimits } from "../../config/sections/service.js";
 import type { Job } from "../../model/job.js";
-import type { WarmBase } from "../../model/job-desk.js";
 import type { Outcome } from "../../model/outcome.js";
+import type { WarmBase } from "../../model/scheduler.js";
 
 /** What a worker builds with. */
 export interface Builder {

@@ -5,17 +5,17 @@ import { CommandLimits, RedisUrl } from "../../config/sections/service.js";
 import { Duration, Name, type Secret, Size, serverUrl } from "../../config/values.js";
 import { digest } from "../../model/digest.js";
 import { messageOf, UsageError } from "../../model/errors.js";
-import { WorkerInfo } from "../../model/job-desk.js";
 import { RemoteError } from "../../model/remote-error.js";
+import { WorkerInfo } from "../../model/scheduler.js";
 import { readToken } from "../../remote/credentials.js";
 import { lockFolder } from "../lock.js";
 import { createLog } from "../log.js";
-import { connectRedis } from "../redis.js";
+import { connectRedis } from "../queue/redis.js";
 import { shutdownOnSignals } from "../shutdown.js";
 import { abilitiesOf } from "./abilities.js";
 import { builderFor, openSandbox } from "./builder.js";
 import { commitsFrom } from "./fetch-commits.js";
-import { RemoteDesk } from "./remote-desk.js";
+import { RemoteScheduler } from "./remote-scheduler.js";
 import { runWorker } from "./worker.js";
 
 const Options = z.object({
@@ -64,8 +64,8 @@ export async function runRemoteWorker(written: RemoteWorkerOptions): Promise<voi
   }
   const name = options.name ?? `${hostname().slice(0, 90)}-${digest(home).slice(0, 4)}`;
   const info = { ...abilitiesOf(sandbox), name, slots: options.jobs, only: options.only };
-  const desk = new RemoteDesk(options.coordinator, token);
-  await desk.offer(info).catch((error: unknown) => {
+  const scheduler = new RemoteScheduler(options.coordinator, token);
+  await scheduler.offer(info).catch((error: unknown) => {
     // A coordinator that is merely down will be back.
     if (!(error instanceof RemoteError) || error.retry.permanent) throw new UsageError(messageOf(error));
   });
@@ -75,13 +75,13 @@ export async function runRemoteWorker(written: RemoteWorkerOptions): Promise<voi
   const builder = builderFor(sandbox, options.cacheBudget, (...wanted) =>
     commits(...wanted).catch(async () => {
       // Throws in turn if the coordinator is away, which hands the job back rather than failing it.
-      await desk.offer(info);
+      await scheduler.offer(info);
       return commits(...wanted);
     }),
   );
   log.info({ name, programs: info.programs }, "ready");
   try {
-    await runWorker({ info, desk, redis, builder, log, ...shutdownOnSignals(options.drain, log) });
+    await runWorker({ info, scheduler, redis, builder, log, ...shutdownOnSignals(options.drain, log) });
   } finally {
     redis.disconnect();
     unlock();

@@ -1,6 +1,6 @@
 import type { Logger } from "pino";
 import { messageOf } from "../../model/errors.js";
-import type { WarmBase } from "../../model/job-desk.js";
+import type { WarmBase } from "../../model/scheduler.js";
 import type { Builder } from "./builder.js";
 
 /** Builds trees' tips, one at a time, while its worker has nothing else to do. */

@@ -2,11 +2,11 @@ import { randomUUID } from "node:crypto";
 import { Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
-import { type JobDesk, Ticket, type WorkerInfo } from "../../model/job-desk.js";
-import { Bell, loop, withSignal } from "../loop.js";
-import { QUEUE_PREFIX, WAKE_CHANNEL } from "../redis.js";
-import { attend, type Lock } from "./attend.js";
+import { type JobScheduler, Ticket, type WorkerInfo } from "../../model/scheduler.js";
+import { loop, WakeUp, withSignal } from "../loop.js";
+import { QUEUE_PREFIX, WAKE_CHANNEL } from "../queue/redis.js";
 import type { Builder } from "./builder.js";
+import { type Lock, runClaimed } from "./run-claimed.js";
 import { Warmer } from "./warmer.js";
 
 /** Only a fallback: the coordinator wakes its workers through Redis. */
@@ -14,7 +14,7 @@ const LOOK_EVERY_MS = 2000;
 
 export interface WorkerOptions {
   info: WorkerInfo;
-  desk: JobDesk;
+  scheduler: JobScheduler;
   redis: Redis;
   builder: Builder;
   log: Logger;
@@ -26,13 +26,13 @@ export interface WorkerOptions {
 
 /** Takes jobs as slots come free, and resolves once drained. */
 export async function runWorker(options: WorkerOptions): Promise<void> {
-  const { info, desk, redis, log, drain } = options;
-  const bell = new Bell();
+  const { info, scheduler, redis, log, drain } = options;
+  const wakeUp = new WakeUp();
   const warmer = new Warmer(options.builder, log);
   const consumers = new Map<string, Worker>();
   const running = new Set<Promise<void>>();
   const subscriber = redis.duplicate({ lazyConnect: false });
-  subscriber.on("error", () => {}).on("message", () => bell.ring());
+  subscriber.on("error", () => {}).on("message", () => wakeUp.wake());
   await subscriber.subscribe(WAKE_CHANNEL);
 
   async function takeFrom(queue: string, leaseMs: number): Promise<boolean> {
@@ -48,28 +48,28 @@ export async function runWorker(options: WorkerOptions): Promise<void> {
     };
     // The coordinator replaces a ticket that is dropped while its job still waits.
     const ticket = drain.aborted ? undefined : Ticket.safeParse(taken.data).data;
-    const job = ticket && (await desk.claim(ticket, info.name).catch(rethrowAfter(lock.drop)));
+    const job = ticket && (await scheduler.claim(ticket, info.name).catch(rethrowAfter(lock.drop)));
     if (!job) {
       await lock.drop();
       return true;
     }
     warmer.makeWayFor(job.subject.trusted);
-    const attending = attend({ ...options, job, ticket, lock, leaseMs }).finally(() => {
+    const attending = runClaimed({ ...options, job, ticket, lock, leaseMs }).finally(() => {
       running.delete(attending);
-      bell.ring();
+      wakeUp.wake();
     });
     running.add(attending);
     return true;
   }
 
-  await loop("looking for work", { everyMs: LOOK_EVERY_MS, bell, signal: drain, log }, () =>
+  await loop("looking for work", { everyMs: LOOK_EVERY_MS, wakeUp, signal: drain, log }, () =>
     withSignal(drain, null, async () => {
-      const { queues, warm, leaseMs } = await desk.offer(info);
+      const { queues, warm, leaseMs } = await scheduler.offer(info);
       if (running.size === 0 && !drain.aborted) warmer.startNext(warm);
       if (running.size >= info.slots) return;
       for (const queue of queues) {
         // Each job taken changes what is on offer, so ask again.
-        if (await takeFrom(queue, leaseMs)) return bell.ring();
+        if (await takeFrom(queue, leaseMs)) return wakeUp.wake();
       }
     }),
   );

@@ -3,7 +3,7 @@ import { fingerprintOf, type Mail } from "../../mail/message.js";
 import { parentOf, toPosting } from "../../mail/posting.js";
 import { digest } from "../../model/digest.js";
 import type { Database } from "../../store/database.js";
-import { addMessage, messagesWithId, putContent, updateMessage } from "../../store/intake-messages.js";
+import { addMessage, messagesWithId, putContent, updateMessage } from "../../store/intake/messages.js";
 import { loadMail, type StoredPosting, toStored } from "./stored.js";
 
 /** Stores a message, or what a further copy adds to it. Null where it tells nothing new. */

@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Since } from "../../config/sections/list-sources.js";
 import type { Mail } from "../../mail/message.js";
 import type { Database } from "../../store/database.js";
-import { getCursor, putCursor } from "../../store/intake.js";
+import { getCursor, putCursor } from "../../store/intake/intake.js";
 
 const DAY = 86_400_000;
 

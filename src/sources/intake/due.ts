@@ -1,6 +1,6 @@
 import { describeMissing } from "../../mail/assemble.js";
 import { messageOf } from "../../model/errors.js";
-import { dueSeries, getSeries, putSeries, type SeriesRow } from "../../store/intake-series.js";
+import { dueSeries, getSeries, putSeries, type SeriesRow } from "../../store/intake/series.js";
 import { fetchThreadMail, seriesAround } from "../public-inbox-thread.js";
 import { type IntakeContext, release } from "./release.js";
 import { takeArchived } from "./take.js";

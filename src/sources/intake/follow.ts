@@ -20,14 +20,14 @@ export class Alarm {
   readonly #events = new EventEmitter();
   #rung = false;
 
-  ring(): void {
+  wake(): void {
     this.#rung = true;
     this.#events.emit("ring");
   }
 
   async sleep(seconds: number, signal: AbortSignal): Promise<void> {
     if (!this.#rung) {
-      const timer = setTimeout(() => this.ring(), Math.min(seconds * 1000, 2 ** 31 - 1));
+      const timer = setTimeout(() => this.wake(), Math.min(seconds * 1000, 2 ** 31 - 1));
       // It rejects only on abort, which the caller's loop sees.
       await once(this.#events, "ring", { signal }).catch(() => {});
       clearTimeout(timer);

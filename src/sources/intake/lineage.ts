@@ -7,7 +7,7 @@ import {
   seriesInLineage,
   seriesWithChangeId,
   seriesWithTitles,
-} from "../../store/intake-series.js";
+} from "../../store/intake/series.js";
 
 /** Each key includes the sender, so that nobody can join another's series. */
 export function titleKeys(sender: string, series: Series): string[] {

@@ -2,7 +2,7 @@ import { UNTHREADED_GAP_SECONDS } from "../../mail/grouping.js";
 import { parentOf } from "../../mail/posting.js";
 import { LONGEST_DISCUSSION } from "../../mail/rerolls.js";
 import type { Database } from "../../store/database.js";
-import { answersTo, relatives, sentAround } from "../../store/intake-messages.js";
+import { answersTo, relatives, sentAround } from "../../store/intake/messages.js";
 import { type StoredPosting, toStored } from "./stored.js";
 
 /**

@@ -2,9 +2,9 @@ import { toSubmission } from "../../mail/submission.js";
 import type { Prerequisite } from "../../model/patch.js";
 import type { PatchContent } from "../../model/submission.js";
 import type { Database } from "../../store/database.js";
-import { firstWithPatchId } from "../../store/intake-messages.js";
-import { seriesWithMessage } from "../../store/intake-owners.js";
-import { getSeries, type SeriesRow, seriesWithChangeId } from "../../store/intake-series.js";
+import { firstWithPatchId } from "../../store/intake/messages.js";
+import { seriesWithMessage } from "../../store/intake/owners.js";
+import { getSeries, type SeriesRow, seriesWithChangeId } from "../../store/intake/series.js";
 import { loadMail, loadSeries } from "./stored.js";
 
 /** The patch with a patch-id, or the complete series with a Message-ID or change-id, among the mail seen. */

@@ -4,7 +4,7 @@ import { type Assembly, assemble, describeMissing } from "../../mail/assemble.js
 import { parentOf } from "../../mail/posting.js";
 import { submissionId } from "../../mail/submission.js";
 import { isDirect } from "../../mail/supersede.js";
-import { dropIfEmpty, getSeries, putSeries, type SeriesRow, setMembers } from "../../store/intake-series.js";
+import { dropIfEmpty, getSeries, putSeries, type SeriesRow, setMembers } from "../../store/intake/series.js";
 import { neighbourhood } from "./neighbourhood.js";
 import { type IntakeContext, release } from "./release.js";
 import type { StoredPosting } from "./stored.js";

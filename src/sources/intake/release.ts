@@ -1,7 +1,7 @@
 import type { Config } from "../../config/schema.js";
 import { changeIdOf, toSubmission } from "../../mail/submission.js";
 import { messageOf } from "../../model/errors.js";
-import { addTitles, countSubmitted, putSeries, type SeriesRow } from "../../store/intake-series.js";
+import { addTitles, countSubmitted, putSeries, type SeriesRow } from "../../store/intake/series.js";
 import type { SourceContext } from "../source.js";
 import { lineageOf, titleKeys } from "./lineage.js";
 import { loadSeries } from "./stored.js";

@@ -1,8 +1,8 @@
 import { plainText } from "../../mail/message.js";
 import { messageOf } from "../../model/errors.js";
 import type { PostedMessage } from "../../model/mail-origin.js";
-import { addRefusal } from "../../store/intake.js";
-import { nextReply, postponeReply, removeReply } from "../../store/intake-replies.js";
+import { addRefusal } from "../../store/intake/intake.js";
+import { nextReply, postponeReply, removeReply } from "../../store/intake/replies.js";
 import type { IntakeContext } from "./release.js";
 import { parseListMail } from "./take.js";
 

@@ -2,8 +2,8 @@ import type { Mail } from "../../mail/message.js";
 import type { Posting } from "../../mail/posting.js";
 import type { Series } from "../../mail/submission.js";
 import type { Database } from "../../store/database.js";
-import { getContent, type MessageRow } from "../../store/intake-messages.js";
-import type { SeriesRow } from "../../store/intake-series.js";
+import { getContent, type MessageRow } from "../../store/intake/messages.js";
+import type { SeriesRow } from "../../store/intake/series.js";
 
 export interface StoredPosting extends Posting, Omit<MessageRow, "posting"> {
   namesBase: boolean;

@@ -3,8 +3,8 @@ import type { Series } from "../../mail/submission.js";
 import { type Arrival, bearsMarkOf, isReroll } from "../../mail/supersede.js";
 import { cameThrough, isCheckable } from "../../policy/provenance.js";
 import type { Database } from "../../store/database.js";
-import { type SeriesRow, seriesInLineage } from "../../store/intake-series.js";
-import type { Succession } from "../../store/submissions.js";
+import { type SeriesRow, seriesInLineage } from "../../store/intake/series.js";
+import type { Succession } from "../../store/runs/submissions.js";
 import { loadSeries } from "./stored.js";
 
 /** Bounds the cost of a flood under one title. Older postings have long been tested or superseded. */

@@ -1,8 +1,8 @@
 import { z } from "zod";
 import type { Config } from "../../config/schema.js";
 import { BaseName } from "../../policy/commands.js";
-import { UnseenReply } from "../../store/approval.js";
 import type { Database } from "../../store/database.js";
+import { UnseenReply } from "../../store/mail/approval.js";
 import { ACTIONS, type OperationResult, operate } from "../../store/operations.js";
 import { isToken } from "../token.js";
 import { checked, HttpError } from "./http-error.js";

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from "fastify";
-import { flakyTests, queueView, recentBases } from "../../store/overview.js";
+import { flakyTests, queueView, recentBases } from "../../store/views/overview.js";
 import { bearerToken } from "../token.js";
 import { act, type DashboardOptions } from "./actions.js";
 import { checked } from "./http-error.js";

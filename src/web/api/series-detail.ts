@@ -4,13 +4,14 @@ import type { Outcome } from "../../model/outcome.js";
 import type { Base } from "../../model/placement.js";
 import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
-import { digestOf } from "../../store/approval.js";
-import { CommandLog, type ShownCommand } from "../../store/command-log.js";
 import type { Database } from "../../store/database.js";
-import { OptOuts } from "../../store/opt-outs.js";
-import { outcomesOf, readArtifact } from "../../store/outcomes.js";
-import { getReport } from "../../store/reports.js";
-import { getRun } from "../../store/runs.js";
+import { digestOf } from "../../store/mail/approval.js";
+import { CommandLog, type ShownCommand } from "../../store/mail/command-log.js";
+import { OptOuts } from "../../store/mail/opt-outs.js";
+import { outcomesOf, readArtifact } from "../../store/runs/outcomes.js";
+import { getReport } from "../../store/runs/reports.js";
+import { getRun } from "../../store/runs/runs.js";
+import { getSubmission, successorOf } from "../../store/runs/submissions.js";
 import {
   type AnswerRow,
   type AttemptRow,
@@ -18,9 +19,8 @@ import {
   attemptsOf,
   type JobRow,
   jobsOf,
-} from "../../store/series-history.js";
-import { type SeriesRow, versionsOf } from "../../store/series-list.js";
-import { getSubmission, successorOf } from "../../store/submissions.js";
+} from "../../store/views/series-history.js";
+import { type SeriesRow, versionsOf } from "../../store/views/series-list.js";
 import { HttpError } from "./http-error.js";
 
 const MOST_COMMANDS = 20;

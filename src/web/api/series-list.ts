@@ -2,7 +2,7 @@ import { z } from "zod";
 import { Verdict } from "../../model/report.js";
 import { printable } from "../../model/text.js";
 import type { Database } from "../../store/database.js";
-import { listSeries, REPLY_STATES, SERIES_STATES, type SeriesRow } from "../../store/series-list.js";
+import { listSeries, REPLY_STATES, SERIES_STATES, type SeriesRow } from "../../store/views/series-list.js";
 
 const Text = z
   .string()

@@ -1,6 +1,6 @@
 import { percentile } from "../../model/statistics.js";
 import type { Database } from "../../store/database.js";
-import { recentTimings, type TimingRow } from "../../store/overview.js";
+import { recentTimings, type TimingRow } from "../../store/views/overview.js";
 
 export interface Timing {
   medianSeconds: number | null;

@@ -1,5 +1,5 @@
 import type { Counts } from "../../model/test-result.js";
-import type { SeriesRow } from "../../store/series-list.js";
+import type { SeriesRow } from "../../store/views/series-list.js";
 import { type Content, type Html, html } from "./html.js";
 
 const TONES: Record<string, string[]> = {

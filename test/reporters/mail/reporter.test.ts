@@ -5,7 +5,7 @@ import { composeMail } from "../../../src/reporters/mail/compose.js";
 import { envelopeOf, unquoted } from "../../../src/reporters/mail/envelope.js";
 import { mailReporter } from "../../../src/reporters/mail/reporter.js";
 import { Database } from "../../../src/store/database.js";
-import { addSubmission } from "../../../src/store/submissions.js";
+import { addSubmission } from "../../../src/store/runs/submissions.js";
 import { AUTHOR, aBase, aConfig, aMessage, aSeries, LIST, silentLog } from "../../support/mailed-series.js";
 import { aFinding, aReport } from "../../support/review-reports.js";
 

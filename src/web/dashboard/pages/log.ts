@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { JobOwner } from "../../../store/series-history.js";
+import type { JobOwner } from "../../../store/views/series-history.js";
 import { HttpError } from "../../api/http-error.js";
 import { type Html, html } from "../html.js";
 import type { Page } from "../layout.js";

@@ -1,5 +1,5 @@
 import { plural } from "../../../model/text.js";
-import type { BaseRow, FlakyRow, QueueView } from "../../../store/overview.js";
+import type { BaseRow, FlakyRow, QueueView } from "../../../store/views/overview.js";
 import { type Content, html } from "../html.js";
 import type { Page } from "../layout.js";
 import {

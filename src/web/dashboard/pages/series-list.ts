@@ -1,6 +1,6 @@
 import { Verdict } from "../../../model/report.js";
 import { plural } from "../../../model/text.js";
-import { REPLY_STATES, SERIES_STATES, type SeriesRow } from "../../../store/series-list.js";
+import { REPLY_STATES, SERIES_STATES, type SeriesRow } from "../../../store/views/series-list.js";
 import type { SeriesList, SeriesQuery } from "../../api/series-list.js";
 import { type Html, html } from "../html.js";
 import type { Page } from "../layout.js";

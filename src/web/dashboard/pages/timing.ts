@@ -1,4 +1,4 @@
-import type { TimingRow } from "../../../store/overview.js";
+import type { TimingRow } from "../../../store/views/overview.js";
 import type { Timing } from "../../api/timing.js";
 import { type Html, html } from "../html.js";
 import type { Page } from "../layout.js";

@@ -1,0 +1,148 @@
+import { listSome } from "../../model/text.js";
+import { findNamesake, recentPatches } from "../base/history.js";
+import type { Git } from "../git.js";
+import { type CommitSummary, cite, listCommits } from "../objects.js";
+import type { Refusal } from "./apply.js";
+import { diffOf, type FileDiff, filesOf, type Hunk } from "./diff.js";
+import { firstMismatch, hasMostAdditions, hasOwnChange, matchesButForWhitespace } from "./hunk-match.js";
+import { isInsideTree, isPlainPath } from "./paths.js";
+import { LARGEST_FILE_MB } from "./private-index.js";
+
+export interface Circumstances {
+  base: CommitSummary;
+  /** The declared base, the tree and the prerequisites that the bot lacks. */
+  missing: string[];
+  /** The tree in the subject's prefix, where the base is not known to be on it. */
+  intendedTree?: string | null;
+}
+
+/** Where a patch went wrong. */
+export interface Site {
+  path: string;
+  file?: FileDiff;
+  hunk?: Hunk;
+  /** The file's lines at that point, or null where there was no such file. */
+  lines: string[] | null;
+}
+
+const MOST_SUSPECTS = 40;
+const MOST_FILES_READ = 30;
+
+/** A clause. What can be shown comes before what can only be guessed. */
+export async function likelyCause(
+  git: Git,
+  refusal: Refusal,
+  site: Site,
+  around: Circumstances,
+): Promise<string> {
+  return (
+    faultOfDiff(refusal, site) ??
+    (await earlierMerge(git, refusal, around.base)) ??
+    (await lastChange(git, around.base, site)) ??
+    (await guess(git, refusal, site, around))
+  );
+}
+
+/** What would keep the patch off every base. */
+function faultOfDiff(
+  { patch, objection, blobs, merged }: Refusal,
+  { path, file, hunk, lines }: Site,
+): string | null {
+  if (/invalid path|beyond a symbolic link/.test(objection) || (file && !isInsideTree(path))) {
+    return "the path leaves the tree, enters .git or goes through a symbolic link";
+  }
+  if (/attempting to allocate/.test(objection)) return `it makes a file of more than ${LARGEST_FILE_MB} MB`;
+  if (/^diff --git .* $/m.test(diffOf(patch).toString("latin1"))) {
+    return "whitespace was damaged: even the diff's headers end in spaces";
+  }
+  if (/corrupt (binary )?patch|patch fragment without header/.test(objection)) {
+    return "the diff is corrupt, as when a mail client wraps lines or changes whitespace";
+  }
+  if (/cannot apply binary patch .* without full index line|missing binary patch data/.test(objection)) {
+    return "the diff leaves out the content of this binary file";
+  }
+  if (!file) return "git finds no diff that it can read";
+  if (merged || !hunk || !lines || !file.oldBlob || !blobs.get(path)?.startsWith(file.oldBlob)) return null;
+  return matchesButForWhitespace(hunk, lines)
+    ? "whitespace was damaged, probably by a mail client"
+    : "the base has the very file that the diff was made against, so the diff was changed afterwards";
+}
+
+async function earlierMerge(
+  git: Git,
+  { patch, merged }: Refusal,
+  base: CommitSummary,
+): Promise<string | null> {
+  const namesake = await findNamesake(git, base, patch);
+  if (merged)
+    return namesake ? `already merged as ${cite(namesake)}` : "already merged: the base has these changes";
+  return namesake && `probably already merged, in another form, as ${cite(namesake)}`;
+}
+
+/** The recent commit before which the file was as the patch expects, and after which it was not. */
+async function lastChange(
+  git: Git,
+  base: CommitSummary,
+  { path, file, hunk, lines }: Site,
+): Promise<string | null> {
+  if (!isPlainPath(path)) return null;
+  const creates = file?.oldPath !== path;
+  const suits = async (commit: string): Promise<boolean> => {
+    const text = await git.readFile(commit, path);
+    if (creates) return text === null;
+    return text !== null && (!hunk || firstMismatch(hunk, text.split("\n")) === null);
+  };
+  if (await suits(base.commit)) return null;
+
+  const deed = creates
+    ? "already created the file"
+    : lines
+      ? "changed these lines"
+      : "removed or renamed the file";
+  for (const suspect of await listCommits(git, [...recentPatches(base, MOST_SUSPECTS), "--", path])) {
+    if ((await suits(`${suspect.commit}^`)) && !(await suits(suspect.commit)))
+      return `${cite(suspect)} ${deed}`;
+  }
+  return null;
+}
+
+async function guess(git: Git, refusal: Refusal, site: Site, around: Circumstances): Promise<string> {
+  const { path, file, hunk, lines } = site;
+  const need = describeNeed(around);
+  if (hunk && lines && matchesButForWhitespace(hunk, lines))
+    return "only whitespace differs, probably damaged by a mail client";
+  if (file?.oldPath === path && !lines) return `the base has no such file; ${need}`;
+  if (file?.oldPath !== path && lines) return "the patch creates this file, and the base already has it";
+  if (!file || !hunk || !lines)
+    return (
+      refusal.objection
+        .split("\n")
+        .at(-1)
+        ?.replace(/^\w+: /, "") ?? ""
+    );
+  if (hasMostAdditions(await filesAsFound(git, refusal)))
+    return "most of the lines that it adds are there, so a version of it is probably merged";
+  if (hasMostAdditions([{ hunks: file.hunks, lines }]))
+    return "most of the lines that it adds to this file are there, so a version of it may be merged";
+  if (hasOwnChange(hunk, lines))
+    return "the base has this hunk's change, so a version of the patch may be merged";
+  return `the patch was made against another version of this file; ${need}`;
+}
+
+function describeNeed({ missing, intendedTree }: Circumstances): string {
+  if (missing.length > 0) return `the bot lacks ${listSome(missing, 3)}`;
+  return `it may need ${intendedTree ? `${intendedTree}, which its subject names,` : "another base"} or a prerequisite`;
+}
+
+async function filesAsFound(
+  git: Git,
+  { patch, blobs }: Refusal,
+): Promise<{ hunks: Hunk[]; lines: string[] }[]> {
+  const files = [];
+  for (const { newPath, hunks } of filesOf(patch).slice(0, MOST_FILES_READ)) {
+    const blob = blobs.get(newPath ?? "");
+    const text = blob ? await git.attempt(["cat-file", "blob", blob]) : null;
+    files.push({ hunks, lines: text?.split("\n") ?? [] });
+  }
+  return files;
+}

@@ -1,0 +1,162 @@
+import type { DNSResolver } from "mailauth";
+import type { Logger } from "pino";
+import { loadKnownSenders } from "../../config/known-senders.js";
+import type { Config } from "../../config/schema.js";
+import type { PostedMessage } from "../../model/mail-origin.js";
+import type { Submission } from "../../model/submission.js";
+import { plural } from "../../model/text.js";
+import { matchesAddress, plainAddress } from "../../policy/addresses.js";
+import { type MailCommand, parseCommands, roleOf } from "../../policy/commands.js";
+import { automatedBecause } from "../../policy/senders.js";
+import type { MailReply } from "../../sources/intake/replies.js";
+import type { Database } from "../../store/database.js";
+import { CommandLog } from "../../store/mail/command-log.js";
+import { MailLedger } from "../../store/mail/ledger.js";
+import { OptOuts } from "../../store/mail/opt-outs.js";
+import { requestRetest } from "../../store/runs/requests.js";
+import { latestRun } from "../../store/runs/runs.js";
+import { getSubmission, submissionOfMessage, successorOf } from "../../store/runs/submissions.js";
+import { identify, systemResolver } from "./identity.js";
+import { askToConfirm, confirmStops } from "./stop.js";
+
+interface CommandOptions {
+  config: Config;
+  database: Database;
+  log: Logger;
+  resolver?: DNSResolver;
+}
+
+interface Order {
+  submission: Submission;
+  sender: string;
+  /** A reader was in Cc of a reply, and speaks only for their own address. */
+  role: "author" | "maintainer" | "reader";
+  fingerprint: string;
+}
+
+interface Effect {
+  refusal: string | null;
+  retest: number | null;
+}
+
+const NO_RIGHT = "only the author or a maintainer may command the bot";
+
+function refused(refusal: string): Effect {
+  return { refusal, retest: null };
+}
+
+/** The nearest ancestor decides, since a new version is often posted in the thread of the old. */
+function seriesAnswered(database: Database, message: PostedMessage): Submission | null {
+  for (const id of message.references.toReversed()) {
+    const ours = new MailLedger(database).submissionOf(id);
+    const submission = ours
+      ? getSubmission(database, ours)
+      : submissionOfMessage(database, id, message.from.email.toLowerCase());
+    if (submission) return submission;
+  }
+  return null;
+}
+
+function retest({ submission, sender }: Order, base: string | undefined, options: CommandOptions): Effect {
+  const { database, config } = options;
+  if (successorOf(database, submission.id)) return refused("a newer version has arrived");
+  const run = latestRun(database, submission.id);
+  const unfinished = run?.state === "waiting" || run?.state === "testing";
+  if (unfinished && (!base || base === run.requestedBase))
+    return refused("the series is already being tested");
+  const { maxRetests } = config.commands;
+  if (new CommandLog(database).retestsToday(submission.id) >= maxRetests)
+    return refused(`the limit of ${plural(maxRetests, "retest")} a day is reached`);
+  requestRetest(database, submission.id, { requestedBy: sender, base });
+  return { refusal: null, retest: latestRun(database, submission.id)?.retest ?? null };
+}
+
+function obey(command: MailCommand, order: Order, options: CommandOptions): Effect {
+  if (order.role === "reader" && command.kind !== "stop" && command.kind !== "start")
+    return refused(NO_RIGHT);
+  switch (command.kind) {
+    case "invalid":
+      return refused(command.problem);
+    case "retest":
+      return retest(order, undefined, options);
+    case "base":
+      return retest(order, command.base, options);
+    case "stop":
+    case "start": {
+      // A maintainer can silence a series, but cannot opt its author out or back in.
+      const target = order.role === "maintainer" ? order.submission.lineage : order.sender;
+      const optOuts = new OptOuts(options.database);
+      if (command.kind === "stop") optOuts.add(target, order.sender, order.fingerprint);
+      else optOuts.remove(target, order.sender, order.fingerprint);
+      return { refusal: null, retest: null };
+    }
+  }
+}
+
+/** `base` retests by itself, and only one can hold. */
+function withoutRedundant(commands: MailCommand[]): MailCommand[] {
+  const base = commands.findLast((command) => command.kind === "base");
+  return commands.filter(
+    (command) => !base || command === base || !["base", "retest"].includes(command.kind),
+  );
+}
+
+/**
+ * The handler for replies on a list. A forger could aim an answer at anybody, so none is mailed but the code that
+ * confirms a stop: the series' page shows what became of each command. It throws only when a later try may do better.
+ */
+export function commandHandler(options: CommandOptions): (reply: MailReply) => Promise<void> {
+  const { config, database, log, resolver = systemResolver() } = options;
+  const senders = loadKnownSenders(config);
+  const commandLog = new CommandLog(database);
+
+  return async (reply) => {
+    const { message } = reply;
+    const commands = automatedBecause(message, senders) ? [] : withoutRedundant(parseCommands(reply.text));
+    const saysStop = commands.some(({ kind }) => kind === "stop");
+    const stopped = confirmStops(reply, saysStop, database);
+    if (stopped.length > 0)
+      return log.info({ messageId: message.messageId, stopped }, "a stop was confirmed");
+    const sender = plainAddress(message.from.email);
+    if (commands.length === 0 || !sender) return;
+    const submission = seriesAnswered(database, message);
+    if (!submission) return log.info({ messageId: message.messageId }, "a command answers no known series");
+
+    const settle = (fingerprint: string | null, effectOf: (command: MailCommand) => Effect): void =>
+      database.transaction(() => {
+        if (commandLog.hasProven(submission.id, message.messageId, sender, fingerprint)) return;
+        for (const command of commands) {
+          const { messageId } = message;
+          const entry = {
+            messageId,
+            submissionId: submission.id,
+            sender,
+            command: command.text,
+            ...effectOf(command),
+          };
+          commandLog.add({ ...entry, fingerprint });
+          log.info(entry, entry.refusal ? "refused a command" : "obeyed a command");
+        }
+      });
+
+    const refuse = (reason: string): void =>
+      settle(null, ({ kind }) => {
+        const way = kind === "stop" && askToConfirm(message, submission, { database, config, senders });
+        return refused(way ? `${reason}; ${way}` : reason);
+      });
+
+    const isReader =
+      !matchesAddress(sender, senders.relays) &&
+      new MailLedger(database).wasMailedAbout(submission.id, sender);
+    const role = roleOf(sender, submission, config, senders) ?? (isReader ? "reader" : null);
+    if (!role) return refuse(NO_RIGHT);
+    const identity = await identify(reply, config.manners.trustedAuthenticators, resolver);
+    if (identity.kind === "proven") {
+      const order: Order = { submission, sender, role, fingerprint: identity.fingerprint };
+      return settle(identity.fingerprint, (command) => obey(command, order, options));
+    }
+    const reason = identity.kind === "unproven" ? identity.reason : "the DKIM key could not be looked up";
+    refuse(reason);
+    if (identity.kind === "unknown") throw new Error(`${reason} for ${sender}`);
+  };
+}

@@ -1,0 +1,75 @@
+import { messageOf } from "../../model/errors.js";
+import type { Outcome } from "../../model/outcome.js";
+import type { Report } from "../../model/report.js";
+import type { Run } from "../../model/run.js";
+import { oweAnswers } from "../../store/mail/outbox.js";
+import { noteBase } from "../../store/runs/base-health.js";
+import { outcomesOf } from "../../store/runs/outcomes.js";
+import { noteFlaky } from "../../store/runs/quarantine.js";
+import { previousVersion, saveReport } from "../../store/runs/reports.js";
+import { addRun, attemptsAtAnswer, getRun, type RunRow } from "../../store/runs/runs.js";
+import { getSubmission } from "../../store/runs/submissions.js";
+import { decide } from "../../verdict/decide.js";
+import type { ServiceContext } from "../context.js";
+
+/** Decides a finished run. In the same transaction its answers become owed, or its retry is set. */
+export function conclude(context: ServiceContext, row: RunRow, destinations: string[]): Report | null {
+  const { database, config, log, wakeUps } = context;
+  const now = Date.now();
+  const { run, outcomes, report } = judge(context, row);
+  const earlierTries = attemptsAtAnswer(database, row) - 1;
+  const retry = report.verdict === "inconclusive" && earlierTries < config.testing.retries;
+
+  const saved = database.transaction(() => {
+    if (!saveReport(database, row, report, now)) return false;
+    if (!row.reusedFrom) learn(context, run, outcomes);
+    if (retry) {
+      const dueAt = now + Math.round(config.testing.retryAfter * 1000 * 2 ** earlierTries);
+      addRun(database, row.submissionId, { retest: row.retest, base: row.requestedBase, dueAt }, now);
+    } else {
+      oweAnswers(database, row, destinations, now);
+    }
+    return true;
+  });
+  if (!saved) return null;
+  const { verdict, reason } = report;
+  log.info({ series: row.submissionId, verdict, reason, ...(retry && { retry }) }, "decided");
+  wakeUps.outbox.wake();
+  // A resend may have been waiting for this.
+  wakeUps.runs.wake();
+  return report;
+}
+
+function judge(context: ServiceContext, row: RunRow): { run: Run; outcomes: Outcome[]; report: Report } {
+  const { database, log } = context;
+  try {
+    const run = getRun(database, row.id);
+    const submission = getSubmission(database, row.submissionId);
+    const outcomes = outcomesOf(database, row.id);
+    if (!run || !submission || outcomes.length < (run.plan?.tasks.length ?? 0)) {
+      throw new Error("a part of it is no longer in the store");
+    }
+    return { run, outcomes, report: decide(run, outcomes, previousVersion(database, submission)) };
+  } catch (error) {
+    log.error({ series: row.submissionId, err: error }, "could not decide a run");
+    const run = unplacedRun(row, `The bot could not decide the run: ${messageOf(error)}`);
+    return { run, outcomes: [], report: decide(run, []) };
+  }
+}
+
+/** A run that the machinery failed, and that will therefore be inconclusive. */
+export function unplacedRun({ id, submissionId, attempt }: RunRow, reason: string): Run {
+  return { id, submissionId, attempt, placement: { kind: "unplaced", reason }, plan: null };
+}
+
+function learn({ database, config }: ServiceContext, { placement }: Run, outcomes: Outcome[]): void {
+  if (placement.kind !== "applied") return;
+  for (const outcome of outcomes) {
+    noteBase(database, placement.base, outcome);
+    // Prerequisites are anybody's patches, and say nothing about other series.
+    if (placement.base.commit !== placement.base.trusted) continue;
+    for (const test of outcome.changes.flaky) {
+      noteFlaky(database, { test, profile: outcome.profile }, config.testing.quarantine);
+    }
+  }
+}

@@ -1,0 +1,71 @@
+import type { Database } from "../database.js";
+
+const DAY_MS = 86_400_000;
+
+export interface LoggedCommand {
+  messageId: string;
+  submissionId: string;
+  sender: string;
+  /** As written after `#testedby`. */
+  command: string;
+  /** Why it was not obeyed, or null. */
+  refusal: string | null;
+  /** The number of the retest that it started. */
+  retest: number | null;
+  /** The same for a replay of the message, whatever its unsigned headers. Null unless its sender was proven. */
+  fingerprint: string | null;
+}
+
+export type ShownCommand = Pick<LoggedCommand, "sender" | "command" | "refusal"> & { receivedAt: number };
+
+/** The commands that came by mail, obeyed or not. */
+export class CommandLog {
+  constructor(private readonly database: Database) {}
+
+  add(entry: LoggedCommand): void {
+    const { messageId, submissionId, sender, command, refusal, retest, fingerprint } = entry;
+    this.database.run("INSERT OR REPLACE INTO mail_commands VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [
+      messageId,
+      submissionId,
+      sender,
+      command,
+      refusal,
+      retest,
+      fingerprint,
+      Date.now(),
+    ]);
+  }
+
+  /** Whether this message, or a replay of it, was dealt with. A forgery that came first does not count. */
+  hasProven(submissionId: string, messageId: string, sender: string, fingerprint: string | null): boolean {
+    const sql = `SELECT 1 FROM mail_commands WHERE fingerprint = ?
+      OR (submission_id = ? AND message_id = ? AND sender = ? AND fingerprint IS NOT NULL)`;
+    return this.database.get(sql, [fingerprint, submissionId, messageId, sender]) !== undefined;
+  }
+
+  /** Newest first. */
+  about(submissionId: string, most: number): ShownCommand[] {
+    return this.database.all(
+      `SELECT sender, command, refusal, received_at AS receivedAt FROM mail_commands
+       WHERE submission_id = ? ORDER BY rowid DESC LIMIT ?`,
+      [submissionId, most],
+    );
+  }
+
+  requesterOf(submissionId: string, retest: number): string | null {
+    const sql = "SELECT sender FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
+    return this.database.get<{ sender: string }>(sql, [submissionId, retest])?.sender ?? null;
+  }
+
+  /** Of the mail that asked for this retest. */
+  fingerprintOf(submissionId: string, retest: number): string | null {
+    const sql =
+      "SELECT fingerprint FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
+    return this.database.get<{ fingerprint: string }>(sql, [submissionId, retest])?.fingerprint ?? null;
+  }
+
+  retestsToday(submissionId: string): number {
+    const sql = "SELECT 1 FROM mail_commands WHERE submission_id = ? AND retest >= 0 AND received_at > ?";
+    return this.database.all(sql, [submissionId, Date.now() - DAY_MS]).length;
+  }
+}

@@ -1,0 +1,121 @@
+import { Job } from "../../model/job.js";
+import type { Ticket } from "../../model/scheduler.js";
+import type { Database } from "../database.js";
+
+export interface Route {
+  queue: string;
+  needs: string[];
+  optional: boolean;
+  long: boolean;
+  turnAt: number;
+}
+
+export interface QueueSummary {
+  queue: string;
+  profile: string;
+  needs: string[];
+  optional: boolean;
+  long: boolean;
+  waiting: number;
+}
+
+const HELD = "id = ? AND claim = ? AND state = 'running'";
+
+export function routeJob(database: Database, jobId: string, route: Route): void {
+  database.run("UPDATE jobs SET queue = ?, needs = ?, optional = ?, long = ?, turn_at = ? WHERE id = ?", [
+    route.queue,
+    JSON.stringify(route.needs),
+    Number(route.optional),
+    Number(route.long),
+    route.turnAt,
+    jobId,
+  ]);
+}
+
+/** The patches that a submission's author has under test, its own included. */
+export function senderLoad(database: Database, submissionId: string): number {
+  const row = database.get<{ patches: number | null }>(
+    `SELECT sum(patch_count) AS patches FROM submissions INDEXED BY submissions_by_state
+     WHERE state = 'testing' AND author_email = (SELECT author_email FROM submissions WHERE id = ?)`,
+    [submissionId],
+  );
+  return row?.patches ?? 1;
+}
+
+/** The queues that hold jobs, the most urgent first. */
+export function waitingQueues(database: Database): QueueSummary[] {
+  return database
+    .all<{ queue: string; profile: string; needs: string; optional: number; long: number; waiting: number }>(
+      `SELECT queue, profile, needs, optional, long, count(*) AS waiting FROM jobs WHERE state = 'queued'
+       GROUP BY queue ORDER BY min(turn_at), min(rowid)`,
+    )
+    .map((row) => ({
+      ...row,
+      needs: JSON.parse(row.needs),
+      optional: row.optional === 1,
+      long: row.long === 1,
+    }));
+}
+
+export function waitingTickets(database: Database, queue: string): (Ticket & { turnAt: number })[] {
+  return database.all(
+    "SELECT id AS jobId, claim, turn_at AS turnAt FROM jobs WHERE state = 'queued' AND queue = ? ORDER BY turn_at",
+    [queue],
+  );
+}
+
+export function runningLongJobs(database: Database): number {
+  return database.all("SELECT 1 FROM jobs WHERE state = 'running' AND long = 1").length;
+}
+
+export function claimJob(database: Database, ticket: Ticket, worker: string, now = Date.now()): Job | null {
+  const row = database.get<{ document: string }>(
+    `UPDATE jobs SET state = 'running', worker = ?, started_at = ?, seen_at = ?
+     WHERE id = ? AND claim = ? AND state = 'queued' RETURNING document`,
+    [worker, now, now, ticket.jobId, ticket.claim],
+  );
+  return row ? Job.parse(JSON.parse(row.document)) : null;
+}
+
+/** Renews a worker's hold on a job. False when it has none. */
+export function touchJob(
+  database: Database,
+  ticket: Ticket,
+  stage: string | null,
+  now = Date.now(),
+): boolean {
+  const values = [stage, now, ticket.jobId, ticket.claim];
+  return database.run(`UPDATE jobs SET stage = coalesce(?, stage), seen_at = ? WHERE ${HELD}`, values) > 0;
+}
+
+export function heldJob(database: Database, ticket: Ticket): Job | null {
+  const row = database.get<{ document: string }>(`SELECT document FROM jobs WHERE ${HELD}`, [
+    ticket.jobId,
+    ticket.claim,
+  ]);
+  return row ? Job.parse(JSON.parse(row.document)) : null;
+}
+
+/** Puts a running job back under a new claim. It keeps its turn. */
+export function requeueJob(database: Database, ticket: Ticket, lost: boolean): void {
+  database.run(
+    `UPDATE jobs SET state = 'queued', claim = claim + 1, losses = losses + ?, worker = NULL, stage = NULL
+     WHERE ${HELD}`,
+    [Number(lost), ticket.jobId, ticket.claim],
+  );
+}
+
+export function silentJobs(
+  database: Database,
+  since: number,
+): (Ticket & { worker: string; losses: number })[] {
+  return database.all(
+    "SELECT id AS jobId, claim, worker, losses FROM jobs WHERE state = 'running' AND seen_at < ?",
+    [since],
+  );
+}
+
+/** After a restart: the last coordinator's own worker died with it, and the others could not be heard. */
+export function resetLeases(database: Database, localWorker: string, now = Date.now()): void {
+  database.run("UPDATE jobs SET seen_at = iif(worker = ?, 0, ?) WHERE state = 'running'", [localWorker, now]);
+}
