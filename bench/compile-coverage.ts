@@ -11,6 +11,7 @@ import { digest } from "../src/model/digest.js";
 import type { Outcome } from "../src/model/outcome.js";
 import { planSeries } from "../src/plan/plan.js";
 import { mergeCoverage } from "../src/verdict/findings.js";
+import { judge } from "../src/verdict/judge.js";
 import { runJob } from "../workers/run-job.js";
 import { Sandbox } from "../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../workers/workspace/cache.js";
@@ -65,7 +66,7 @@ const subject = { repository: git.directory, trusted: base, base, patches };
 const outcomes: Outcome[] = [];
 for (const task of plan.tasks) {
   const job = { id: task.profile, runId: "bench", subject, budgetSeconds: 3600, task };
-  const outcome = await runJob(job, { sandbox, signal: new AbortController().signal });
+  const outcome = judge(job, await runJob(job, { sandbox, signal: new AbortController().signal }));
   const trouble = outcome.inconclusive ? ` (${outcome.inconclusive.reason})` : "";
   console.log(
     `${task.profile}: ${outcome.coverage.filter((file) => file.compiled).length} compiled${trouble}`,

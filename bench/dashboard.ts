@@ -74,6 +74,7 @@ function addDecided(database: Database, number: number): void {
     profiles: [],
     coverage: [],
     notes: [],
+    gaps: [],
     notCovered: [],
     ...noChanges(),
   };

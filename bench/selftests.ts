@@ -3,19 +3,18 @@
 import { availableParallelism } from "node:os";
 import { loadRules } from "../src/config/rules.js";
 import { borrowTree } from "../src/git/repository/repository.js";
-import { type Collection, KselftestTask, SELFTESTS } from "../src/model/jobs/kselftest.js";
-import { emptyOutcome } from "../src/model/outcome.js";
-import { countResults } from "../src/model/test-result.js";
+import { countResults, timedOut } from "../src/model/test-result.js";
 import { readSelftestRules, ruleFor } from "../src/plan/kselftest/rules.js";
 import { runSettings } from "../src/plan/kselftest/settings.js";
+import { type Collection, KselftestTask, SELFTESTS } from "../src/plan/kselftest/task.js";
 import { planSeries } from "../src/plan/plan.js";
 import { SourceTree } from "../src/plan/tree.js";
-import { TestsBuilder } from "../workers/kselftest/build.js";
-import { GuestRunner, timedOut } from "../workers/kselftest/guest.js";
-import { Kernels } from "../workers/kselftest/kernels.js";
-import { isNamedBy, takeStock } from "../workers/kselftest/programs.js";
-import { machineKind } from "../workers/machines/machines.js";
+import { TestsBuilder } from "../workers/builders/selftests/builder.js";
+import { machineKind } from "../workers/guest/machines.js";
 import { Sandbox } from "../workers/sandbox/sandbox.js";
+import { Kernels } from "../workers/suites/kselftest/kernels.js";
+import { isNamedBy, takeStock } from "../workers/suites/kselftest/programs.js";
+import { GuestRunner } from "../workers/suites/kselftest/runner.js";
 import { defaultCacheFolder } from "../workers/workspace/cache.js";
 import { Workbench } from "../workers/workspace/workbench.js";
 
@@ -34,7 +33,7 @@ const task = KselftestTask.parse(
 const { machine } = task;
 if (!machine) throw new Error("the kselftest profile has no machine");
 
-const tied = Object.values(selftestRules.ties)
+const mapped = Object.values(selftestRules.ties)
   .flatMap(({ run }) => run.map((entry) => entry.split(":")))
   .map(([name = "", program]) => ({
     name,
@@ -43,35 +42,29 @@ const tied = Object.values(selftestRules.ties)
 
 const bench = await Workbench.open({
   sandbox: await Sandbox.open(defaultCacheFolder(), { enabled: true }),
-  git,
-  trusted: base,
-  outcome: emptyOutcome({ id: "bench", task }),
+  subject: { repository: git.directory, trusted: base, base, patches },
   budgetSeconds: 24 * 3600,
   cores: availableParallelism(),
   signal: new AbortController().signal,
   onStage: (stage) => console.error(stage),
 });
-const kernels = new Kernels(
-  bench,
-  { repository: git.directory, trusted: base, base, patches },
-  { ...task, machine },
-);
+const kernels = new Kernels(bench, { ...task, machine });
 const source = new SourceTree(git, base);
 
 console.log(
   "| Collection | Pass | Fail | Skip | Cases | Seconds | Failing on the base |\n|---|---|---|---|---|---|---|",
 );
-for (const name of asked.length > 0 ? asked : [...new Set(tied.map((tie) => tie.name))].sort()) {
+for (const name of asked.length > 0 ? asked : [...new Set(mapped.map((one) => one.name))].sort()) {
   const rule = ruleFor(selftestRules, name);
   if (rule.needs.hardware || !(await source.has(`${SELFTESTS}/${name}/Makefile`))) continue;
   const run = await runSettings(source, name, { rule, kernel: task.kernel, ties: [] });
   const collection: Collection = { name, role: "tied", touched: [], installs: false, run, lacks: null };
   const builder = await TestsBuilder.open(bench, task.kernel, collection);
-  const built = await builder.base();
+  const built = builder.snapshot;
   const tests = await builder.install(built);
   const programs = (await takeStock(built.tree.withFolder(tests), name, run.standalone)).programs.filter(
     (program) =>
-      tied.some((tie) => tie.name === name && isNamedBy(tie.globs, program)) &&
+      mapped.some((one) => one.name === name && isNamedBy(one.globs, program)) &&
       !isNamedBy(Object.keys(run.exclude), program),
   );
   const kernel = await kernels.for(collection);
@@ -92,7 +85,7 @@ for (const name of asked.length > 0 ? asked : [...new Set(tied.map((tie) => tie.
   const seconds = Math.round(observations.reduce((sum, one) => sum + one.seconds, 0));
   const failing = whole
     .filter(({ status }) => status === "fail")
-    .map((one) => `${one.name.split(":")[1]}${timedOut({ results: whole }, one.name) ? " (time)" : ""}`);
+    .map((one) => `${one.name.split(":")[1]}${timedOut(one) ? " (time)" : ""}`);
   console.log(
     `| ${[name, pass, fail, skip, results.length - whole.length, seconds, failing.join(", ")].join(" | ")} |`,
   );

@@ -11,6 +11,7 @@ import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import { decide } from "../verdict/decide.js";
+import { judge } from "../verdict/judge.js";
 import type { Repositories } from "./check-commits.js";
 import { Progress } from "./progress.js";
 
@@ -64,13 +65,13 @@ async function runJobs(
   const running = jobs.map((job) =>
     (bootsKernel(job.task) ? kernels : others)(async () => {
       const { profile } = job.task;
-      const outcome = await runJob(job, {
+      const evidence = await runJob(job, {
         sandbox,
         signal,
         onStage: (stage) => progress.show(profile, stage),
       });
       progress.show(profile, null);
-      return outcome;
+      return judge(job, evidence);
     }),
   );
   // After an interruption every job must have cleaned up before the first error gets out.

@@ -19,3 +19,17 @@ export const AppliedPatch = z.object({
   changes: z.array(FileChange),
 });
 export type AppliedPatch = z.infer<typeof AppliedPatch>;
+
+export function touchedPaths(patches: AppliedPatch[]): string[] {
+  return [...new Set(patches.flatMap(({ changes }) => changes.map(({ path }) => path)))];
+}
+
+/** The patches after `from`, up to and including `to`. */
+export function between(from: number, to: number): number[] {
+  return Array.from({ length: Math.max(0, to - from) }, (_, index) => from + index + 1);
+}
+
+/** False only for files that no kernel's build reads. */
+export function affectsKernel(path: string): boolean {
+  return !/^(Documentation\/(?!.*Kconfig)|tools\/testing\/|MAINTAINERS$|CREDITS$)/.test(path);
+}

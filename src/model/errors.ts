@@ -1,4 +1,4 @@
-/** A mistake that the user can mend. The command line prints its message alone and exits 2. */
+/** A mistake that the user can fix. The command line prints its message alone and exits 2. */
 export class UsageError extends Error {
   override name = "UsageError";
 }

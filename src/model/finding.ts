@@ -13,6 +13,17 @@ export const FindingKind = z.enum([
 ]);
 export type FindingKind = z.infer<typeof FindingKind>;
 
+export const BisectStep = z.object({
+  /** The tree after so many patches. */
+  step: z.number().int(),
+  /** A patch that was taken out of that tree. */
+  without: z.number().int().optional(),
+  result: z.enum(["good", "bad", "skip"]),
+  /** The boots that showed the fault, and all boots. */
+  seen: z.tuple([z.number().int(), z.number().int()]),
+});
+export type BisectStep = z.infer<typeof BisectStep>;
+
 /** Something that the series brought in and its base does not have. */
 export const Finding = z.object({
   kind: FindingKind,
@@ -31,6 +42,10 @@ export const Finding = z.object({
   check: z.string().optional(),
   /** When `patch` is null, the patches that it may be. */
   candidates: z.array(z.number().int()).optional(),
+  /** The trees that bisecting tried, in order. */
+  bisection: z.array(BisectStep).optional(),
+  /** A patch that bisecting ended at, and that is not named since it leaves the binary unchanged. */
+  unchangedBinary: z.number().int().optional(),
   /** How luck was ruled out: "10 of 10 boots with the series, 0 of 10 without". */
   confirmation: z.string().optional(),
   /** Shell commands that show it without the bot, in a kernel tree with the series applied. */

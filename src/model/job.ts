@@ -1,23 +1,23 @@
 import { z } from "zod";
-import { ChecksTask } from "./jobs/checks.js";
-import { Subject } from "./jobs/common.js";
-import { CompileTask } from "./jobs/compile.js";
-import { KselftestTask } from "./jobs/kselftest.js";
-import { KunitTask } from "./jobs/kunit.js";
-import { ScriptTask } from "./jobs/script.js";
+import { MachineSpec, Target } from "./kernel.js";
+import { Subject } from "./subject.js";
 
-/** What to do, as the plan decides it. */
-export const Task = z.discriminatedUnion("kind", [
-  KunitTask,
-  KselftestTask,
-  CompileTask,
-  ChecksTask,
-  ScriptTask,
-]);
+/** What to do, as the plan decides it. Each kind in `src/plan/kinds.ts` adds fields of its own. */
+export const Task = z.looseObject({
+  kind: z.string(),
+  /** Unique within a run: `kunit`, `compile-x86_64`, `checks`. */
+  profile: z.string().regex(/^[\w.-]+$/),
+  /** Why the plan holds this task and each thing added to it, one sentence each. */
+  reasons: z.array(z.string()),
+  kernel: Target.optional(),
+  machine: MachineSpec.optional(),
+});
 export type Task = z.infer<typeof Task>;
 
+export const taskFields = { kind: Task.shape.kind, profile: Task.shape.profile, reasons: Task.shape.reasons };
+
 export function bootsKernel(task: Task): boolean {
-  return "machine" in task && task.machine !== undefined;
+  return task.machine !== undefined;
 }
 
 /** Plain JSON that a worker on any host can run. */
@@ -31,5 +31,3 @@ export const Job = z.object({
   task: Task,
 });
 export type Job = z.infer<typeof Job>;
-
-export type JobOf<T extends Task> = Omit<Job, "task"> & { task: T };

@@ -4,21 +4,37 @@ import { z } from "zod";
 export const KernelOptions = z.record(z.string().regex(/^\w+$/), z.string().regex(/^[^\n]*$/));
 export type KernelOptions = z.infer<typeof KernelOptions>;
 
-/** All that decides what a build of a commit produces. */
-export const KernelSpec = z.object({
+/** A cell of the matrix: all that decides what a build of a commit produces and how it runs. It keys the caches. */
+export const Target = z.object({
   /** Kbuild's `ARCH`. */
   arch: z.string().regex(/^\w+$/),
   /** Kbuild's `CROSS_COMPILE`, or empty. */
   crossCompile: z.string().regex(/^[\w.-]*$/),
-  compiler: z.enum(["gcc", "clang"]),
+  compiler: z.string().regex(/^(gcc|clang)(-\d+)?$/, "write gcc or clang, with any version as in gcc-14"),
   /** The make target that gives the configuration to start from. Null starts from `options` alone. */
   start: z
     .string()
     .regex(/^\w+config$/)
     .nullable(),
   options: KernelOptions,
+  /** Instrumentation that no option gives, such as `W` or `KCFLAGS`. */
+  makeVariables: z.record(z.string().regex(/^[A-Z_]\w*$/), z.coerce.string()).optional(),
+  /** For a target that runs programs: a folder on the worker. Without it the guest borrows the worker's. */
+  guestRoot: z.string().optional(),
 });
-export type KernelSpec = z.infer<typeof KernelSpec>;
+export type Target = z.infer<typeof Target>;
+
+export function isClang({ compiler }: Target): boolean {
+  return compiler.startsWith("clang");
+}
+
+export function compilerOf(target: Target): string {
+  return isClang(target) ? target.compiler : `${target.crossCompile}${target.compiler}`;
+}
+
+export function withOptions(target: Target, options: KernelOptions): Target {
+  return { ...target, options: { ...target.options, ...options } };
+}
 
 export const MachineSpec = z.object({
   kind: z.enum(["uml", "qemu"]),

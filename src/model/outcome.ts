@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Finding, Suspect } from "./finding.js";
+import { Gap, GapCause, InconclusiveCause } from "./gap.js";
 import { Counts, TestResult } from "./test-result.js";
 
 /** How the tests differ between base and tip, each by its full name. */
@@ -20,26 +21,25 @@ export const FileCoverage = z.object({
   path: z.string(),
   compiled: z.boolean(),
   /** Why it was not compiled. */
+  cause: GapCause.optional(),
   reason: z.string().optional(),
-  /** The suites or programs that bear on it, and that passed or caught the series out. */
+  /** The suites or programs that cover it, and that passed or caught the series out. */
   tests: z.array(z.string()),
 });
 export type FileCoverage = z.infer<typeof FileCoverage>;
 
 const StageTime = z.object({ stage: z.string(), seconds: z.number() });
-export type StageTime = z.infer<typeof StageTime>;
 
 /** A log or a configuration, already cut to a size that is fit to store. */
-const Artifact = z.object({ name: z.string().regex(/^\w[\w.-]*$/), text: z.string() });
+export const Artifact = z.object({ name: z.string().regex(/^\w[\w.-]*$/), text: z.string() });
 export type Artifact = z.infer<typeof Artifact>;
 
+/** One job as the verdict judges it. */
 export const Outcome = z.object({
   jobId: z.string(),
   profile: z.string(),
   /** Why the job proves nothing, or not all that it should. Its findings still hold. */
-  inconclusive: z
-    .object({ cause: z.enum(["broken-base", "time", "limit", "machinery"]), reason: z.string() })
-    .nullable(),
+  inconclusive: z.object({ cause: InconclusiveCause, reason: z.string() }).nullable(),
   findings: z.array(Finding),
   /** What is known of each of `changes.unconfirmed`. */
   suspects: z.array(Suspect).default([]),
@@ -52,8 +52,10 @@ export const Outcome = z.object({
   /** One for each patch. Empty for a job that builds nothing. */
   builds: z.array(z.enum(["built", "broken", "not-built"])),
   coverage: z.array(FileCoverage),
-  /** Sentences on what was learnt, and on what was not covered. */
+  /** Sentences on what was learnt. */
   notes: z.array(z.string()),
+  /** What was not covered, as values and as sentences. Format version 1 has only the sentences. */
+  gaps: z.array(Gap).default([]),
   notCovered: z.array(z.string()),
   /** Shell commands that repeat this job without the bot. */
   reproduce: z.array(z.string()),
@@ -71,25 +73,5 @@ export function noChanges(): TestChanges {
     alreadyFailing: [],
     flaky: [],
     unconfirmed: [],
-  };
-}
-
-export function emptyOutcome(job: { id: string; task: { profile: string } }): Outcome {
-  return {
-    jobId: job.id,
-    profile: job.task.profile,
-    inconclusive: null,
-    findings: [],
-    suspects: [],
-    changes: noChanges(),
-    results: [],
-    baseCounts: null,
-    builds: [],
-    coverage: [],
-    notes: [],
-    notCovered: [],
-    reproduce: [],
-    timings: [],
-    artifacts: [],
   };
 }

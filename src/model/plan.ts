@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Gap } from "./gap.js";
 import { Task } from "./job.js";
 
 export const Plan = z.object({
@@ -12,6 +13,7 @@ export const Plan = z.object({
       uncompilable: z.string().nullable(),
     }),
   ),
+  gaps: z.array(Gap).default([]),
   /** Sentences on what the plan leaves out. With no tasks, the first says why. */
   notCovered: z.array(z.string()),
 });

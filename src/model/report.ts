@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { AppliedPatch, CommitId } from "./commit.js";
 import { Finding, isFault, Suspect } from "./finding.js";
+import { Gap } from "./gap.js";
 import { FileCoverage, Outcome, TestChanges } from "./outcome.js";
 import { Base } from "./placement.js";
 import { Counts } from "./test-result.js";
@@ -47,6 +48,8 @@ export const Report = z.object({
   profiles: z.array(ProfileSummary),
   coverage: z.array(FileCoverage),
   notes: z.array(z.string()),
+  /** What was not covered, as values and as sentences. */
+  gaps: z.array(Gap).default([]),
   notCovered: z.array(z.string()),
   /** How the findings differ from those of the last version that was tested. */
   sinceVersion: z

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { CommitId } from "./commit.js";
+import type { Evidence } from "./evidence.js";
 import { type Job, Task } from "./job.js";
-import type { Outcome } from "./outcome.js";
 
 /** All that Redis holds of a job. The claim number makes a ticket from before a lost worker worthless. */
 export const Ticket = z.object({ jobId: z.string(), claim: z.int() });
@@ -42,5 +42,5 @@ export interface JobScheduler {
   progress(ticket: Ticket, stage: string | null): Promise<boolean>;
   /** Hands a job back unfinished, through no fault of the job's. */
   release(ticket: Ticket): Promise<void>;
-  finish(ticket: Ticket, outcome: Outcome): Promise<void>;
+  finish(ticket: Ticket, evidence: Evidence): Promise<void>;
 }

@@ -12,3 +12,7 @@ export const Splat = z.object({
   lines: z.array(z.string()),
 });
 export type Splat = z.infer<typeof Splat>;
+
+/** Splats that tests provoke on purpose. Both fields are globs. */
+export const KnownNoise = z.object({ test: z.string(), title: z.string() });
+export type KnownNoise = z.infer<typeof KnownNoise>;

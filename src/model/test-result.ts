@@ -20,6 +20,11 @@ export const TestResult = z.object({
 });
 export type TestResult = z.infer<typeof TestResult>;
 
+/** Whether a selftest's runner stopped it at its time limit. */
+export function timedOut({ detail }: TestResult): boolean {
+  return /^TIMEOUT\b/.test(detail.at(-1) ?? "");
+}
+
 export function countResults(results: Iterable<{ status: TestStatus }>): Counts {
   const counts = { pass: 0, fail: 0, skip: 0 };
   for (const { status } of results) counts[status]++;

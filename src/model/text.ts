@@ -19,3 +19,12 @@ export function listSome(items: readonly string[], most: number): string {
   const rest = items.length - most;
   return rest > 0 ? `${items.slice(0, most).join(", ")} and ${rest} more` : items.join(", ");
 }
+
+/** A glob on a test's name or a splat's title, with `*`, `?` and `[...]`. */
+export function matchesGlob(glob: string, text: string): boolean {
+  const source = glob.replace(/\[!?[^\]]+\]|\W/g, (token) => {
+    if (token.length > 1) return token.replace("[!", "[^");
+    return token === "*" ? ".*" : token === "?" ? "." : `\\${token}`;
+  });
+  return new RegExp(`^${source}$`, "s").test(text);
+}

@@ -3,9 +3,9 @@ import { type BaseSources, placeSubmission } from "../git/apply/place.js";
 import type { Git } from "../git/git.js";
 import { digest } from "../model/digest.js";
 import type { Job, Task } from "../model/job.js";
-import type { Hunt } from "../model/jobs/kunit.js";
 import type { Run } from "../model/run.js";
 import type { Submission } from "../model/submission.js";
+import type { Hunt } from "../plan/kunit/task.js";
 import { planSeries } from "../plan/plan.js";
 import { shareOf } from "./budget-shares.js";
 

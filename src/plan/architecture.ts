@@ -1,14 +1,14 @@
 import { z } from "zod";
 import type { Rules } from "../config/rules.js";
-import { KernelSpec } from "../model/kernel.js";
+import { Target } from "../model/kernel.js";
 import { OptionRules } from "./profiles.js";
 
 const ArchitectureRules = z.record(
-  KernelSpec.shape.arch,
+  Target.shape.arch,
   z.strictObject({
     /** Its folder in arch/, where that is not its name. */
     folder: z.string().optional(),
-    crossCompile: KernelSpec.shape.crossCompile.default(""),
+    crossCompile: Target.shape.crossCompile.default(""),
     nativeOn: z.string().optional(),
     /** Further folders that only it builds. */
     owns: z.array(z.string()).default([]),

@@ -1,4 +1,4 @@
-import type { Condition } from "../model/jobs/compile.js";
+import type { Condition } from "./compile/task.js";
 import { negated } from "./kbuild/variables.js";
 
 /** Lines without comments and continuations, each with its blanks made single. */

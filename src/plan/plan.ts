@@ -1,14 +1,12 @@
 import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import type { AppliedPatch } from "../model/commit.js";
+import { describeGap, type Gap } from "../model/gap.js";
 import type { Plan } from "../model/plan.js";
-import { planChecks } from "./checks.js";
-import { planCompile } from "./compile/compile.js";
-import { planKselftest } from "./kselftest/kselftest.js";
-import { planKunit } from "./kunit/kunit.js";
+import { planByPaths } from "./by-paths.js";
+import { chooseProfiles, KINDS, kindOf } from "./kinds.js";
 import { isDocumentation, isHeader, isSource } from "./paths.js";
-import { chooseProfiles, type Profile } from "./profiles.js";
-import { planScripts } from "./scripts.js";
+import type { Profile } from "./profiles.js";
 import { describeSeries, type PlannedSeries } from "./series.js";
 
 export interface PlanInput {
@@ -23,18 +21,7 @@ export interface PlanInput {
 }
 
 /** What one profile adds to the plan. */
-export type PlanPart = Partial<Plan>;
-
-type Planner = (series: PlannedSeries, profile: Profile) => Promise<PlanPart>;
-
-/** By the `kind` of a profile, in the order that their tasks run. */
-const PLANNERS: Record<Profile["kind"], Planner> = {
-  kunit: planKunit,
-  kselftest: planKselftest,
-  compile: planCompile,
-  script: planScripts,
-  checks: planChecks,
-};
+export type PlanPart = Partial<Pick<Plan, "tasks" | "code">> & { gaps?: Gap[] };
 
 export async function planSeries({ only, also, ...input }: PlanInput): Promise<Plan> {
   const profiles = chooseProfiles(input.rules, only, also);
@@ -43,16 +30,18 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
     return {
       tasks: [],
       code: [],
+      gaps: [],
       notCovered: ["The series changes only documentation or other files that no build reads."],
     };
   }
   const parts = await Promise.all(
-    Object.entries(PLANNERS).flatMap(([kind, planner]) =>
-      profiles.filter((profile) => profile.kind === kind).map((profile) => planner(series, profile)),
+    Object.keys(KINDS).flatMap((kind) =>
+      profiles.filter((profile) => profile.kind === kind).map((profile) => planProfile(series, profile)),
     ),
   );
   const tasks = parts.flatMap((part) => part.tasks ?? []);
-  const notCovered = parts.flatMap((part) => part.notCovered ?? []);
+  const gaps = parts.flatMap((part) => part.gaps ?? []);
+  const notCovered = [...new Set(gaps.map(describeGap))];
   if (tasks.every((task) => task.kind === "checks")) {
     notCovered.unshift("No profile builds or tests the files that the series changes.");
   }
@@ -60,8 +49,14 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
   return {
     tasks,
     code: mergeCode(series.plain ? claimed : [...claimed, ...otherCode(series, claimed)]),
+    gaps,
     notCovered,
   };
+}
+
+async function planProfile(series: PlannedSeries, profile: Profile): Promise<PlanPart> {
+  const { plan, load } = kindOf(profile.kind);
+  return plan ? plan(series, profile) : planByPaths(series, profile, (await load()).Settings);
 }
 
 /** Sources that no profile answers for, such as those of perf, must not pass in silence. */

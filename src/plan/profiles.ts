@@ -1,12 +1,10 @@
 import { z } from "zod";
-import type { Rules } from "../config/rules.js";
-import { UsageError } from "../model/errors.js";
-import { type KernelOptions, KernelSpec, parseKernelOptions } from "../model/kernel.js";
+import { type KernelOptions, parseKernelOptions, Target } from "../model/kernel.js";
 import type { SourceTree } from "./tree.js";
 
 /** The keys that every file in rules/profiles/ has. Each kind's planner reads the rest. */
 export const profileFields = {
-  kind: z.enum(["kunit", "kselftest", "compile", "checks", "script"]),
+  kind: z.string(),
   description: z.string().default(""),
   /** Whether it runs without being asked for. */
   default: z.boolean().default(false),
@@ -14,7 +12,7 @@ export const profileFields = {
 
 export interface Profile {
   name: string;
-  kind: z.infer<typeof profileFields.kind>;
+  kind: string;
   /** True when `--only` or `--also` named it. */
   requested: boolean;
 }
@@ -30,37 +28,19 @@ export const OptionRules = z.record(
 
 /** The `kernel` key of a profile. */
 export const KernelRules = z.strictObject({
-  arch: KernelSpec.shape.arch,
-  crossCompile: KernelSpec.shape.crossCompile.default(""),
-  compiler: KernelSpec.shape.compiler.default("gcc"),
-  start: KernelSpec.shape.start.default(null),
+  arch: Target.shape.arch,
+  crossCompile: Target.shape.crossCompile.default(""),
+  compiler: Target.shape.compiler.default("gcc"),
+  start: Target.shape.start.default(null),
   /** Files of the base, merged in order beneath `options`. One that the base lacks is passed over. */
   fragments: z.array(z.string()).default([]),
   options: OptionRules.default({}),
+  makeVariables: Target.shape.makeVariables,
 });
 
-export async function kernelOn(base: SourceTree, rules: z.infer<typeof KernelRules>): Promise<KernelSpec> {
+export async function kernelOn(base: SourceTree, rules: z.infer<typeof KernelRules>): Promise<Target> {
   const { fragments, ...kernel } = rules;
   const texts = await Promise.all(fragments.map((path) => base.read(path)));
   const options: KernelOptions = { ...parseKernelOptions(texts.join("\n")), ...kernel.options };
   return { ...kernel, options };
-}
-
-export function chooseProfiles(rules: Rules, only: string[] | null, also: string[]): Profile[] {
-  const known = rules.profileNames();
-  const requested = [...(only ?? []), ...also];
-  const unknown = requested.find((name) => !known.includes(name));
-  if (unknown !== undefined) {
-    throw new UsageError(`there is no profile "${unknown}"; the profiles are ${known.join(", ")}`);
-  }
-  return known.flatMap((name) => {
-    if (!/^[\w.-]+$/.test(name)) {
-      throw new UsageError(
-        `the profile "${name}" needs a name of letters, digits, dots, dashes and underscores`,
-      );
-    }
-    const profile = rules.read(`profiles/${name}`, z.object(profileFields));
-    const wanted = requested.includes(name) || (only === null && profile.default);
-    return wanted ? [{ name, kind: profile.kind, requested: requested.includes(name) }] : [];
-  });
 }

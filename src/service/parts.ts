@@ -1,6 +1,6 @@
 import { loadRules, type Rules } from "../config/rules.js";
 import type { Config } from "../config/schema.js";
-import { chooseProfiles } from "../plan/profiles.js";
+import { chooseProfiles } from "../plan/kinds.js";
 import { mailReporter } from "../reporters/mail/reporter.js";
 import type { Reporter } from "../reporters/reporter.js";
 import { reviewReporters } from "../reporters/review-reporters.js";

@@ -1,4 +1,5 @@
 import { type Finding, failsSeries, isFault } from "../model/finding.js";
+import { describeGap, gap } from "../model/gap.js";
 import { noChanges, type Outcome, type TestChanges } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
@@ -10,14 +11,14 @@ import { headline } from "./headline.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
 
 type Ruling = Pick<Report, "verdict" | "reason">;
-type Evidence = Omit<Report, keyof Ruling>;
+type Details = Omit<Report, keyof Ruling>;
 
-const BREAKS_BISECT = "A later patch mends the build, but every patch must build, or git bisect breaks.";
+const BREAKS_BISECT = "A later patch fixes the build, but every patch must build, or git bisect breaks.";
 
 /** Turns a run and the outcomes of all its jobs into the report. */
 export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: EarlierVersion): Report {
   const base = placement.kind === "unplaced" ? null : placement.base;
-  const nothing: Evidence = {
+  const nothing: Details = {
     base,
     tip: null,
     patches: [],
@@ -27,6 +28,7 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
     profiles: [],
     coverage: [],
     notes: [],
+    gaps: [],
     notCovered: [],
     sinceVersion: null,
   };
@@ -55,14 +57,14 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
           ...applied,
         };
       }
-      const evidence = gather(applied, plan, outcomes);
-      const report = { ...rule(evidence, plan), ...evidence };
+      const details = gather(applied, plan, outcomes);
+      const report = { ...rule(details, plan), ...details };
       return { ...report, sinceVersion: sinceVersion(earlier, report) };
     }
   }
 }
 
-function gather(applied: Evidence, plan: Plan, outcomes: Outcome[]): Evidence {
+function gather(applied: Details, plan: Plan, outcomes: Outcome[]): Details {
   const all = (pick: (outcome: Outcome) => string[]): string[] => [...new Set(outcomes.flatMap(pick))];
   const changes = noChanges();
   for (const key of Object.keys(changes) as (keyof TestChanges)[])
@@ -77,7 +79,7 @@ function gather(applied: Evidence, plan: Plan, outcomes: Outcome[]): Evidence {
   const stopped =
     found.some(({ kind }) => kind === "build-error") || outcomes.some((one) => one.inconclusive);
   const unfinished = outcomes.flatMap(({ profile, inconclusive }) =>
-    inconclusive ? sentence(`The ${profile} job did not finish: ${inconclusive.reason}`) : [],
+    inconclusive ? gap(inconclusive.cause, `The ${profile} job`, inconclusive.reason) : [],
   );
   return {
     ...applied,
@@ -86,24 +88,31 @@ function gather(applied: Evidence, plan: Plan, outcomes: Outcome[]): Evidence {
     suspects: outcomes.flatMap(({ suspects }) => suspects),
     profiles: outcomes.map(summarise),
     coverage,
-    notes: [...(isMendedLater(outcomes) ? [BREAKS_BISECT] : []), ...all(({ notes }) => notes)],
-    notCovered: [...new Set([...unfinished, ...plan.notCovered, ...all(({ notCovered }) => notCovered)])],
+    notes: [...(isFixedLater(outcomes) ? [BREAKS_BISECT] : []), ...all(({ notes }) => notes)],
+    gaps: [...unfinished, ...plan.gaps, ...outcomes.flatMap(({ gaps }) => gaps)],
+    notCovered: [
+      ...new Set([
+        ...unfinished.map(describeGap),
+        ...plan.notCovered,
+        ...all(({ notCovered }) => notCovered),
+      ]),
+    ],
   };
 }
 
-function isMendedLater(outcomes: Outcome[]): boolean {
+function isFixedLater(outcomes: Outcome[]): boolean {
   const broken = outcomes.filter(({ findings }) => findings.some(({ kind }) => kind === "build-error"));
   const lastTried = ({ builds }: Outcome): string | undefined =>
     builds.findLast((one) => one !== "not-built");
   return broken.length > 0 && broken.every((outcome) => lastTried(outcome) === "built");
 }
 
-function rule(evidence: Evidence, plan: Plan): Ruling {
-  const { findings, profiles, removed, newlySkipped, coverage } = evidence;
-  const about = (some: Finding[]): string => headline(some as [Finding], evidence.patches.length);
+function rule(details: Details, plan: Plan): Ruling {
+  const { findings, profiles, removed, newlySkipped, coverage } = details;
+  const about = (some: Finding[]): string => headline(some as [Finding], details.patches.length);
   const failures = findings.filter(failsSeries);
-  const missing = evidence.base?.missing ?? [];
-  if (missing.length > 0 && showsFault(evidence)) {
+  const missing = details.base?.missing ?? [];
+  if (missing.length > 0 && showsFault(details)) {
     const what = findings.some(({ kind }) => kind === "build-error")
       ? "does not build"
       : "shows a fault here";
@@ -121,20 +130,20 @@ function rule(evidence: Evidence, plan: Plan): Ruling {
     return { verdict: "inconclusive", reason: "A job gave no result." };
 
   if (findings.some(isFault)) return { verdict: "warn", reason: about(findings) };
-  if (evidence.unconfirmed.length > 0) return { verdict: "warn", reason: aboutUnconfirmed(evidence) };
+  if (details.unconfirmed.length > 0) return { verdict: "warn", reason: aboutUnconfirmed(details) };
   if (newlySkipped.length > 0) {
     return { verdict: "warn", reason: `The series makes ${plural(newlySkipped.length, "test")} skip.` };
   }
   if (findings.length > 0) return { verdict: "warn", reason: about(findings) };
   if (removed.length > 0)
     return { verdict: "warn", reason: `The series removes ${plural(removed.length, "test")}.` };
-  const bearing = [...new Set(coverage.flatMap(({ tests }) => tests))];
-  if (bearing.length > 0)
-    return { verdict: "pass", reason: `Nothing broke, and ${listSome(bearing, 2)} tested the change.` };
-  return { verdict: "built", reason: "Nothing broke, but no test is known to bear on the change." };
+  const covering = [...new Set(coverage.flatMap(({ tests }) => tests))];
+  if (covering.length > 0)
+    return { verdict: "pass", reason: `Nothing broke, and ${listSome(covering, 2)} tested the change.` };
+  return { verdict: "built", reason: "Nothing broke, but no test is known to cover the change." };
 }
 
-function aboutUnconfirmed({ unconfirmed, suspects }: Evidence): string {
+function aboutUnconfirmed({ unconfirmed, suspects }: Details): string {
   const [first] = unconfirmed;
   const counts = suspects.find(({ name }) => name === first)?.counts;
   const more = unconfirmed.length > 1 ? ` Nor could ${unconfirmed.length - 1} more.` : "";

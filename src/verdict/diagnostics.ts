@@ -1,8 +1,5 @@
 import type { Diagnostic } from "../model/diagnostic.js";
-import type { Finding } from "../model/finding.js";
 import type { SourceChanges } from "./source-changes.js";
-
-const MOST_EVIDENCE_LINES = 12;
 
 /** A place in a message, a note or a chain of inlined calls. */
 const PLACE = /^(?:\s+inlined from \S+ at )?([^\s:]+):(\d+)[:,]/;
@@ -55,17 +52,14 @@ export function isAboutOldCode({ file, line, text, lines }: Diagnostic, source: 
   });
 }
 
-export function diagnosticFinding(diagnostic: Diagnostic, patch: number | null, profile: string): Finding {
-  const { severity, file, line, symbol, tool } = diagnostic;
-  return {
-    kind: severity === "error" ? "build-error" : "build-warning",
-    name: symbol ?? file ?? tool,
-    patch,
-    profiles: [profile],
-    summary: diagnostic.text,
-    evidence: diagnostic.lines.slice(-MOST_EVIDENCE_LINES),
-    ...(file && line && { location: { file, line } }),
-  };
+/** The header or library that an error shows to be missing from the host, and not from the series. */
+export function hostLacks({ text, lines }: Diagnostic): string | null {
+  const library = /(?:cannot find|unable to find library) -l([\w+-]+)/.exec(text)?.[1];
+  if (library) return `lib${library}`;
+  const header = /^'?([\w./+-]+)(?:: No such file or directory|' file not found)/.exec(text)?.[1];
+  const fromSystem = lines.some((line) => line.includes(`<${header}>`));
+  const fromKernel = /^(linux|asm|asm-generic|uapi)\//.test(header ?? "");
+  return header && fromSystem && !fromKernel ? header : null;
 }
 
 /** A header's warning is printed once for each of its users. */

@@ -50,13 +50,14 @@ export function mergeCoverage(plan: Plan, outcomes: Outcome[]): FileCoverage[] {
   return [...new Set([...code.keys(), ...evidence.map(({ path }) => path)])].map((path) => {
     const entries = reported.filter((entry) => entry.path === path);
     const compiled = entries.some((entry) => entry.compiled);
-    const reason = entries.find((entry) => entry.reason)?.reason ?? code.get(path)?.uncompilable;
+    const { cause = "excluded", reason = code.get(path)?.uncompilable } =
+      entries.find((entry) => entry.reason) ?? {};
     const tests = [...new Set(entries.flatMap((entry) => entry.tests))];
     return {
       path,
       compiled,
       tests,
-      ...(!compiled && code.has(path) && { reason: reason ?? "no profile builds it" }),
+      ...(!compiled && code.has(path) && { cause, reason: reason ?? "no profile builds it" }),
     };
   });
 }

@@ -1,22 +1,9 @@
 import { posix } from "node:path";
+import { type Fact, factsOf, type SourceDiff } from "../model/evidence.js";
 
 export interface SourceLine {
   file: string;
   line: number;
-}
-
-interface Hunk {
-  /** The first line that is removed, or the one that an insertion goes before. Likewise `to`. */
-  from: number;
-  removed: number;
-  to: number;
-  added: number;
-}
-
-interface FileDiff {
-  before: string | null;
-  after: string | null;
-  hunks: Hunk[];
 }
 
 const HUNK = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm;
@@ -27,28 +14,33 @@ const PATH = {
 /** In the kernel's style, only the heading of a function has its name in a line that is not indented. */
 const HEADING = /^([+-])(?=[A-Za-z_])(?:[^(\n]*[ *])?(\w+)\([^;\n]*$/gm;
 
-/** What a series does to the source, read from `git diff --unified=0 --find-renames`. */
-export class SourceChanges {
-  readonly #files: FileDiff[];
-  readonly #functions = { removed: new Set<string>(), added: new Set<string>() };
+/** Reads `git diff --unified=0 --find-renames`. */
+export function readSourceDiff(diff: string): SourceDiff {
+  const functions = (sign: string): string[] =>
+    [...diff.matchAll(HEADING)].flatMap(([, found, name = ""]) => (found === sign ? name : []));
+  const files = diff.split(/^diff --git /m).map((text) => {
+    const [header = ""] = text.split(/^@@ /m, 1);
+    const [before = null, after = null] = [PATH.before, PATH.after].map((form) => form.exec(header)?.[1]);
+    return { before, after, hunks: [...text.matchAll(HUNK)].map(readHunk) };
+  });
+  return { files, functions: { removed: functions("-"), added: functions("+") } };
+}
 
-  constructor(diff: string) {
-    this.#files = diff.split(/^diff --git /m).map((text) => {
-      const [header = ""] = text.split(/^@@ /m, 1);
-      const [before = null, after = null] = [PATH.before, PATH.after].map((form) => form.exec(header)?.[1]);
-      return { before, after, hunks: [...text.matchAll(HUNK)].map(readHunk) };
-    });
-    for (const [, sign, name = ""] of diff.matchAll(HEADING))
-      this.#functions[sign === "+" ? "added" : "removed"].add(name);
-  }
+/** What the first `step` patches do to the source, if a job has recorded it. */
+export function sourceAt(facts: readonly Fact[], step: number): SourceChanges {
+  return new SourceChanges(factsOf(facts, "source").find((one) => one.step === step) ?? readSourceDiff(""));
+}
+
+export class SourceChanges {
+  constructor(private readonly diff: SourceDiff) {}
 
   touches(file: string | null): boolean {
-    return file !== null && this.#files.some(({ before, after }) => before === file || after === file);
+    return file !== null && this.diff.files.some(({ before, after }) => before === file || after === file);
   }
 
   /** Whether the series wrote this line of the new tree. */
   adds({ file, line }: SourceLine): boolean {
-    const { hunks = [] } = this.#files.find(({ after }) => after === file) ?? {};
+    const { hunks = [] } = this.diff.files.find(({ after }) => after === file) ?? {};
     return hunks.some(({ to, added }) => line >= to && line < to + added);
   }
 
@@ -56,14 +48,14 @@ export class SourceChanges {
   addsTo(printed: string, line: number): boolean {
     const tail = `/${posix.normalize(printed).replace(/^(\.\.\/|\/)+/, "")}`;
     const isMeant = (file: string): boolean => `/${file}`.endsWith(tail) || tail.endsWith(`/${file}`);
-    return this.#files.some(
+    return this.diff.files.some(
       ({ after }) => after !== null && isMeant(after) && this.adds({ file: after, line }),
     );
   }
 
   /** Where a line of the old tree is in the new. Null when the series changes or removes it. */
   follow({ file, line }: SourceLine): SourceLine | null {
-    const { after = file, hunks = [] } = this.#files.find(({ before }) => before === file) ?? {};
+    const { after = file, hunks = [] } = this.diff.files.find(({ before }) => before === file) ?? {};
     const last = hunks.findLast(({ from }) => from <= line);
     if (after === null || (last && line < last.from + last.removed)) return null;
     return { file: after, line: last ? line - (last.from + last.removed) + last.to + last.added : line };
@@ -71,12 +63,18 @@ export class SourceChanges {
 
   /** Whether the one function is gone and the other is new. */
   replacesFunction(old: string, now: string): boolean {
-    const { removed, added } = this.#functions;
-    return removed.has(old) && !added.has(old) && added.has(now) && !removed.has(now);
+    const { removed, added } = this.diff.functions;
+    return removed.includes(old) && !added.includes(old) && added.includes(now) && !removed.includes(now);
   }
 }
 
-function readHunk([, from, removed = "1", to, added = "1"]: RegExpMatchArray): Hunk {
+function readHunk([
+  ,
+  from,
+  removed = "1",
+  to,
+  added = "1",
+]: RegExpMatchArray): SourceDiff["files"][number]["hunks"][number] {
   return {
     from: Number(from) + Number(removed === "0"),
     removed: Number(removed),

@@ -4,7 +4,7 @@ import { z } from "zod";
 import type { Secret } from "../config/values.js";
 import type { Git } from "../git/git.js";
 import { UsageError } from "../model/errors.js";
-import { Outcome } from "../model/outcome.js";
+import { Evidence } from "../model/evidence.js";
 import { type JobScheduler, Ticket, WorkerInfo } from "../model/scheduler.js";
 import { bearerToken, isToken } from "./token.js";
 
@@ -48,8 +48,8 @@ export async function workerApi(app: FastifyInstance, { scheduler, git, token }:
     return {};
   });
   app.post("/finish", { bodyLimit: MOST_BODY_BYTES }, async ({ body }) => {
-    const { ticket, outcome } = Held.extend({ outcome: Outcome }).parse(body);
-    await scheduler.finish(ticket, outcome);
+    const { ticket, evidence } = Held.extend({ evidence: Evidence }).parse(body);
+    await scheduler.finish(ticket, evidence);
     return {};
   });
   serveGit(app, git);

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { describeCondition } from "../../src/model/jobs/compile.js";
 import { changedGuards, changedNames, publicFunctions } from "../../src/plan/c-text.js";
+import { describeCondition } from "../../src/plan/compile/task.js";
 
 const HEADER = `#ifndef _RING_H
 #define _RING_H

@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { loadRules } from "../../src/config/rules.js";
-import { planChecks } from "../../src/plan/checks.js";
-import { planScripts } from "../../src/plan/scripts.js";
+import { planChecks } from "../../src/plan/checks/checks.js";
+import { planScripts } from "../../src/plan/script/script.js";
 import { scratchFolder } from "../support/scratch.js";
 
 function series(paths: string[], siteRules = "", hasScript = true) {
@@ -38,7 +38,13 @@ it("runs the KUnit tool's tests only for a change to that tool", async () => {
 it("says so when the tree lacks the script", async () => {
   expect(await planScripts(series(["tools/testing/kunit/kunit.py"], "", false), { name: "script" })).toEqual({
     tasks: [],
-    notCovered: [expect.stringContaining("kunit_tool_test.py was not run")],
+    gaps: [
+      {
+        cause: "missing-tool",
+        subject: "tools/testing/kunit/kunit_tool_test.py",
+        detail: "the tree does not have it",
+      },
+    ],
   });
 });
 

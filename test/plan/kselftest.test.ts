@@ -4,7 +4,7 @@ import { expect, it } from "vitest";
 import { loadRules } from "../../src/config/rules.js";
 import { changesBetween } from "../../src/git/changes.js";
 import { Git } from "../../src/git/git.js";
-import { KselftestTask } from "../../src/model/jobs/kselftest.js";
+import { KselftestTask } from "../../src/plan/kselftest/task.js";
 import { planSeries } from "../../src/plan/plan.js";
 import { type Files, TestRepository } from "../support/repository.js";
 import { scratchFolder } from "../support/scratch.js";

@@ -195,7 +195,7 @@ describe("the compile tasks", () => {
 
     expect(compile[0]?.variants.map(({ options }) => options)).toEqual([{}, { FAN: "n" }]);
     expect(notCovered).toEqual([
-      "The changed lines of lib/idle.c that need CONFIG_M68K=y were not compiled.",
+      "Some changed lines of lib/idle.c were not compiled: the configuration lacks CONFIG_M68K=y.",
     ]);
   });
 

@@ -1,12 +1,13 @@
 import { expect, it } from "vitest";
-import { emptyOutcome, noChanges } from "../../src/model/outcome.js";
+import { noChanges } from "../../src/model/outcome.js";
 import { renderJunit } from "../../src/reporters/junit.js";
+import { anOutcome } from "../support/decided.js";
 import { readJunit } from "../support/junit.js";
 import { aFinding, aReport } from "../support/review-reports.js";
 
 function outcomeWith(statuses, changes = {}) {
   return {
-    ...emptyOutcome({ id: "job", task: { profile: "kunit" } }),
+    ...anOutcome(),
     changes: { ...noChanges(), ...changes },
     results: Object.entries(statuses).map(([name, status]) => ({
       name,

@@ -2,13 +2,14 @@ import { setMaxListeners } from "node:events";
 import { pino } from "pino";
 import { onTestFinished, vi } from "vitest";
 import { Config } from "../../src/config/schema.js";
-import { emptyOutcome } from "../../src/model/outcome.js";
 import { WakeUp } from "../../src/service/loop.js";
 import { conclude } from "../../src/service/runs/conclude.js";
 import { Database } from "../../src/store/database.js";
 import { saveOutcome } from "../../src/store/runs/outcomes.js";
 import { latestRun, startRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
+import { judge } from "../../src/verdict/judge.js";
+import { aRun } from "../support/observations.js";
 
 export const commit = (digit) => String(digit).repeat(40);
 
@@ -90,16 +91,12 @@ export function prepared({ content }, row, { crossCompile = "", profile = "kunit
   };
 }
 
-export function passing(job, more = {}) {
-  const results = [{ name: "suite.case", path: ["suite", "case"], status: "pass", detail: [] }];
-  const baseCounts = { pass: 1, fail: 0, skip: 0 };
-  return {
-    ...emptyOutcome(job),
-    results,
-    baseCounts,
-    builds: job.subject.patches.map(() => "built"),
-    ...more,
-  };
+/** A worker's facts on a test that passes on both sides. */
+export function passing() {
+  const suite = { fact: "suite", suite: "kunit", format: "kunit", target: null, listed: {}, quarantined: [] };
+  const observation = aRun({ "suite.case": "pass" });
+  const runs = ["base", "tip"].map((purpose) => ({ fact: "run", suite: "kunit", purpose, observation }));
+  return { facts: [suite, ...runs], artifacts: [] };
 }
 
 export function stateOf(database, id) {
@@ -114,6 +111,6 @@ export function decided(context, series, destinations = [], more = {}) {
   const row = latestRun(database, series.id);
   const { run, jobs } = prepared(series, row);
   startRun(database, run, jobs);
-  saveOutcome(database, passing(jobs[0], more));
+  saveOutcome(database, { ...judge(jobs[0], passing()), ...more });
   conclude(context, row, destinations);
 }

@@ -53,7 +53,7 @@ async function start(tasks = {}) {
     worker(name, info = {}, signals = {}) {
       const run = (job, { signal }) =>
         new Promise((resolve, reject) => {
-          builds.push({ id: job.id, worker: name, signal, finish: () => resolve(passing(job)) });
+          builds.push({ id: job.id, worker: name, signal, finish: () => resolve(passing()) });
           once(signal, "abort").then(() => reject(signal.reason));
         });
       const running = runWorker({

@@ -1,5 +1,5 @@
 import { expect, it, onTestFinished, vi } from "vitest";
-import { noChanges } from "../../src/model/outcome.js";
+import { failedMachinery } from "../../src/model/evidence.js";
 import { routeFor } from "../../src/service/queue/fairness.js";
 import { Scheduler } from "../../src/service/queue/scheduler.js";
 import { conclude } from "../../src/service/runs/conclude.js";
@@ -11,6 +11,8 @@ import { quarantinedTests } from "../../src/store/runs/quarantine.js";
 import { requestRetest } from "../../src/store/runs/requests.js";
 import { dueRuns, finishedRuns, latestRun, startRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
+import { factsFrom, patchesTo } from "../support/engine.js";
+import { aRun } from "../support/observations.js";
 import { passing, prepared, serviceContext, stateOf, submission } from "./fixtures.js";
 
 const MINUTE = 60_000;
@@ -33,13 +35,25 @@ function setUp(settings) {
       routeJob(database, jobs[0].id, routeFor(jobs[0], 1));
       return jobs[0];
     },
-    async finish(job, more) {
+    async finish(job, evidence = passing()) {
       const ticket = { jobId: job.id, claim: 0 };
       await scheduler.claim(ticket, "one");
-      await scheduler.finish(ticket, passing(job, more));
+      await scheduler.finish(ticket, evidence);
       return conclude(context, finishedRuns(database)[0], ["mail"]);
     },
   };
+}
+
+/** The facts on tests that fail with one patch, or now and then on both sides. */
+async function failing(tests: string[], { onBaseToo = false } = {}) {
+  const run = (fails: boolean) =>
+    aRun(Object.fromEntries(tests.map((test) => [test, fails ? "fail" : "pass"])));
+  let boots = 0;
+  const suite = {
+    runAll: async () => ({ base: { observation: run(false) }, tip: { observation: run(true) } }),
+    run: async ({ step }) => run(onBaseToo ? boots++ % 3 === 0 : step > 0),
+  };
+  return { facts: await factsFrom(suite, { patches: patchesTo("a.c") }), artifacts: [] };
 }
 
 it("refuses the late result of a worker that was taken for lost", async () => {
@@ -51,11 +65,11 @@ it("refuses the late result of a worker that was taken for lost", async () => {
   scheduler.sweep();
   await scheduler.claim(next, "two");
 
-  await scheduler.finish(lost, passing(job, { notes: ["late"] }));
-  await scheduler.finish(next, passing(job, { artifacts: [{ name: "boot.log", text: "ok 1" }] }));
+  await scheduler.finish(lost, failedMachinery("late"));
+  await scheduler.finish(next, { ...passing(), artifacts: [{ name: "boot.log", text: "ok 1" }] });
 
   expect(await scheduler.progress(lost, null)).toBe(false);
-  expect(outcomesOf(database, job.runId)).toMatchObject([{ notes: [], artifacts: [] }]);
+  expect(outcomesOf(database, job.runId)).toMatchObject([{ inconclusive: null, artifacts: [] }]);
   expect(readArtifact(database, job.id, "boot.log")).toBe("ok 1");
 });
 
@@ -91,14 +105,14 @@ it("turns away a worker of another version", async () => {
 
 it("tries an inconclusive run again later, and answers only the last try", async () => {
   const { database, queue, finish, pass } = setUp({ testing: { retries: 1 } });
-  const inconclusive = { cause: "machinery", reason: "The disk is full." };
-  await finish(queue(submission("a")), { inconclusive });
+  const inconclusive = failedMachinery("The disk is full.");
+  await finish(queue(submission("a")), inconclusive);
   expect(dueRuns(database, 9)).toEqual([]);
   expect(nextDue(database, "mail")).toBeUndefined();
 
   pass(10 * MINUTE);
   expect(dueRuns(database, 9)).toMatchObject([{ attempt: 2, retest: 0 }]);
-  await finish(queue(submission("a")), { inconclusive });
+  await finish(queue(submission("a")), inconclusive);
 
   expect(stateOf(database, "a")).toEqual({ state: "done", verdict: "inconclusive", attempt: 2 });
   expect(nextDue(database, "mail")).toMatchObject({ submissionId: "a", retest: 0 });
@@ -118,9 +132,9 @@ it("owes one more answer for a retest, however often it is asked for before it r
 
 it("quarantines a test until it has not flaked on a base for a whole term", async () => {
   const { database, queue, finish, pass } = setUp({ testing: { quarantine: "60m" } });
-  await finish(queue(submission("a")), { changes: { ...noChanges(), flaky: ["once.case", "twice.case"] } });
+  await finish(queue(submission("a")), await failing(["once.case", "twice.case"], { onBaseToo: true }));
   pass(40 * MINUTE);
-  await finish(queue(submission("b")), { changes: { ...noChanges(), flaky: ["twice.case"] } });
+  await finish(queue(submission("b")), await failing(["twice.case"], { onBaseToo: true }));
   expect(quarantinedTests(database)).toEqual(["once.case", "twice.case"]);
 
   pass(21 * MINUTE);
@@ -130,15 +144,7 @@ it("quarantines a test until it has not flaked on a base for a whole term", asyn
 
 it("says what is fixed since the last version, and leaves a late older version untested", async () => {
   const { database, queue, finish } = setUp();
-  const finding = {
-    kind: "test-failure",
-    name: "suite.case",
-    patch: 1,
-    profiles: ["kunit"],
-    summary: "",
-    evidence: [],
-  };
-  await finish(queue(submission("v2", { lineage: "topic", version: 2 })), { findings: [finding] });
+  await finish(queue(submission("v2", { lineage: "topic", version: 2 })), await failing(["suite.case"]));
 
   const report = await finish(queue(submission("v3", { lineage: "topic", version: 3 })));
   addSubmission(database, submission("v1", { lineage: "topic" }));

@@ -1,10 +1,11 @@
-import { emptyOutcome, type Outcome } from "../../src/model/outcome.js";
+import type { Outcome } from "../../src/model/outcome.js";
 import type { Plan } from "../../src/model/plan.js";
 import type { Run } from "../../src/model/run.js";
+import { judged } from "./engine.js";
 import { aBase } from "./mailed-series.js";
 
 export function anOutcome(fields: Partial<Outcome> = {}): Outcome {
-  return { ...emptyOutcome({ id: "job", task: { profile: "kunit" } }), ...fields };
+  return { ...judged([], []), artifacts: [], ...fields };
 }
 
 /** Three patches to lib/sort.c that applied. */
@@ -19,6 +20,12 @@ export function anAppliedRun(base = aBase(), plan: Partial<Plan> = {}): Run {
     submissionId: "series",
     attempt: 1,
     placement: { kind: "applied", base, patches },
-    plan: { tasks: [], code: [{ path: "lib/sort.c", uncompilable: null }], notCovered: [], ...plan },
+    plan: {
+      tasks: [],
+      code: [{ path: "lib/sort.c", uncompilable: null }],
+      gaps: [],
+      notCovered: [],
+      ...plan,
+    },
   };
 }

@@ -1,12 +1,12 @@
 import Fastify from "fastify";
 import { digest } from "../../src/model/digest.js";
-import { emptyOutcome } from "../../src/model/outcome.js";
 import { oweAnswers, saveDraft } from "../../src/store/mail/outbox.js";
 import { saveOutcome } from "../../src/store/runs/outcomes.js";
 import { saveReport } from "../../src/store/runs/reports.js";
 import { latestRun, startRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
 import { registerDashboard } from "../../src/web/dashboard/register.js";
+import { anOutcome } from "./decided.js";
 import { aBase } from "./mailed-series.js";
 import { aReport } from "./review-reports.js";
 
@@ -56,7 +56,8 @@ export function storeSeries(
   const end = at + seconds * 1000;
   for (const job of jobs) {
     const fields = outcomes[job.task.profile];
-    if (fields) saveOutcome(database, { ...emptyOutcome(job), ...fields }, end);
+    if (fields)
+      saveOutcome(database, anOutcome({ jobId: job.id, profile: job.task.profile, ...fields }), end);
   }
   if (report) saveReport(database, run, aReport({ base: aBase(), patches, ...report }), end);
   if (draft) {

@@ -1,6 +1,6 @@
 import { loadRules } from "../../src/config/rules.js";
 import { Git } from "../../src/git/git.js";
-import { KunitTask } from "../../src/model/jobs/kunit.js";
+import { KunitTask } from "../../src/plan/kunit/task.js";
 import { planSeries } from "../../src/plan/plan.js";
 import { Sandbox } from "../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../workers/workspace/cache.js";

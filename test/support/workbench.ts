@@ -1,7 +1,5 @@
-import { Git } from "../../src/git/git.js";
 import type { Sandbox } from "../../workers/sandbox/sandbox.js";
 import { Workbench } from "../../workers/workspace/workbench.js";
-import { anOutcome } from "./decided.js";
 
 /** Does what a job would on a trusted commit, and then trims the snapshots to `cacheBytes`. */
 export async function onWorkbench<T>(
@@ -20,9 +18,7 @@ export async function onWorkbench<T>(
 ) {
   const bench = await Workbench.open({
     sandbox,
-    git: new Git(repository),
-    trusted,
-    outcome: anOutcome(),
+    subject: { repository, trusted, base: trusted, patches: [] },
     budgetSeconds: 3600,
     cores: 2,
     signal: new AbortController().signal,

@@ -1,14 +1,14 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../src/model/observation.js";
-import { compare } from "../../src/verdict/compare.js";
-import { SourceChanges } from "../../src/verdict/source-changes.js";
-import { nameOf } from "../../src/verdict/symptom.js";
+import { readSourceDiff, SourceChanges } from "../../src/verdict/source-changes.js";
+import { compare } from "../../src/verdict/tests/compare.js";
+import { nameOf } from "../../src/verdict/tests/symptom.js";
 import { aRun, aSplat, aStop } from "../support/observations.js";
 
 /** Only what differs. */
 function differences(base: Observation, tip: Observation) {
-  const { suspects, cures, changes } = compare(base, tip, new SourceChanges(""));
-  const all = { suspects: suspects.map(nameOf), cures: cures.map(nameOf), ...changes };
+  const { suspects, fixes, changes } = compare(base, tip, new SourceChanges(readSourceDiff("")));
+  const all = { suspects: suspects.map(nameOf), fixes: fixes.map(nameOf), ...changes };
   return Object.fromEntries(Object.entries(all).filter(([, names]) => names.length > 0));
 }
 
@@ -31,7 +31,7 @@ describe("results", () => {
 
     expect(differences(base, tip)).toEqual({
       suspects: ["a.broken"],
-      cures: ["a.mended"],
+      fixes: ["a.mended"],
       added: ["a.new"],
       removed: ["a.gone"],
       newlySkipped: ["a.off"],
@@ -80,7 +80,7 @@ describe("a crash", () => {
   });
 
   it("that the series mends adds no tests", () => {
-    expect(differences(crashing, whole)).toEqual({ cures: ["a.one"] });
+    expect(differences(crashing, whole)).toEqual({ fixes: ["a.one"] });
   });
 
   it("that the base has is not new, even once its suite is renamed", () => {

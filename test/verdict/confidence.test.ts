@@ -1,6 +1,12 @@
 import { expect, it } from "vitest";
-import { emptyTally, ruleOn, type Tally, withoutBlame, withPair } from "../../src/verdict/confidence.js";
-import { seededRandom } from "../../workers/kunit/hunt.js";
+import {
+  emptyTally,
+  ruleOn,
+  type Tally,
+  withoutBlame,
+  withPair,
+} from "../../src/verdict/tests/confidence.js";
+import { seededRandom } from "../../workers/suites/kunit/hunt.js";
 
 const sighting = (shown: boolean) => (shown ? "present" : "absent");
 

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import type { Incident, Observation } from "../../src/model/observation.js";
 import { SplatParser } from "../../src/results/splats.js";
-import { compare } from "../../src/verdict/compare.js";
-import { SourceChanges } from "../../src/verdict/source-changes.js";
-import { lookFor, nameOf } from "../../src/verdict/symptom.js";
+import { readSourceDiff, SourceChanges } from "../../src/verdict/source-changes.js";
+import { compare } from "../../src/verdict/tests/compare.js";
+import { lookFor, nameOf } from "../../src/verdict/tests/symptom.js";
 import { aRun, aStop } from "../support/observations.js";
 
 const diffOf = (file: string, ...lines: string[]) =>
@@ -11,7 +11,7 @@ const diffOf = (file: string, ...lines: string[]) =>
 
 /** Each suspect must show on the tip and not on the base, or no boot could confirm it. */
 function suspects(base: Observation, tip: Observation, diff = "") {
-  const found = compare(base, tip, new SourceChanges(diff)).suspects;
+  const found = compare(base, tip, new SourceChanges(readSourceDiff(diff))).suspects;
   for (const one of found) expect([lookFor(one, base), lookFor(one, tip)]).toEqual(["absent", "present"]);
   return found.map((one) => `${one.difference?.blames === false ? "warns" : "blames"} ${nameOf(one)}`);
 }

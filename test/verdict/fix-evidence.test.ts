@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { describeWithoutFix } from "../../src/verdict/fix-evidence.js";
+import { describeWithoutFix } from "../../src/verdict/tests/without-fix.js";
 import { aRun, aStop } from "../support/observations.js";
 
 const PASSING = aRun({ "a.old": "pass", "a.new": "pass" });

@@ -1,9 +1,8 @@
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Git } from "../../src/git/git.js";
 import type { AppliedPatch } from "../../src/model/commit.js";
-import type { Subject } from "../../src/model/jobs/common.js";
+import { commitAt } from "../../src/model/subject.js";
 import { printable } from "../../src/model/text.js";
-import { describeMissing } from "../sandbox/programs.js";
 import type { Exit } from "../sandbox/supervise.js";
 import { sourceSnapshot } from "../workspace/snapshots.js";
 import type { Tree } from "../workspace/tree.js";
@@ -18,68 +17,48 @@ export interface NumberedPatch extends AppliedPatch {
   parent: string;
 }
 
-/** Something that a check found new in a patch. */
-export interface Complaint {
-  patch: number;
-  summary: string;
-  evidence: string[];
-  /** Null for the commit message. */
-  file: string | null;
-  line: number | null;
-  reproduce?: string;
-}
-
-/** A check could not do its work. The message finishes "The check did not run: ...". */
-class CannotCheck extends Error {
-  override name = "CannotCheck";
+export class MissingTool extends Error {
+  override name = "MissingTool";
 }
 
 /** What every check is given. */
 export class CheckContext {
   readonly git: Git;
-  readonly base: string;
   readonly patches: NumberedPatch[];
   readonly #limit: LimitFunction;
   #tools: Promise<Tree> | undefined;
 
-  constructor(
-    subject: Subject,
-    private readonly bench: Workbench,
-  ) {
+  constructor(readonly bench: Workbench) {
     this.git = bench.git;
-    this.base = subject.base;
-    this.patches = subject.patches.map((patch, index) => ({
+    this.patches = bench.patches.map((patch, index) => ({
       ...patch,
       number: index + 1,
-      parent: subject.patches[index - 1]?.commit ?? subject.base,
+      parent: commitAt(bench.subject, index),
     }));
     this.#limit = pLimit(bench.cores);
   }
 
-  notCovered(sentence: string): void {
-    this.bench.outcome.notCovered.push(sentence);
+  tookTooLong(subject: string): void {
+    this.bench.gap("stopped", subject, `${TOOL_SECONDS} s`);
   }
 
   requireProgram(program: string): void {
-    if (!this.bench.sandbox.has(program)) throw new CannotCheck(describeMissing([program]));
+    const lacked = this.bench.lacks([program]);
+    if (lacked) throw new MissingTool(lacked);
   }
 
   /** The first of `paths` that the base has, with its text. A series never supplies its own checker. */
   async requireScript(...paths: string[]): Promise<{ path: string; text: string }> {
     for (const path of paths) {
-      const text = await this.git.readFile(this.bench.trusted, path);
+      const text = await this.git.readFile(this.bench.subject.trusted, path);
       // The text of a symbolic link is its target.
       if (text?.startsWith("#!")) return { path, text };
     }
-    throw new CannotCheck(`the base has no ${paths[0]}`);
+    throw new MissingTool(`the base has no ${paths[0]}`);
   }
 
   async message(patch: NumberedPatch): Promise<string> {
     return (await this.git.bytes(["log", "-1", "--format=%B", patch.commit])).toString();
-  }
-
-  touches(test: (path: string) => boolean): boolean {
-    return this.patches.some(({ changes }) => changes.some(({ path }) => test(path)));
   }
 
   /** The text of `commit:path`, or null. */
@@ -102,9 +81,9 @@ export class CheckContext {
 }
 
 /** The error for a tool that ended without having checked anything. */
-export function toolFailure({ status, output }: Exit): CannotCheck {
+export function toolFailure({ status, output }: Exit): Error {
   const last = printable(output.trim().split("\n").at(-1) ?? "").slice(0, 200);
-  return new CannotCheck(`it ended with status ${status}${last && ` (${last})`}`);
+  return new Error(`it ended with status ${status}${last && ` (${last})`}`);
 }
 
 /** Like Promise.all, but nothing is still running when it throws. */

@@ -1,5 +1,6 @@
-import type { CheckSettings } from "../../src/model/jobs/checks.js";
-import { allFinished, type CheckContext, type Complaint, type NumberedPatch, toolFailure } from "./check.js";
+import type { Remark } from "../../src/model/evidence.js";
+import type { CheckSettings } from "../../src/plan/checks/task.js";
+import { allFinished, type CheckContext, type NumberedPatch, toolFailure } from "./check.js";
 
 type Settings = NonNullable<CheckSettings["checkpatch"]>;
 
@@ -8,14 +9,14 @@ const REPORT = /^(?:ERROR|WARNING):(\w+): (.*)$/;
 const PLACE = /^#(\d+): (?:FILE: (.+):(\d+):)?/;
 const ABOUT_BLANKS = /INDENT|LEADING_SPACE|SPACE_BEFORE_TAB|TABSTOP/;
 
-interface Report extends Complaint {
+interface Report extends Remark {
   type: string;
   /** The line of the patch that it points at, with its `+`, `-` or space. */
   subject: string;
 }
 
 /** The base's checkpatch.pl on each patch, less what it says of code that the series only moves. */
-export async function checkpatch(context: CheckContext, settings: Settings): Promise<Complaint[]> {
+export async function checkpatch(context: CheckContext, settings: Settings): Promise<Remark[]> {
   await context.requireScript(SCRIPT);
   context.requireProgram("perl");
   const checked = await allFinished(
@@ -26,15 +27,17 @@ export async function checkpatch(context: CheckContext, settings: Settings): Pro
     .flatMap((one) => one.reports)
     .filter((one) => !isIgnored(one, settings) && !wasThere(one));
   // It complains of each comma or argument of a line, where one complaint says it all.
-  const key = ({ patch, file, line, type, subject }: Report): string =>
-    [patch, file, line, type, subject].join("\0");
+  const key = ({ step, file, line, type, subject }: Report): string =>
+    [step, file, line, type, subject].join("\0");
   const firsts = new Map(reports.toReversed().map((one) => [key(one), one]));
-  return reports.filter((one) => firsts.get(key(one)) === one);
+  return reports
+    .filter((one) => firsts.get(key(one)) === one)
+    .map(({ type: _, subject: __, ...remark }) => remark);
 }
 
-function isIgnored({ file, type, summary }: Report, { ignoreText, ignoreUnder }: Settings): boolean {
+function isIgnored({ file, type, text }: Report, { ignoreText, ignoreUnder }: Settings): boolean {
   return (
-    ignoreText.some((text) => summary.includes(text)) ||
+    ignoreText.some((part) => text.includes(part)) ||
     Object.entries(ignoreUnder).some(([folder, types]) => file?.startsWith(folder) && types.includes(type))
   );
 }
@@ -65,7 +68,7 @@ async function checkOne(
     ...(ignore.length > 0 ? [`--ignore=${ignore.join(",")}`] : []),
   ];
   const exit = await context.run(`perl ${SCRIPT} "$@" -`, flags, mail);
-  if (!exit) context.notCovered(`checkpatch took too long on patch ${patch.number}.`);
+  if (!exit) context.tookTooLong(`checkpatch on patch ${patch.number}`);
   else if (!/^total: /m.test(exit.output)) throw toolFailure(exit);
   const diff = lines.slice(lines.findIndex((line) => line.startsWith("diff --git ")));
   return {
@@ -81,7 +84,7 @@ async function asMail({ git }: CheckContext, { commit, parent }: NumberedPatch):
   return Buffer.concat([message, Buffer.from("---\n"), diff]);
 }
 
-function readReports(output: string, patchLines: string[], patch: number): Report[] {
+function readReports(output: string, patchLines: string[], step: number): Report[] {
   return output.split("\n\n").flatMap((paragraph) => {
     const lines = paragraph.split("\n");
     const start = lines.findIndex((line) => REPORT.test(line));
@@ -90,9 +93,9 @@ function readReports(output: string, patchLines: string[], patch: number): Repor
     const at = lines.findIndex((line) => PLACE.test(line));
     const [, patchLine, file, line] = PLACE.exec(lines[at] ?? "") ?? [];
     return {
-      patch,
+      step,
       type,
-      summary: `${text} [${type}]`,
+      text: `${text} [${type}]`,
       evidence: lines.slice(Math.max(at, start) + 1),
       file: file ?? null,
       line: Number(line) || null,

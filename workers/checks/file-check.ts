@@ -1,11 +1,10 @@
-import { newDiagnostics } from "../../src/verdict/diagnostics.js";
+import { between, touchedPaths } from "../../src/model/commit.js";
+import type { Remark } from "../../src/model/evidence.js";
+import { newRemarks } from "../../src/verdict/checks.js";
 import type { Exit } from "../sandbox/supervise.js";
-import { allFinished, type CheckContext, type Complaint } from "./check.js";
+import { allFinished, type CheckContext } from "./check.js";
 
-export interface Remark {
-  line: number | null;
-  text: string;
-}
+export type Message = Pick<Remark, "line" | "text">;
 
 /** A tool that reads one file by itself. */
 export interface FileTool {
@@ -16,90 +15,49 @@ export interface FileTool {
   /** Run with `$TREE` as the base's tree, `$1` as the file and `args` after it. */
   script: string;
   args: string[];
-  read(exit: Exit): Remark[];
+  read(exit: Exit): Message[];
   reproduce(path: string): string;
-}
-
-interface Located extends Remark {
-  file: string;
-  /** The source line, which tells one remark from another with the same words. */
-  function: string;
 }
 
 /** Only the file's content comes from the series; it is put where no configuration file of the series' is. */
 const PLACE_FILE = 'TREE=$PWD; cd "$(mktemp -d)" && mkdir -p "$(dirname "$1")" && cat > "$1" || exit 99';
 
-/** What a tool says of the tip and not of the base, each blamed on the patch that last brought it in. */
-export async function newRemarks(context: CheckContext, tool: FileTool): Promise<Complaint[]> {
-  const history = new FileHistory(context, tool);
-  const last = context.patches.length;
-  let remaining = await history.introduced(0, last);
-  const complaints: Complaint[] = [];
-  for (let patch = last; patch > 0 && remaining.length > 0; patch--) {
-    const introduced = await history.introduced(patch - 1, patch);
-    const mendedLater = newDiagnostics(remaining, introduced);
-    const lasting = introduced.filter((one) => !mendedLater.includes(one));
-    remaining = newDiagnostics(lasting, remaining);
-    complaints.unshift(
-      ...lasting.map(({ file, line, text, function: source }) => {
-        return {
-          patch,
-          file,
-          line,
-          summary: text,
-          evidence: source ? [source] : [],
-          reproduce: tool.reproduce(file),
-        };
-      }),
-    );
-  }
-  return complaints;
-}
+/** What a tool says of the touched files on the base and at the tip, and if anything is new, at each patch. */
+export async function remarksOnFiles(context: CheckContext, tool: FileTool): Promise<Remark[]> {
+  const { patches, bench } = context;
+  const paths = touchedPaths(patches).filter((path) => tool.considers(path));
+  /** Each version of a file is read once. */
+  const known = new Map<string, Promise<Omit<Remark, "step">[]>>();
+  const tooSlow = new Set<string | null>();
 
-/** The tool's remarks on the touched files after any number of patches. Each version of a file is read once. */
-class FileHistory {
-  private readonly paths: string[];
-  private readonly known = new Map<string, Promise<Located[]>>();
-  private readonly tooSlow = new Set<string>();
-
-  constructor(
-    private readonly context: CheckContext,
-    private readonly tool: FileTool,
-  ) {
-    const touched = context.patches.flatMap(({ changes }) => changes.map(({ path }) => path));
-    this.paths = [...new Set(touched)].filter((path) => tool.considers(path));
-  }
-
-  async introduced(from: number, to: number): Promise<Located[]> {
-    const [before = [], after = []] = await allFinished([this.after(from), this.after(to)]);
-    return newDiagnostics(before, after).filter(({ file }) => !this.tooSlow.has(file));
-  }
-
-  private async after(count: number): Promise<Located[]> {
-    const applied = this.context.patches.slice(0, count);
-    const remarks = this.paths.map((path) => {
-      const changed = applied.findLast(({ changes }) => changes.some((change) => change.path === path));
-      const blob = `${changed?.commit ?? this.context.base}:${path}`;
-      const read = this.known.get(blob) ?? this.read(blob, path);
-      this.known.set(blob, read);
-      return read;
-    });
-    return (await allFinished(remarks)).flat();
-  }
-
-  private async read(blob: string, file: string): Promise<Located[]> {
-    const { context, tool } = this;
+  async function read(blob: string, file: string): Promise<Omit<Remark, "step">[]> {
     const text = await context.readBlob(blob);
     if (text === null || !tool.accepts(file, text)) return [];
     const exit = await context.run(`${PLACE_FILE}\n${tool.script}`, [`./${file}`, ...tool.args], text);
-    if (!exit) {
-      if (!this.tooSlow.has(file)) context.notCovered(`${tool.name} took too long on ${file}.`);
-      this.tooSlow.add(file);
-      return [];
-    }
+    if (!exit) tooSlow.add(file);
     const source = text.split("\n");
-    return tool
-      .read(exit)
-      .map((one) => ({ ...one, file, function: source[(one.line ?? 0) - 1]?.trim() ?? "" }));
+    return (exit ? tool.read(exit) : []).map((one) => {
+      const quoted = source[(one.line ?? 0) - 1]?.trim();
+      return { ...one, file, evidence: quoted ? [quoted] : [], reproduce: tool.reproduce(file) };
+    });
   }
+
+  async function at(step: number): Promise<Remark[]> {
+    const files = paths.map((path) => {
+      const changed = patches
+        .slice(0, step)
+        .findLast(({ changes }) => changes.some((one) => one.path === path));
+      const blob = `${changed?.commit ?? bench.subject.base}:${path}`;
+      const remarks = known.get(blob) ?? read(blob, path);
+      known.set(blob, remarks);
+      return remarks;
+    });
+    return (await allFinished(files)).flat().map((remark) => ({ ...remark, step }));
+  }
+
+  const [base = [], tip = []] = await allFinished([at(0), at(patches.length)]);
+  const middle =
+    newRemarks(base, tip).length > 0 ? await allFinished(between(0, patches.length - 1).map(at)) : [];
+  for (const file of tooSlow) context.tookTooLong(`${tool.name} on ${file}`);
+  return [...base, ...middle.flat(), ...tip].filter(({ file }) => !tooSlow.has(file));
 }

@@ -1,7 +1,8 @@
 import type { Git } from "../../src/git/git.js";
 import { isAncestor } from "../../src/git/objects.js";
+import type { Remark } from "../../src/model/evidence.js";
 import { listSome } from "../../src/model/text.js";
-import type { CheckContext, Complaint } from "./check.js";
+import type { CheckContext } from "./check.js";
 
 const LEAST_DIGITS = 12;
 const FORM = `Fixes: <${LEAST_DIGITS} or more digits of the commit> ("<its subject>")`;
@@ -11,32 +12,32 @@ const TAG = /^fixes: *(?:commit +)?([0-9a-f]{7,40})\b/i;
 const WELL_FORMED = /^Fixes: [0-9a-f]+ \("(.+)"\)$/;
 
 /** Each `Fixes:` tag must be well formed and name a real commit by its real subject. */
-export async function fixes(context: CheckContext, settings: { firstCommit: string }): Promise<Complaint[]> {
+export async function fixes(context: CheckContext, settings: { firstCommit: string }): Promise<Remark[]> {
   const { git } = context;
-  const complaints: Complaint[] = [];
+  const complaints: Remark[] = [];
   const unverified = new Set<string>();
   for (const patch of context.patches) {
     for (const line of (await context.message(patch)).split("\n").map((text) => text.trimEnd())) {
       const id = TAG.exec(line)?.[1]?.toLowerCase();
       if (!id) continue;
-      const complain = (summary: string, ...more: string[]): void =>
+      const complain = (text: string, ...more: string[]): void =>
         void complaints.push({
-          patch: patch.number,
-          summary,
+          step: patch.number,
+          text,
           evidence: [line, ...more],
           file: null,
           line: null,
         });
       const targets = await commitsStartingWith(git, id, patch.commit);
-      const mends = targets.map(
+      const expected = targets.map(
         ({ commit, subject }) => `Expected: Fixes: ${commit.slice(0, LEAST_DIGITS)} ("${subject}")`,
       );
       const cited = WELL_FORMED.exec(line)?.[1];
       if (cited === undefined || id.length < LEAST_DIGITS)
-        complain(`Write the tag on one line as ${FORM}`, ...mends);
+        complain(`Write the tag on one line as ${FORM}`, ...expected);
       else if (targets.length > 0) {
         if (!targets.some(({ subject }) => squeezed(subject) === squeezed(cited)))
-          complain("The Fixes: tag's subject is not that of the commit it names", ...mends);
+          complain("The Fixes: tag's subject is not that of the commit it names", ...expected);
       } else if (await hasWholeHistory(git, settings.firstCommit))
         complain(`The Fixes: tag names ${id}, which is not in the history of the base`);
       else unverified.add(id);
@@ -44,7 +45,7 @@ export async function fixes(context: CheckContext, settings: { firstCommit: stri
   }
   if (unverified.size > 0) {
     const ids = listSome([...unverified], 3);
-    context.notCovered(`The target of Fixes: ${ids} was not checked, since the tree lacks the full history.`);
+    context.bench.gap("missing-history", `The check of Fixes: ${ids}`, "the tree lacks the full history");
   }
   return complaints;
 }

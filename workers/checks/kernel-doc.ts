@@ -1,7 +1,9 @@
+import { touchedPaths } from "../../src/model/commit.js";
+import type { Remark } from "../../src/model/evidence.js";
 import { shellWord } from "../../src/model/text.js";
 import type { Exit } from "../sandbox/supervise.js";
-import { type CheckContext, type Complaint, toolFailure } from "./check.js";
-import { newRemarks, type Remark } from "./file-check.js";
+import { type CheckContext, toolFailure } from "./check.js";
+import { type Message, remarksOnFiles } from "./file-check.js";
 
 /** Where kernels have kept it. Older ones have a Perl script, newer ones Python. */
 const SCRIPTS = ["scripts/kernel-doc", "scripts/kernel-doc.py", "tools/docs/kernel-doc"];
@@ -12,13 +14,13 @@ const REMARK = /^(?:\.\/\S+:(\d+): (?:warning|error): |(?:Warning|Error): \S+:(\
 /** Comments outside the kernel proper are never made into documentation. */
 const KERNEL_SOURCE = /^(?!tools\/|scripts\/|samples\/|Documentation\/).*\.[ch]$/;
 
-export async function kernelDoc(context: CheckContext): Promise<Complaint[]> {
+export async function kernelDoc(context: CheckContext): Promise<Remark[]> {
   const considers = (path: string): boolean => KERNEL_SOURCE.test(path);
-  if (!context.touches(considers)) return [];
+  if (!touchedPaths(context.patches).some(considers)) return [];
   const { path: script, text } = await context.requireScript(...SCRIPTS);
   const interpreter = /^#!.*python/.test(text) ? "python3" : "perl";
   context.requireProgram(interpreter);
-  return newRemarks(context, {
+  return remarksOnFiles(context, {
     name: "kernel-doc",
     considers,
     accepts: (_path, source) => source.includes("/**"),
@@ -29,7 +31,7 @@ export async function kernelDoc(context: CheckContext): Promise<Complaint[]> {
   });
 }
 
-function read(exit: Exit): Remark[] {
+function read(exit: Exit): Message[] {
   const remarks = exit.output.split("\n").flatMap((line) => {
     const [, perl, python, text] = REMARK.exec(line) ?? [];
     return text ? { line: Number(perl ?? python), text: text.trim() } : [];

@@ -1,9 +1,10 @@
 import { z } from "zod";
-import type { CheckSettings } from "../../src/model/jobs/checks.js";
+import type { Remark } from "../../src/model/evidence.js";
 import { shellWord } from "../../src/model/text.js";
+import type { CheckSettings } from "../../src/plan/checks/task.js";
 import type { Exit } from "../sandbox/supervise.js";
-import { type CheckContext, type Complaint, toolFailure } from "./check.js";
-import { newRemarks, type Remark } from "./file-check.js";
+import { type CheckContext, toolFailure } from "./check.js";
+import { type Message, remarksOnFiles } from "./file-check.js";
 
 const SHELL_NAME = /\.(?:sh|bash)$/;
 const NO_EXTENSION = /(?:^|\/)[^./]+$/;
@@ -16,9 +17,9 @@ const Output = z.object({
 export function shellcheck(
   context: CheckContext,
   { severity, ignore }: NonNullable<CheckSettings["shellcheck"]>,
-): Promise<Complaint[]> {
+): Promise<Remark[]> {
   const args = [`--severity=${severity}`, ...(ignore.length > 0 ? [`--exclude=${ignore.join(",")}`] : [])];
-  return newRemarks(context, {
+  return remarksOnFiles(context, {
     name: "shellcheck",
     considers: (path) => SHELL_NAME.test(path) || NO_EXTENSION.test(path),
     accepts(path, text) {
@@ -33,7 +34,7 @@ export function shellcheck(
   });
 }
 
-function read(exit: Exit): Remark[] {
+function read(exit: Exit): Message[] {
   if (exit.status > 1 || !exit.output.startsWith("{")) throw toolFailure(exit);
   const { comments } = Output.parse(JSON.parse(exit.output));
   return comments.map(({ line, code, message }) => ({ line, text: `${message} [SC${code}]` }));

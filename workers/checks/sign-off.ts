@@ -1,22 +1,23 @@
 import type { Person } from "../../src/model/commit.js";
-import type { CheckContext, Complaint } from "./check.js";
+import type { Remark } from "../../src/model/evidence.js";
+import type { CheckContext } from "./check.js";
 
 const TAG = /^(signed-off-by|co-developed-by):(.*)$/i;
 const PERSON = /^([^<>]*)<([^<>\s@]+@[^<>\s]+)>/;
 
 /** The author and each co-developer must have signed off. */
-export async function signOff(context: CheckContext): Promise<Complaint[]> {
-  const complaints: Complaint[] = [];
+export async function signOff(context: CheckContext): Promise<Remark[]> {
+  const complaints: Remark[] = [];
   for (const patch of context.patches) {
     const identity = await context.git.text(["log", "-1", "--format=%an%n%ae", patch.commit]);
     const [name = "", email = ""] = identity.split("\n");
     for (const problem of problemsIn(await context.message(patch), { name, email }))
-      complaints.push({ ...problem, patch: patch.number, file: null, line: null });
+      complaints.push({ ...problem, step: patch.number, file: null, line: null });
   }
   return complaints;
 }
 
-function problemsIn(message: string, author: Person): Pick<Complaint, "summary" | "evidence">[] {
+function problemsIn(message: string, author: Person): Pick<Remark, "text" | "evidence">[] {
   const tags = message.split("\n").flatMap((raw) => {
     const line = raw.trim();
     const [, tag, value = ""] = TAG.exec(line) ?? [];
@@ -24,19 +25,19 @@ function problemsIn(message: string, author: Person): Pick<Complaint, "summary" 
     return tag ? [{ line, signs: /^s/i.test(tag), person: email ? { name, email } : null }] : [];
   });
   const signatures = tags.filter(({ signs }) => signs);
-  if (signatures.length === 0) return [{ summary: "There is no Signed-off-by line", evidence: [] }];
+  if (signatures.length === 0) return [{ text: "There is no Signed-off-by line", evidence: [] }];
 
   const malformed = tags.filter(({ person }) => !person).map(({ line }) => line);
   if (malformed.length > 0)
-    return [{ summary: "Write each signer as: Full Name <address>", evidence: malformed }];
+    return [{ text: "Write each signer as: Full Name <address>", evidence: malformed }];
 
   const signed = (who: Person): boolean => signatures.some(({ person }) => person && isSame(person, who));
   const problems = tags
     .filter(({ person }) => person && !signed(person))
-    .map(({ line }) => ({ summary: "A co-developer has no Signed-off-by line", evidence: [line] }));
+    .map(({ line }) => ({ text: "A co-developer has no Signed-off-by line", evidence: [line] }));
   if (signed(author)) return problems;
   const evidence = [`From: ${author.name} <${author.email}>`, ...signatures.map(({ line }) => line)];
-  return [{ summary: "The author has no Signed-off-by line", evidence }, ...problems];
+  return [{ text: "The author has no Signed-off-by line", evidence }, ...problems];
 }
 
 /** People post from one address and sign with another, and mail servers turn "A B" into "B, A". */

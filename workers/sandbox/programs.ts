@@ -28,7 +28,10 @@ export function findProgram(name: string, path = process.env.PATH ?? ""): string
 
 /** "gcc is not installed (on Debian: apt-get install gcc)". */
 export function describeMissing(programs: string[]): string {
-  const packages = programs.map((name) => DEBIAN_PACKAGES[name] ?? name.replace(/^(.+)-gcc$/, "gcc-$1"));
+  const packages = programs.map(
+    (name) =>
+      DEBIAN_PACKAGES[name] ?? name.replace(/^(.+)-(gcc(?:-\d+)?)$/, "$2-$1").replace(/^ld\.lld-/, "lld-"),
+  );
   const verb = programs.length === 1 ? "is" : "are";
   return `${programs.join(", ")} ${verb} not installed (on Debian: apt-get install ${[...new Set(packages)].join(" ")})`;
 }

@@ -44,7 +44,7 @@ export async function sourceSnapshot(bench: Workbench): Promise<Tree> {
 /** Finds or makes a snapshot of the job's trusted commit. No other commit can be asked for. */
 export async function snapshot<T>(bench: Workbench, recipe: SnapshotRecipe<T>): Promise<Snapshot<T>> {
   const family = digest(FORMAT, bench.sandbox.mode, recipe.family);
-  const id = digest(family, recipe.variant, bench.trusted);
+  const id = digest(family, recipe.variant, bench.subject.trusted);
   return (
     (await open(bench, id, recipe.schema)) ??
     bench.budget.excluding(async () => {
@@ -77,7 +77,7 @@ async function make<T>(
   recipe: SnapshotRecipe<T>,
   { id, family }: { id: string; family: string },
 ): Promise<Snapshot<T>> {
-  const wanted = { commit: bench.trusted, variant: recipe.variant };
+  const wanted = { commit: bench.subject.trusted, variant: recipe.variant };
   const relatives = (await bench.store.list()).filter((record) => record.family === family);
   let nearest: Snapshot<T> | null = null;
   for (const record of await byNearness(bench.git, relatives, wanted)) {
@@ -87,7 +87,7 @@ async function make<T>(
   const parent = nearest?.tree ?? (recipe === SOURCE ? null : await sourceSnapshot(bench));
 
   return bench.stage(recipe.stage, async () => {
-    const made = await bench.build({ parent, commit: bench.trusted, family }, (draft) =>
+    const made = await bench.build({ parent, commit: bench.subject.trusted, family }, (draft) =>
       recipe.make(draft, earlier),
     );
     const flat = made.tree.mount.lower.length > MOST_LAYERS;

@@ -1,8 +1,13 @@
 import { setMaxListeners } from "node:events";
 import { join } from "node:path";
-import type { Git } from "../../src/git/git.js";
+import { Git } from "../../src/git/git.js";
+import type { AppliedPatch } from "../../src/model/commit.js";
 import { UsageError } from "../../src/model/errors.js";
-import type { Outcome } from "../../src/model/outcome.js";
+import { type Fact, factsOf } from "../../src/model/evidence.js";
+import type { GapCause } from "../../src/model/gap.js";
+import type { Artifact } from "../../src/model/outcome.js";
+import { commitAt, type Subject } from "../../src/model/subject.js";
+import { readSourceDiff } from "../../src/verdict/source-changes.js";
 import { describeMissing } from "../sandbox/programs.js";
 import { makeSharedFolder, type Sandbox } from "../sandbox/sandbox.js";
 import { Budget, now } from "./budget.js";
@@ -16,9 +21,8 @@ const MOST_ARTIFACT_CHARACTERS = 1024 ** 2;
 
 export interface WorkbenchOptions {
   sandbox: Sandbox;
-  git: Git;
-  trusted: string;
-  outcome: Outcome;
+  /** It has no patches where only the base is built. */
+  subject: Subject;
   budgetSeconds: number;
   cores: number;
   signal: AbortSignal;
@@ -30,15 +34,18 @@ export interface Derived<T> {
   value: T;
 }
 
-/** All that one job works with. A runner fills in `outcome` as it goes, so what it found outlives an error. */
+/** All that one job works with. Facts are only ever appended, so what it has learnt outlives an error. */
 export class Workbench {
   readonly sandbox: Sandbox;
   readonly git: Git;
-  readonly trusted: string;
-  readonly outcome: Outcome;
+  readonly subject: Subject;
+  readonly patches: AppliedPatch[];
+  readonly tipStep: number;
+  readonly artifacts: Artifact[] = [];
   readonly cores: number;
   readonly budget: Budget;
   readonly signal: AbortSignal;
+  readonly #facts: Fact[] = [];
   readonly #closing = new AbortController();
   readonly #cleanups: (() => void)[] = [];
   #folders = 0;
@@ -49,9 +56,10 @@ export class Workbench {
     private readonly scratch: Scratch,
   ) {
     this.sandbox = options.sandbox;
-    this.git = options.git;
-    this.trusted = options.trusted;
-    this.outcome = options.outcome;
+    this.git = new Git(options.subject.repository);
+    this.subject = options.subject;
+    this.patches = options.subject.patches;
+    this.tipStep = this.patches.length;
     this.cores = options.cores;
     this.budget = new Budget(options.budgetSeconds);
     this.signal = AbortSignal.any([options.signal, this.#closing.signal]);
@@ -64,16 +72,42 @@ export class Workbench {
     return new Workbench(options, store, await openScratch(cache));
   }
 
-  requirePrograms(programs: string[]): void {
+  get facts(): readonly Fact[] {
+    return this.#facts;
+  }
+
+  record(fact: Fact): void {
+    this.#facts.push(structuredClone(fact));
+  }
+
+  gap(cause: GapCause, subject: string, detail = ""): void {
+    this.record({ fact: "gap", cause, subject, detail });
+  }
+
+  /** Records, once, what the first `step` patches do to the source. */
+  async recordSource(step: number): Promise<void> {
+    if (factsOf(this.facts, "source").some((fact) => fact.step === step)) return;
+    const commits = [this.subject.base, commitAt(this.subject, step)];
+    const diff = await this.git.text(["diff-tree", "-r", "-p", "--unified=0", "--find-renames", ...commits]);
+    this.record({ fact: "source", step, ...readSourceDiff(diff) });
+  }
+
+  /** A clause on those of the programs that are not installed, or null. */
+  lacks(programs: string[]): string | null {
     const missing = programs.filter((program) => !this.sandbox.has(program));
-    if (missing.length > 0) throw new UsageError(describeMissing(missing));
+    return missing.length > 0 ? describeMissing(missing) : null;
+  }
+
+  requirePrograms(programs: string[]): void {
+    const lacked = this.lacks(programs);
+    if (lacked) throw new UsageError(lacked);
   }
 
   announce(stage: string): void {
     this.options.onStage(stage);
   }
 
-  /** Shows a stage as progress, and adds its time to the outcome. */
+  /** Shows a stage as progress, and records its time. */
   async stage<T>(stage: string, work: () => Promise<T>): Promise<T> {
     this.announce(stage);
     const started = now();
@@ -81,17 +115,17 @@ export class Workbench {
       return await work();
     } finally {
       const seconds = Math.round((now() - started) * 10) / 10;
-      if (seconds > 0) this.outcome.timings.push({ stage, seconds });
+      if (seconds > 0) this.record({ fact: "stage", stage, seconds });
     }
   }
 
-  /** Keeps a log with the outcome. A long one loses its middle. */
+  /** Keeps a log. A long one loses its middle. */
   attach(name: string, text: string): void {
     const half = MOST_ARTIFACT_CHARACTERS / 2;
     const cut = text.length - MOST_ARTIFACT_CHARACTERS;
     const kept =
       cut > 0 ? `${text.slice(0, half)}\n[${cut} characters left out]\n${text.slice(-half)}` : text;
-    const { artifacts } = this.outcome;
+    const { artifacts } = this;
     const taken = artifacts.some((artifact) => artifact.name === name);
     if (kept.trim()) artifacts.push({ name: taken ? `${artifacts.length}-${name}` : name, text: kept });
   }

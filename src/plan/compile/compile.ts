@@ -1,6 +1,5 @@
 import { z } from "zod";
-import type { CompileTask } from "../../model/jobs/compile.js";
-import { formatKernelOptions, KernelSpec } from "../../model/kernel.js";
+import { formatKernelOptions, Target } from "../../model/kernel.js";
 import { type Architecture, architecturesFor, readArchitectures } from "../architecture.js";
 import { isHeader, isKconfig, isKernelCode, isMakefile, isSource } from "../paths.js";
 import type { PlanPart } from "../plan.js";
@@ -10,11 +9,13 @@ import { addForMakefile, addForOptions } from "./build-files.js";
 import { KbuildHistory } from "./history.js";
 import { Selection } from "./selection.js";
 import { stepsOf } from "./steps.js";
+import type { CompileTask } from "./task.js";
 import { Variants } from "./variants.js";
 
 const CompileProfile = z.strictObject({
   ...profileFields,
-  compiler: KernelSpec.shape.compiler.default("gcc"),
+  compiler: Target.shape.compiler.default("gcc"),
+  makeVariables: Target.shape.makeVariables,
   sparse: z.boolean().default(false),
   headerUsers: z.number().int().positive().default(6),
   extraObjects: z.number().int().nonnegative().default(40),
@@ -42,7 +43,7 @@ export async function planCompile(series: PlannedSeries, { name }: Profile): Pro
   return {
     tasks: tasks.filter((task) => task.variants.length > 0),
     code: code.map((path) => ({ path, uncompilable: selection.uncompilable.get(path) ?? null })),
-    notCovered: selection.notCovered,
+    gaps: selection.gaps,
   };
 }
 
@@ -86,7 +87,11 @@ async function taskFor(
 ): Promise<CompileTask> {
   const own = selection.variants.all.filter((variant) => variant.architecture === architecture);
   const variants = await Promise.all(
-    own.map(async (variant) => ({ options: variant.options, steps: await stepsOf(selection, variant) })),
+    own.map(async (variant) => ({
+      options: variant.options,
+      guards: variant.guards,
+      steps: await stepsOf(selection, variant),
+    })),
   );
   const reasons = selection.reasons
     .filter(({ placed }) => own.includes(placed.variant))
@@ -110,6 +115,7 @@ async function taskFor(
       crossCompile: architecture.crossCompile,
       compiler: profile.compiler,
       start: profile.start,
+      makeVariables: profile.makeVariables,
       options: { ...profile.options, ...architecture.options },
     },
     nativeOn: architecture.nativeOn ?? null,

@@ -1,8 +1,8 @@
 import { posix } from "node:path";
-import type { CompileUnit, Condition, NameClash } from "../../model/jobs/compile.js";
 import type { Architecture } from "../architecture.js";
 import type { Build, Kbuild } from "../kbuild/kbuild.js";
 import type { KbuildHistory } from "./history.js";
+import type { CompileUnit, Condition, NameClash } from "./task.js";
 
 /** Only a new module is linked: an old one can have a thousand parts that the series leaves alone. */
 export async function newModule(

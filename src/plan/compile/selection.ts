@@ -1,11 +1,12 @@
-import { type Condition, describeCondition } from "../../model/jobs/compile.js";
+import type { Gap } from "../../model/gap.js";
 import { listSome } from "../../model/text.js";
 import { architecturesFor } from "../architecture.js";
 import { changedGuards, changedNames } from "../c-text.js";
 import { bothTexts, type PlannedSeries } from "../series.js";
 import type { KbuildHistory } from "./history.js";
+import { type Condition, describeCondition, guardGap } from "./task.js";
 import { usersOf } from "./users.js";
-import type { Placed, Variants, Want } from "./variants.js";
+import type { Placed, Variant, Variants, Want } from "./variants.js";
 
 const MAX_USERS_TRIED = 40;
 const MAX_GUARD_VARIANTS = 3;
@@ -19,7 +20,7 @@ export interface Limits {
 export class Selection {
   readonly reasons: { placed: Placed; text: string }[] = [];
   readonly uncompilable = new Map<string, string>();
-  readonly notCovered: string[] = [];
+  readonly gaps: Gap[] = [];
   private extras = 0;
 
   constructor(
@@ -98,15 +99,19 @@ export class Selection {
         const users = this.variants.all
           .flatMap(({ placed }) => placed)
           .filter((placed) => placed.for === path);
-        if (users.length === 0 || (await this.anyMeets(users, guard))) continue;
+        if (users.length === 0) continue;
+        const meeting = await this.firstMeeting(users, guard);
+        meeting?.guards.push({ path, when: guard });
+        if (meeting) continue;
         let placed: Placed | null = null;
         for (const { source } of this.variants.all.length < allowed ? users.slice(0, 3) : []) {
           const want = { source, for: path, guard };
           placed ??= await this.variants.place(want, "any", this.variants.candidates(want).slice(0, 2));
         }
         const when = guard.map(describeCondition).join(" and ");
+        placed?.variant.guards.push({ path, when: guard });
         if (placed) this.explain(placed, `${path} has changed lines that need ${when}.`);
-        else this.notCovered.push(`The changed lines of ${path} that need ${when} were not compiled.`);
+        else this.gaps.push(guardGap(path, guard));
       }
     }
   }
@@ -183,11 +188,11 @@ export class Selection {
     return chosen;
   }
 
-  private async anyMeets(users: Placed[], guard: Condition[]): Promise<boolean> {
+  private async firstMeeting(users: Placed[], guard: Condition[]): Promise<Variant | null> {
     for (const variant of new Set(users.map((user) => user.variant))) {
-      if ((await this.variants.configuration(variant)).meets(guard)) return true;
+      if ((await this.variants.configuration(variant)).meets(guard)) return variant;
     }
-    return false;
+    return null;
   }
 
   /** Null when no makefile names the source. */

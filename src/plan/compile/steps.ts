@@ -1,8 +1,8 @@
-import type { CompileStep, CompileUnit } from "../../model/jobs/compile.js";
 import { architecturesFor } from "../architecture.js";
 import { isKconfig, isKernelCode, isMakefile, isSource } from "../paths.js";
 import { newClashes, newModule } from "./modules.js";
 import type { Selection } from "./selection.js";
+import type { CompileStep, CompileUnit } from "./task.js";
 import type { Placed, Variant } from "./variants.js";
 
 /**

@@ -1,4 +1,3 @@
-import type { Condition } from "../../model/jobs/compile.js";
 import type { KernelOptions } from "../../model/kernel.js";
 import { type Architecture, architecturesFor } from "../architecture.js";
 import type { Build } from "../kbuild/kbuild.js";
@@ -6,6 +5,7 @@ import { Configuration } from "../kconfig/configuration.js";
 import { solve } from "../kconfig/solve.js";
 import type { Kconfig } from "../kconfig/symbols.js";
 import type { KbuildHistory } from "./history.js";
+import type { CompileVariant, Condition } from "./task.js";
 
 /** A source to compile. */
 export interface Want {
@@ -27,6 +27,7 @@ export interface Variant {
   /** Empty for the profile's own configuration. */
   options: KernelOptions;
   placed: Placed[];
+  guards: CompileVariant["guards"];
 }
 
 /** How far to go for a source: the first architecture as it is, or any architecture with any options. */
@@ -111,7 +112,7 @@ export class Variants {
   }
 
   private open(architecture: Architecture, options: KernelOptions): Variant {
-    const variant = { architecture, options, placed: [] };
+    const variant = { architecture, options, placed: [], guards: [] };
     this.all.push(variant);
     return variant;
   }

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import { type Condition, MakeTarget } from "../../model/jobs/compile.js";
 import type { Architecture } from "../architecture.js";
+import { type Condition, MakeTarget } from "../compile/task.js";
 import type { SourceTree } from "../tree.js";
 import { readMakefiles } from "./makefile.js";
 import { under, type Variables, type Word } from "./variables.js";

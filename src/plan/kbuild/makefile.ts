@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import type { Condition } from "../../model/jobs/compile.js";
+import type { Condition } from "../compile/task.js";
 import type { SourceTree } from "../tree.js";
 import { isSet, negated, splitOutside, Variables } from "./variables.js";
 

@@ -1,4 +1,4 @@
-import type { Condition } from "../../model/jobs/compile.js";
+import type { Condition } from "../compile/task.js";
 
 /** One word of a make variable, which is there only when its conditions hold. */
 export interface Word {

@@ -1,5 +1,5 @@
-import { type Condition, conditionHolds } from "../../model/jobs/compile.js";
 import type { KernelOptions } from "../../model/kernel.js";
+import { type Condition, conditionHolds } from "../compile/task.js";
 import { type Expression, MACRO } from "./expression.js";
 import type { Choice, KconfigSymbol, Symbols } from "./symbols.js";
 

@@ -1,5 +1,5 @@
-import type { Condition } from "../../model/jobs/compile.js";
 import type { KernelOptions } from "../../model/kernel.js";
+import type { Condition } from "../compile/task.js";
 import type { Configuration, Level } from "./configuration.js";
 import type { Expression } from "./expression.js";
 import type { KconfigSymbol } from "./symbols.js";

@@ -1,9 +1,9 @@
 import { posix } from "node:path";
 import { includersOf } from "../../git/includers.js";
-import { SELFTESTS, TOP_LEVEL_FILES } from "../../model/jobs/kselftest.js";
 import { isDocumentation, isHeader } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import { Collections } from "./collections.js";
+import { SELFTESTS, TOP_LEVEL_FILES } from "./task.js";
 
 /** Files that every collection is built or run through. */
 const SHARED_BY_ALL = /^tools\/testing\/selftests\/lib\.mk$/;

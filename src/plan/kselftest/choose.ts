@@ -1,28 +1,29 @@
-import type { Collection } from "../../model/jobs/kselftest.js";
-import type { KernelSpec } from "../../model/kernel.js";
+import { type Gap, gap } from "../../model/gap.js";
+import type { Target } from "../../model/kernel.js";
 import { listSome } from "../../model/text.js";
 import { isKernelCode } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import type { Builds } from "./builds.js";
+import type { Tie } from "./mapping.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
 import { runSettings } from "./settings.js";
-import type { Tie } from "./ties.js";
+import type { Collection } from "./task.js";
 
 export interface Chosen {
   collections: Collection[];
   reasons: string[];
-  notCovered: string[];
+  gaps: Gap[];
 }
 
 /** What is done with each collection. Null `ties` is for a profile that runs nothing. */
 export async function chooseCollections(
   series: PlannedSeries,
-  input: Builds & { rules: SelftestRules; kernel: KernelSpec; ties: Tie[] | null },
+  input: Builds & { rules: SelftestRules; kernel: Target; ties: Tie[] | null },
 ): Promise<Chosen> {
   const { own, users, rules, kernel } = input;
   const allTies = input.ties ?? [];
   const kernelFile = series.changes.find(({ path }) => isKernelCode(path))?.path;
-  const chosen: Chosen = { collections: [], reasons: [], notCovered: [] };
+  const chosen: Chosen = { collections: [], reasons: [], gaps: [] };
   for (const name of new Set([...own.keys(), ...allTies.map((tie) => tie.collection), ...users.keys()])) {
     const rule = ruleFor(rules, name);
     const role = own.has(name) ? "own" : users.has(name) ? "user" : "tied";
@@ -36,7 +37,7 @@ export async function chooseCollections(
     const wanted = input.ties !== null && (role === "own" || ties.length > 0);
     const lacks = (wanted && rule.needs.hardware) || null;
     if (lacks && role === "tied") {
-      chosen.notCovered.push(`The ${name} selftests are not run: they need ${lacks}.`);
+      chosen.gaps.push(gap("missing-hardware", `The ${name} selftests`, `they need ${lacks}`));
       continue;
     }
     const run = wanted && !lacks ? await runSettings(series.tip, name, { rule, kernel, ties }) : null;

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import { CollectionName, SELFTESTS } from "../../model/jobs/kselftest.js";
 import type { SourceTree } from "../tree.js";
+import { CollectionName, SELFTESTS } from "./task.js";
 
 /** What the selftests' own makefiles say of their collections. */
 export class Collections {

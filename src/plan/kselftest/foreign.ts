@@ -1,6 +1,6 @@
 import picomatch from "picomatch";
-import { SELFTESTS } from "../../model/jobs/kselftest.js";
 import type { SelftestRules } from "./rules.js";
+import { SELFTESTS } from "./task.js";
 
 /** Touched files by their collection. */
 export type Touched = Map<string, string[]>;

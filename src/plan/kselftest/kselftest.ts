@@ -1,5 +1,4 @@
 import { z } from "zod";
-import type { Collection, KselftestTask } from "../../model/jobs/kselftest.js";
 import { MachineSpec } from "../../model/kernel.js";
 import { listSome } from "../../model/text.js";
 import { architectureNamed } from "../architecture.js";
@@ -12,8 +11,9 @@ import { type Builds, collectionsToBuild } from "./builds.js";
 import { chooseCollections } from "./choose.js";
 import { Collections } from "./collections.js";
 import { splitByArchitecture } from "./foreign.js";
+import { tiesOf } from "./mapping.js";
 import { readSelftestRules } from "./rules.js";
-import { tiesOf } from "./ties.js";
+import type { Collection, KselftestTask } from "./task.js";
 
 const KselftestProfile = z.strictObject({
   ...profileFields,
@@ -94,6 +94,6 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
         ({ path, status }) => built.has(path) && status !== "deleted" && (isSource(path) || isHeader(path)),
       )
       .map(({ path }) => ({ path, uncompilable: null })),
-    notCovered: chosen.notCovered,
+    gaps: chosen.gaps,
   };
 }

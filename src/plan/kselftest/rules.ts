@@ -1,7 +1,7 @@
 import { z } from "zod";
 import type { Rules } from "../../config/rules.js";
-import { CollectionName, RunSettings } from "../../model/jobs/kselftest.js";
 import { OptionRules } from "../profiles.js";
+import { CollectionName, RunSettings } from "./task.js";
 
 const Globs = z.array(z.string().min(1));
 

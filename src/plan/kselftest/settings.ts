@@ -1,7 +1,7 @@
-import { type ProgramTie, type RunSettings, SELFTESTS } from "../../model/jobs/kselftest.js";
-import { type KernelSpec, parseKernelOptions } from "../../model/kernel.js";
+import { parseKernelOptions, type Target } from "../../model/kernel.js";
 import type { SourceTree } from "../tree.js";
 import type { CollectionRule } from "./rules.js";
+import { type ProgramMapping, type RunSettings, SELFTESTS } from "./task.js";
 
 /** kselftest's runner has the same. */
 const DEFAULT_TIMEOUT_SECONDS = 45;
@@ -14,7 +14,7 @@ const UNTOUCHABLE = /^(COMPILE_TEST|WERROR|BROKEN|RUST|64BIT|INITRAMFS_SOURCE|CM
 export async function runSettings(
   tree: SourceTree,
   name: string,
-  { rule, kernel, ties }: { rule: CollectionRule; kernel: KernelSpec; ties: ProgramTie[] },
+  { rule, kernel, ties }: { rule: CollectionRule; kernel: Target; ties: ProgramMapping[] },
 ): Promise<RunSettings> {
   const [settings, ...configs] = await Promise.all(
     ["settings", "config", `config.${kernel.arch}`].map((file) => tree.read(`${SELFTESTS}/${name}/${file}`)),

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { KunitTask } from "../../model/jobs/kunit.js";
-import { type KernelSpec, MachineSpec } from "../../model/kernel.js";
+import type { Gap } from "../../model/gap.js";
+import { MachineSpec, type Target } from "../../model/kernel.js";
 import { architectureNamed } from "../architecture.js";
 import { Kbuild } from "../kbuild/kbuild.js";
 import { isSet } from "../kbuild/variables.js";
@@ -11,16 +11,17 @@ import { isHeader, isKernelCode, isSource } from "../paths.js";
 import type { PlanPart } from "../plan.js";
 import { KernelRules, kernelOn, type Profile, profileFields } from "../profiles.js";
 import type { PlannedSeries } from "../series.js";
+import { rulesFor, watch } from "./mapping.js";
 import { isTestOption, needsOf, TestOptions } from "./options.js";
+import type { KunitTask } from "./task.js";
 import { type RelatedTest, testsRelatedTo } from "./tests.js";
-import { rulesFor, watch } from "./ties.js";
 
 const KunitProfile = z.strictObject({ ...profileFields, kernel: KernelRules, machine: MachineSpec });
 
 /** Of the tests that merely call a touched file or depend on its option, so many are worth options of their own. */
 const MAX_USERS = 2;
 
-type Additions = Pick<KunitTask, "addedOptions" | "seriesOptions" | "reasons"> & { notCovered: string[] };
+type Additions = Pick<KunitTask, "addedOptions" | "seriesOptions" | "reasons"> & { gaps: Gap[] };
 
 export async function planKunit(series: PlannedSeries, { name }: Profile): Promise<PlanPart> {
   const profile = series.rules.read(`profiles/${name}`, KunitProfile);
@@ -32,8 +33,8 @@ export async function planKunit(series: PlannedSeries, { name }: Profile): Promi
     kernelOn(series.base, profile.kernel),
     Promise.all(present.map(async (path) => [path, await testsRelatedTo(kbuild, path)] as const)),
   ]);
-  const { notCovered, reasons, ...options }: Additions = series.plain
-    ? { addedOptions: {}, seriesOptions: {}, reasons: [], notCovered: [] }
+  const { gaps, reasons, ...options }: Additions = series.plain
+    ? { addedOptions: {}, seriesOptions: {}, reasons: [], gaps: [] }
     : await additions(series, kbuild, kernel, new Map(related));
   const task: KunitTask = {
     kind: "kunit",
@@ -48,13 +49,13 @@ export async function planKunit(series: PlannedSeries, { name }: Profile): Promi
     quarantined: [],
     hunt: null,
   };
-  return { tasks: [task], notCovered };
+  return { tasks: [task], gaps };
 }
 
 async function additions(
   series: PlannedSeries,
   kbuild: Kbuild,
-  kernel: KernelSpec,
+  kernel: Target,
   related: Map<string, RelatedTest[]>,
 ): Promise<Additions> {
   const [symbols, changed] = await Promise.all([
@@ -90,7 +91,7 @@ async function additions(
     addedOptions: Object.fromEntries(all.filter(([name]) => !fresh.includes(name))),
     seriesOptions: Object.fromEntries(all.filter(([name]) => fresh.includes(name))),
     reasons: [...chosen.reasons, ...running.map((name) => `The series adds the test CONFIG_${name}.`)],
-    notCovered: [...new Set(chosen.notCovered)],
+    gaps: [...chosen.gaps.values()],
   };
 }
 

@@ -1,6 +1,7 @@
 import { posix } from "node:path";
-import type { Condition } from "../../model/jobs/compile.js";
+import { type Gap, gap } from "../../model/gap.js";
 import { type KernelOptions, parseKernelOptions } from "../../model/kernel.js";
+import type { Condition } from "../compile/task.js";
 import { ancestors, type Kbuild } from "../kbuild/kbuild.js";
 import type { Configuration } from "../kconfig/configuration.js";
 import type { Expression } from "../kconfig/expression.js";
@@ -16,7 +17,7 @@ const UNTOUCHABLE = /^(COMPILE_TEST|MODULES|WERROR|BROKEN|RUST|64BIT)$/;
 export class TestOptions {
   readonly options: KernelOptions = {};
   readonly reasons: string[] = [];
-  readonly notCovered: string[] = [];
+  readonly gaps = new Map<string, Gap>();
 
   constructor(
     private config: Configuration,
@@ -64,8 +65,9 @@ export class TestOptions {
   }
 
   leaveOut(subject: string): void {
-    this.notCovered.push(
-      `${subject} did not run: ARCH=${this.kbuild.architecture.name} cannot build what is needed.`,
+    this.gaps.set(
+      subject,
+      gap("excluded", subject, `ARCH=${this.kbuild.architecture.name} cannot build what is needed`),
     );
   }
 

@@ -1,6 +1,6 @@
 import { posix } from "node:path";
-import type { Condition } from "../../model/jobs/compile.js";
 import { includesOf, publicFunctions } from "../c-text.js";
+import type { Condition } from "../compile/task.js";
 import { type Build, type Kbuild, stemOf } from "../kbuild/kbuild.js";
 import { isSet } from "../kbuild/variables.js";
 import { isHeader, isSource } from "../paths.js";

@@ -1,5 +1,6 @@
 import { digest } from "../../model/digest.js";
 import type { Job } from "../../model/job.js";
+import { kindOf } from "../../plan/kinds.js";
 import type { QueueSummary, Route } from "../../store/runs/jobs.js";
 import type { SeenWorker } from "../../store/runs/presence.js";
 import { toolchainFor } from "./programs.js";
@@ -20,8 +21,7 @@ export function routeFor(job: Job, senderLoad: number, now = Date.now()): Route 
   return {
     queue: `${job.task.profile}-${digest(needs, long).slice(0, 6)}`,
     needs,
-    // Without its compiler or emulator, such a job reports what it could not build or run.
-    optional: job.task.kind === "compile" || job.task.kind === "kselftest",
+    optional: kindOf(job.task.kind).optional ?? false,
     long,
     turnAt: now + senderLoad * HANDICAP_MS_A_PATCH,
   };

@@ -2,9 +2,10 @@ import { readdirSync } from "node:fs";
 import { SYSTEM_PATH } from "../../../workers/sandbox/programs.js";
 import type { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import type { Task } from "../../model/job.js";
+import { compilerOf } from "../../model/kernel.js";
 
 /** The programs that differ from worker to worker. */
-const TOOLCHAIN = /^((.+-)?gcc|clang|qemu-system-.+)$/;
+const TOOLCHAIN = /^(((.+-)?gcc|clang)(-\d+)?|qemu-system-.+)$/;
 
 /** The compilers and emulators that a job in this sandbox would find. */
 export function installedToolchain(sandbox: Sandbox): string[] {
@@ -19,10 +20,8 @@ export function installedToolchain(sandbox: Sandbox): string[] {
 }
 
 /** The compilers and emulators that a task cannot run without. */
-export function toolchainFor(task: Task): string[] {
-  if (!("kernel" in task)) return [];
-  const { compiler, crossCompile } = task.kernel;
-  const emulator = "machine" in task ? task.machine?.emulator?.program : undefined;
-  const programs = [compiler === "gcc" ? `${crossCompile}gcc` : compiler, emulator ?? ""];
-  return programs.filter((name) => TOOLCHAIN.test(name));
+export function toolchainFor({ kernel, machine }: Task): string[] {
+  return [kernel ? compilerOf(kernel) : "", machine?.emulator?.program ?? ""].filter((name) =>
+    TOOLCHAIN.test(name),
+  );
 }

@@ -1,6 +1,6 @@
 import { UsageError } from "../../model/errors.js";
+import { type Evidence, failedMachinery } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
-import { emptyOutcome, type Outcome } from "../../model/outcome.js";
 import type { JobScheduler, Offer, Ticket, WarmBase, WorkerInfo } from "../../model/scheduler.js";
 import {
   claimJob,
@@ -15,6 +15,7 @@ import {
 } from "../../store/runs/jobs.js";
 import { saveOutcome } from "../../store/runs/outcomes.js";
 import { noteWorker, type SeenWorker, workersSeenSince } from "../../store/runs/presence.js";
+import { judge } from "../../verdict/judge.js";
 import type { ServiceContext } from "../context.js";
 import { VERSION } from "../version.js";
 import { takersOf } from "./fairness.js";
@@ -65,10 +66,10 @@ export class Scheduler implements JobScheduler {
     this.context.wakeUps.jobs.wake();
   }
 
-  async finish(ticket: Ticket, outcome: Outcome): Promise<void> {
+  async finish(ticket: Ticket, evidence: Evidence): Promise<void> {
     const { database, wakeUps } = this.context;
     const job = heldJob(database, ticket);
-    if (job && saveOutcome(database, { ...outcome, jobId: job.id })) wakeUps.runs.wake();
+    if (job && saveOutcome(database, judge(job, evidence))) wakeUps.runs.wake();
   }
 
   /** Takes jobs back from silent workers, and gives up on those that no worker can finish. */
@@ -105,7 +106,7 @@ export class Scheduler implements JobScheduler {
     const { database, log, wakeUps } = this.context;
     const reason = `The ${job.task.profile} job was set aside: ${why}.`;
     log.error({ job: job.id }, reason);
-    saveOutcome(database, { ...emptyOutcome(job), inconclusive: { cause: "machinery", reason } });
+    saveOutcome(database, judge(job, failedMachinery(reason)));
     wakeUps.runs.wake();
   }
 }

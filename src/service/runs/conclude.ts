@@ -16,7 +16,7 @@ import type { ServiceContext } from "../context.js";
 export function conclude(context: ServiceContext, row: RunRow, destinations: string[]): Report | null {
   const { database, config, log, wakeUps } = context;
   const now = Date.now();
-  const { run, outcomes, report } = judge(context, row);
+  const { run, outcomes, report } = decideRun(context, row);
   const earlierTries = attemptsAtAnswer(database, row) - 1;
   const retry = report.verdict === "inconclusive" && earlierTries < config.testing.retries;
 
@@ -40,7 +40,7 @@ export function conclude(context: ServiceContext, row: RunRow, destinations: str
   return report;
 }
 
-function judge(context: ServiceContext, row: RunRow): { run: Run; outcomes: Outcome[]; report: Report } {
+function decideRun(context: ServiceContext, row: RunRow): { run: Run; outcomes: Outcome[]; report: Report } {
   const { database, log } = context;
   try {
     const run = getRun(database, row.id);

@@ -1,4 +1,4 @@
-import { programsFor } from "../../../workers/kbuild/make.js";
+import { programsFor } from "../../../workers/builders/kbuild/make.js";
 import type { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import type { WorkerInfo } from "../../model/scheduler.js";
 import { installedToolchain } from "../queue/programs.js";
@@ -11,8 +11,6 @@ export function abilitiesOf(sandbox: Sandbox): Pick<WorkerInfo, "programs" | "ve
 
 /** A compiler builds no kernel without its linker, make and the rest. */
 function companionsOf(program: string): string[] {
-  const spec = { arch: "", start: null, options: {} };
-  if (program === "clang") return programsFor({ ...spec, compiler: "clang", crossCompile: "" });
-  if (!program.endsWith("gcc")) return [];
-  return programsFor({ ...spec, compiler: "gcc", crossCompile: program.replace(/gcc$/, "") });
+  const [, crossCompile = "", compiler] = /^(.*?)((?:gcc|clang)(?:-\d+)?)$/.exec(program) ?? [];
+  return compiler ? programsFor({ arch: "", start: null, options: {}, compiler, crossCompile }) : [];
 }

@@ -3,13 +3,13 @@ import type { Limits } from "../../../workers/sandbox/limits.js";
 import { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import type { CommandLimits } from "../../config/sections/service.js";
+import type { Evidence } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
-import type { Outcome } from "../../model/outcome.js";
 import type { WarmBase } from "../../model/scheduler.js";
 
 /** What a worker builds with. */
 export interface Builder {
-  run(job: Job, options: { signal: AbortSignal; onStage(stage: string): void }): Promise<Outcome>;
+  run(job: Job, options: { signal: AbortSignal; onStage(stage: string): void }): Promise<Evidence>;
   warm(base: WarmBase, signal: AbortSignal): Promise<void>;
 }
 
@@ -32,7 +32,7 @@ function inSandboxTerms({ processes, memory, disk, output }: CommandLimits): Lim
 export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: CommitSource): Builder {
   const host = { sandbox, cacheBytes };
   return {
-    async run(job, options): Promise<Outcome> {
+    async run(job, options): Promise<Evidence> {
       const { trusted, base, patches } = job.subject;
       const repository = await commits(
         trusted,

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { messageOf } from "../../model/errors.js";
+import type { Evidence } from "../../model/evidence.js";
 import { Job } from "../../model/job.js";
-import type { Outcome } from "../../model/outcome.js";
 import { RemoteError } from "../../model/remote-error.js";
 import { type JobScheduler, Offer, type Ticket, type WorkerInfo } from "../../model/scheduler.js";
 
@@ -31,8 +31,8 @@ export class RemoteScheduler implements JobScheduler {
     await this.#post("release", { ticket }, z.object({}));
   }
 
-  async finish(ticket: Ticket, outcome: Outcome): Promise<void> {
-    await this.#post("finish", { ticket, outcome }, z.object({}), UPLOAD_LIMIT_MS);
+  async finish(ticket: Ticket, evidence: Evidence): Promise<void> {
+    await this.#post("finish", { ticket, evidence }, z.object({}), UPLOAD_LIMIT_MS);
   }
 
   async #post<Answer>(

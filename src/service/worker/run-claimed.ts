@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { messageOf } from "../../model/errors.js";
+import { type Evidence, failedMachinery } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
-import { emptyOutcome, type Outcome } from "../../model/outcome.js";
 import { RemoteError } from "../../model/remote-error.js";
 import type { JobScheduler, Ticket } from "../../model/scheduler.js";
 import { loop, WakeUp } from "../loop.js";
@@ -28,7 +28,7 @@ interface Assignment {
   stop: AbortSignal;
 }
 
-/** Runs one claimed job for as long as it is this worker's, and hands over the outcome. Never rejects. */
+/** Runs one claimed job for as long as it is this worker's, and hands over the facts. Never rejects. */
 export async function runClaimed(assignment: Assignment): Promise<void> {
   const { job, ticket, lock, scheduler, builder, stop } = assignment;
   const log = assignment.log.child({ job: job.id, profile: job.task.profile });
@@ -56,13 +56,13 @@ export async function runClaimed(assignment: Assignment): Promise<void> {
   log.info("job started");
   const startedAt = performance.now();
   try {
-    const outcome = await builder.run(job, { signal: build.signal, onStage }).catch((error: unknown) => {
+    const evidence = await builder.run(job, { signal: build.signal, onStage }).catch((error: unknown) => {
       // Not the job's fault, and the coordinator is not there to hear of it.
       if (error instanceof RemoteError && !error.retry.permanent) build.abort(error.message);
-      return failure(job, error);
+      return failure(error);
     });
     build.signal.throwIfAborted();
-    await handOver(assignment, outcome, build.signal);
+    await handOver(assignment, evidence, build.signal);
     log.info({ seconds: Math.round(performance.now() - startedAt) / 1000 }, "job finished");
   } catch (error) {
     log.warn({ reason: messageOf(build.signal.reason ?? error) }, "job stopped");
@@ -77,20 +77,19 @@ export async function runClaimed(assignment: Assignment): Promise<void> {
 
 /** Outlasts a restart of the coordinator, since the work would have to be done again. */
 async function handOver(
-  { scheduler, ticket, job }: Assignment,
-  outcome: Outcome,
+  { scheduler, ticket }: Assignment,
+  evidence: Evidence,
   signal: AbortSignal,
 ): Promise<void> {
-  for (let result = outcome; ; await sleep(BEAT_MS, undefined, { signal })) {
+  for (let result = evidence; ; await sleep(BEAT_MS, undefined, { signal })) {
     try {
       return await scheduler.finish(ticket, result);
     } catch (error) {
-      if (error instanceof RemoteError && error.retry.permanent) result = failure(job, error);
+      if (error instanceof RemoteError && error.retry.permanent) result = failure(error);
     }
   }
 }
 
-function failure(job: Job, error: unknown): Outcome {
-  const reason = `The worker failed: ${messageOf(error)}`;
-  return { ...emptyOutcome(job), inconclusive: { cause: "machinery", reason } };
+function failure(error: unknown): Evidence {
+  return failedMachinery(`The worker failed: ${messageOf(error)}`);
 }

@@ -1,6 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { planChecks } from "../../../src/plan/checks.js";
-import { runChecks } from "../../../workers/checks/run.js";
+import { planChecks } from "../../../src/plan/checks/checks.js";
 import { type Files, TestRepository } from "../../support/repository.js";
 import { check, planAndRun } from "./series.js";
 
@@ -79,7 +78,7 @@ describe("the Fixes: tag", () => {
 
     expect(await check("fixes", repository, base)).toMatchObject({
       findings: [],
-      notCovered: [expect.stringContaining("0123456789ab was not checked")],
+      notCovered: [expect.stringContaining("0123456789ab did not run: the tree lacks the full history")],
     });
     expect((await check("fixes", repository, base, { firstCommit: base })).findings).toMatchObject([
       { patch: 1, summary: expect.stringContaining("0123456789ab, which is not in the history") },
@@ -166,7 +165,6 @@ describe("a check that cannot run", () => {
 
     const outcome = await planAndRun(repository, base, {
       plan: planChecks,
-      run: runChecks,
       budgetSeconds: 0,
     });
 

@@ -1,12 +1,13 @@
 import { loadRules } from "../../../src/config/rules.js";
 import { changesBetween } from "../../../src/git/changes.js";
 import { Git } from "../../../src/git/git.js";
-import { emptyOutcome, Outcome } from "../../../src/model/outcome.js";
-import { planChecks } from "../../../src/plan/checks.js";
+import { Evidence } from "../../../src/model/evidence.js";
+import { Outcome } from "../../../src/model/outcome.js";
+import { planChecks } from "../../../src/plan/checks/checks.js";
 import { describeSeries } from "../../../src/plan/series.js";
-import { runChecks } from "../../../workers/checks/run.js";
+import { judge } from "../../../src/verdict/judge.js";
+import { runJob } from "../../../workers/run-job.js";
 import { Sandbox } from "../../../workers/sandbox/sandbox.js";
-import { Workbench } from "../../../workers/workspace/workbench.js";
 import type { TestRepository } from "../../support/repository.js";
 import { scratchFolder } from "../../support/scratch.js";
 
@@ -16,7 +17,7 @@ let opened: Promise<Sandbox>;
 export async function planAndRun(
   repository: TestRepository,
   base: string,
-  { plan, run, adjust = (task) => task, budgetSeconds = 600 },
+  { plan, adjust = (task) => task, budgetSeconds = 600 },
 ) {
   const git = new Git(repository.path);
   const patches = [];
@@ -25,30 +26,15 @@ export async function planAndRun(
   const { tasks } = await plan(describeSeries({ git, base, patches, rules: loadRules([]), plain: false }), {
     name: "static",
   });
-  const job = { id: "job", subject: { trusted: base, base, patches }, task: adjust(tasks[0]) };
-  const outcome = emptyOutcome(job);
+  const subject = { repository: repository.path, trusted: base, base, patches };
+  const job = { id: "job", runId: "run", subject, budgetSeconds, task: adjust(tasks[0]) };
   opened ??= Sandbox.open(scratchFolder(), { enabled: true });
-  const { signal } = new AbortController();
-  const bench = await Workbench.open({
-    sandbox: await opened,
-    git,
-    trusted: base,
-    outcome,
-    budgetSeconds,
-    cores: 2,
-    signal,
-    onStage() {},
-  });
-  try {
-    await run(job, bench);
-  } finally {
-    await bench.close(2 ** 30);
-  }
-  return Outcome.parse(outcome);
+  const evidence = await runJob(job, { sandbox: await opened, signal: new AbortController().signal });
+  return Outcome.parse(judge(job, Evidence.parse(evidence)));
 }
 
 /** Runs one check, with `settings` over the shipped ones. */
 export function check(key: string, repository: TestRepository, base: string, settings = {}) {
   const adjust = (task) => ({ ...task, checks: { [key]: { ...task.checks[key], ...settings } } });
-  return planAndRun(repository, base, { plan: planChecks, run: runChecks, adjust });
+  return planAndRun(repository, base, { plan: planChecks, adjust });
 }

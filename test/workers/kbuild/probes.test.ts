@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { rememberingProbes } from "../../../workers/kbuild/probes.js";
+import { rememberingProbes } from "../../../workers/builders/kbuild/probes.js";
 import { scratchFolder } from "../../support/scratch.js";
 
 const MAKEFILE = `

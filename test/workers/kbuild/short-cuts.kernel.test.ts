@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { type Build, buildBase, buildOn } from "../../../workers/kbuild/build.js";
-import { make } from "../../../workers/kbuild/make.js";
-import { buildKernelOn } from "../../../workers/kbuild/short-cuts.js";
+import { type Build, buildBase, buildOn } from "../../../workers/builders/kbuild/build.js";
+import { make } from "../../../workers/builders/kbuild/make.js";
+import { buildKernelOn } from "../../../workers/builders/kbuild/short-cuts.js";
 import { type Edit, KernelSeries } from "../../support/kernel-series.js";
 import { onKunitBench } from "../../support/kunit-bench.js";
 
@@ -14,34 +14,29 @@ it("links the very kernel that a whole make does, after each short cut", async (
   await onKunitBench(series, async (bench, task) => {
     const goal = { spec: task.kernel, targets: ["all"] };
     const base = await buildBase(bench, goal);
-    const step = (parent: Build, mustLink: boolean, ...edits: Edit[]) =>
-      buildKernelOn(bench, parent, { commit: series.commit("Change", edits).tip, goal, mustLink });
+    const step = (parent: Build, ...edits: Edit[]) =>
+      buildKernelOn(bench, parent, series.commit("Change", edits).tip, goal);
     const digestOf = ({ tree }: Build) => tree.shell("sha256sum .build/linux");
 
-    const unused = await step(base, true, ["drivers/clk/clk-bulk.c", "#include", "int namesake;\n#include"]);
+    const unused = await step(base, ["drivers/clk/clk-bulk.c", "#include", "int namesake;\n#include"]);
     expect(unused).toBe(base);
 
-    const unlinked = await step(
+    const middle = await step(
       unused,
-      false,
       [INT_POW, LOOP, `\tbase += exp == 999;\n${LOOP}`],
       ["lib/cmdline.c", "\tif (!cur || !(*cur))\n", "\tif (!cur || !(*cur) || *cur == 1)\n"],
       ["lib/kunit/string-stream.h", "\tsize_t length;\n", "\tsize_t spare;\n\tsize_t length;\n"],
     );
-    expect(unlinked.value.unlinked).toEqual(
-      expect.arrayContaining(["lib/math/int_pow.o", "lib/lib.a", "lib/kunit/string-stream.o"]),
-    );
-    expect(unlinked.value.diagnostics).toEqual(base.value.diagnostics);
+    expect(middle.value.log).toMatch(/CC +lib\/kunit\/string-stream.o/);
+    expect(middle.value.diagnostics).toEqual(base.value.diagnostics);
 
     const tip = await step(
-      unlinked,
-      true,
+      middle,
       ["lib/ctype.c", "EXPORT_SYMBOL(_ctype);", "EXPORT_SYMBOL(_ctype);\nint in_library;"],
       ["lib/list_sort.c", "\tsize_t count = 0;", "\textern int in_library;\n\tsize_t count = in_library;"],
     );
     expect(tip.value).toMatchObject({
       ok: true,
-      unlinked: undefined,
       diagnostics: base.value.diagnostics,
       log: expect.not.stringContaining("built-in.a"),
     });
@@ -108,4 +103,28 @@ it("prepares a tree again when a patch changes what its generated headers come f
   const report = await series.check("--only", "compile");
 
   expect(report.findings).toMatchObject([{ kind: "build-error", name: "kernel/bounds.c", patch: 4 }]);
+});
+
+it("finds a section mismatch that needs no new symbol, although a later patch removes it", async () => {
+  const source = "kernel/extable.c";
+  const sorts = "\tif (addr == 999)\n\t\tsort_main_extable();\n";
+  const series = new KernelSeries()
+    .commit("extable: sort late", [
+      [
+        source,
+        "search_kernel_exception_table(unsigned long addr)\n{\n",
+        `search_kernel_exception_table(unsigned long addr)\n{\n${sorts}`,
+      ],
+    ])
+    .commit("extable: sort early only", [[source, sorts, ""]]);
+
+  const { findings } = await series.check();
+
+  expect(findings).toContainEqual(
+    expect.objectContaining({
+      kind: "build-warning",
+      patch: 1,
+      summary: expect.stringContaining("section mismatch"),
+    }),
+  );
 });

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { framesIn } from "../../../workers/kbuild/source-lines.js";
+import { framesIn } from "../../../workers/guest/source-lines.js";
 
 const placesIn = (...lines: string[]) =>
   [...framesIn(lines).values()].map(({ symbol, offset }) => `${symbol}+${offset}`);

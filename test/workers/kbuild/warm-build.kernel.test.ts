@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import type { Git } from "../../../src/git/git.js";
 import { borrowTree } from "../../../src/git/repository/repository.js";
-import { type Build, type BuildGoal, buildBase, buildOn } from "../../../workers/kbuild/build.js";
+import { type Build, type BuildGoal, buildBase, buildOn } from "../../../workers/builders/kbuild/build.js";
 import { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import { sourceSnapshot } from "../../../workers/workspace/snapshots.js";

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
 import { parseDiagnostics } from "../../../src/results/diagnostics.js";
-import type { TestsState } from "../../../workers/kselftest/build.js";
-import { newsBetween } from "../../../workers/kselftest/build-findings.js";
-import { readMakeLog } from "../../../workers/kselftest/make-log.js";
+import type { TestsState } from "../../../workers/builders/selftests/builder.js";
+import { collectionBuilt, readMakeLog } from "../../../workers/builders/selftests/make-log.js";
+import { judged, patchesTo } from "../../support/engine.js";
 
 const RING = "tools/testing/selftests/ring";
 const compiles = (name: string) =>
@@ -25,12 +25,15 @@ function state(...lines: (string | string[])[]): TestsState {
   return { builtFor: "ring", diagnostics: parseDiagnostics(messages, ["/work"]), ...read, log };
 }
 
-const news = (before: TestsState, after: TestsState, ...touched: string[]) =>
-  newsBetween(
-    before,
-    after,
-    touched.map((name) => `${RING}/${name}`),
-  ).map(({ severity, file }) => `${severity} ${file}`);
+function news(before: TestsState, after: TestsState, ...touched: string[]) {
+  const facts = [before, after].map((one, step) => ({
+    ...{ fact: "build", builder: "selftests", name: "ring", step, config: "", prepared: true },
+    objects: [collectionBuilt(one, "ring", [])],
+  }));
+  const changes = patchesTo(...touched.map((name) => `${RING}/${name}`)).flatMap((patch) => patch.changes);
+  const { findings } = judged(facts, [{ commit: "", subject: "", changes }]);
+  return findings.map(({ kind, name }) => `${kind.replace("build-", "")} ${name}`);
+}
 
 it("reads what was made from each source, with paths from the tree's root", () => {
   const { outputs, failure, diagnostics } = state(
@@ -53,7 +56,7 @@ describe("in a collection that builds only in part on the base", () => {
       lacks("caps", "<sys/capability.h>"),
     );
 
-    expect(news(before, after, "push.c", "pop.c")).toEqual([`warning ${RING}/push.c`, `error ${RING}/pop.c`]);
+    expect(news(before, after, "push.c", "pop.c")).toEqual([`error ${RING}/pop.c`, `warning ${RING}/push.c`]);
   });
 
   it("blames nothing in a file that did not build before", () => {

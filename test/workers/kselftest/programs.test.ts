@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { choosePrograms, type Inventory } from "../../../workers/kselftest/programs.js";
+import { choosePrograms, type Inventory } from "../../../workers/suites/kselftest/programs.js";
 
 const inventory = (programs: string[], mentions: Record<string, string[]> = {}): Inventory => ({
   programs,
@@ -19,9 +19,9 @@ it("puts added and touched programs before those that a rule ties, and leaves th
   });
 
   expect(choices).toEqual([
-    { program: "added", changed: true, bearsOn: [] },
-    { program: "touched", changed: true, bearsOn: ["ring/touched.c", "lib/ring.c"] },
-    { program: "tied", changed: false, bearsOn: ["lib/ring.c"] },
+    { program: "added", changed: true, covers: [] },
+    { program: "touched", changed: true, covers: ["ring/touched.c", "lib/ring.c"] },
+    { program: "tied", changed: false, covers: ["lib/ring.c"] },
   ]);
 });
 

@@ -1,14 +1,10 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../../src/model/observation.js";
-import { emptyOutcome } from "../../../src/model/outcome.js";
-import { SourceChanges } from "../../../src/verdict/source-changes.js";
-import { investigate } from "../../../workers/investigate/investigate.js";
-import { keepSteadyChanges } from "../../../workers/investigate/steady-changes.js";
-import { GuestReader } from "../../../workers/kselftest/guest-reader.js";
-import { SteadyNames } from "../../../workers/kselftest/steady-names.js";
-import { excuseNewNeeds, tidyOutcome } from "../../../workers/kselftest/tidy.js";
-import type { BootEnd } from "../../../workers/machines/boot.js";
-import { USERSPACE_MARK } from "../../../workers/machines/machine.js";
+import type { BootEnd } from "../../../workers/guest/boot.js";
+import { USERSPACE_MARK } from "../../../workers/guest/machine.js";
+import { GuestReader } from "../../../workers/suites/kselftest/guest-reader.js";
+import { SteadyNames } from "../../../workers/suites/kselftest/steady-names.js";
+import { factsFrom, judged as judgedFacts, patchesTo } from "../../support/engine.js";
 
 const said = (...lines: string[]) => lines.map((line) => `${USERSPACE_MARK}${line}`);
 const starts = (name: string) =>
@@ -91,27 +87,22 @@ it("knows a case whose name holds a PID or an address, and not one that is reall
 });
 
 describe("the outcome", () => {
-  async function judged(base: Observation, tip: Observation, selfContained = false) {
-    const outcome = emptyOutcome({ id: "job", task: { profile: "kselftest" } });
-    await investigate(
-      {
-        rig: {
-          parallel: 1,
-          alone: () => "scope",
-          observe: async ({ step }) => (step === 0 ? base : tip),
-          describe: async () => ({ evidence: [] }),
-        },
-        patches: [{ commit: "", subject: "", changes: [] }],
-        source: new SourceChanges(""),
-        outcome,
-        quarantined: [],
-        secondsLeft: () => 1000,
-        stage: (_stage, work) => work(),
-      },
-      { base, tip },
+  /** `again` is what every later boot shows, where that is not what the first of its side did. */
+  async function judged(
+    base: Observation,
+    tip: Observation,
+    selfContained = false,
+    { path = "lib/ring.c", again = undefined as Observation | undefined } = {},
+  ) {
+    const patches = patchesTo(path);
+    const suite = {
+      runAll: async () => ({ base: { observation: base }, tip: { observation: tip } }),
+      run: async ({ step }) => again ?? (step === 0 ? base : tip),
+    };
+    return judgedFacts(
+      await factsFrom(suite, { patches, listing: { format: "kselftest", selfContained } }),
+      patches,
     );
-    tidyOutcome(outcome, { base, tip }, selfContained);
-    return outcome;
   }
   const healthy = boot(runs("push", "ok NAME", "ok 1 one", "ok 2 two"));
 
@@ -207,26 +198,17 @@ describe("the outcome", () => {
     ["a program", "push", "Bail out! no ring", "tools/testing/selftests/ring/push.c", false, undefined],
     ["the kernel under a script", "push.sh", "ring: not found", "lib/ring.c", false, undefined],
   ])("weighs a failure after a change to %s", async (_what, name, line, path, selfContained, advisory) => {
-    const outcome = await judged(boot(runs(name, "ok NAME")), boot(runs(name, "not ok NAME # exit=1", line)));
-    for (const finding of outcome.findings) finding.evidence = [line];
+    const failing = boot(runs(name, "not ok NAME # exit=1", line));
 
-    excuseNewNeeds(
-      outcome,
-      [{ commit: "", subject: "", changes: [{ path, status: "modified" }] }],
-      selfContained,
-    );
+    const outcome = await judged(boot(runs(name, "ok NAME")), failing, selfContained, { path });
 
     expect(outcome.findings.map((finding) => finding.advisory)).toEqual([advisory]);
   });
 
   it("drops a skip that does not come again, and calls it flaky only if the base has it too", async () => {
     const skipping = boot(runs("push", "ok NAME", "ok 1 one", "ok 2 two # SKIP too slow"));
-    const changesIf = async (again: Observation) => {
-      const outcome = await judged(healthy, skipping);
-      const rig = { alone: () => "scope", observe: async () => again };
-      await keepSteadyChanges({ rig, patches: [{}], outcome }, { base: healthy, tip: skipping });
-      return outcome.changes;
-    };
+    const changesIf = async (again: Observation) =>
+      (await judged(healthy, skipping, false, { again })).changes;
 
     expect(await changesIf(healthy)).toMatchObject({ newlySkipped: [], flaky: [] });
     expect(await changesIf(skipping)).toMatchObject({ newlySkipped: [], flaky: ["ring:push.two"] });

@@ -93,7 +93,7 @@ it("finds build errors and warnings patch by patch, although make hides them", a
     reason: "it needs libring/ring.h, which the bot's host lacks",
     tests: [],
   });
-  expect(report.notCovered).toContain("The futex selftests are built and not run: they need a ring.");
+  expect(report.notCovered).toContain("The futex selftests did not run: they need a ring.");
 });
 
 it("does not blame a selftest for the old warnings of a header that it is the first to include", async () => {

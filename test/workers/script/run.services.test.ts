@@ -1,6 +1,5 @@
 import { expect, it } from "vitest";
-import { planScripts } from "../../../src/plan/scripts.js";
-import { runScript } from "../../../workers/script/run.js";
+import { planScripts } from "../../../src/plan/script/script.js";
 import { type Files, TestRepository } from "../../support/repository.js";
 import { planAndRun } from "../checks/series.js";
 
@@ -26,7 +25,7 @@ function run(...patches: Files[]) {
   const repository = new TestRepository();
   const base = repository.commit("base", { [TOOL]: tool(4), [TESTS]: tests() });
   for (const files of patches) repository.commit("kunit: tool: change", files);
-  return planAndRun(repository, base, { plan: planScripts, run: runScript });
+  return planAndRun(repository, base, { plan: planScripts });
 }
 
 it("names the case that a series breaks and the patch that broke it", async () => {
@@ -71,7 +70,6 @@ it("judges a script of any other kind by its exit status", async () => {
 
   const { findings } = await planAndRun(repository, base, {
     plan: planScripts,
-    run: runScript,
     adjust: (task) => ({ ...task, script }),
   });
 

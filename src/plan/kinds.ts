@@ -1,0 +1,62 @@
+import { z } from "zod";
+import type { JobCode } from "../../workers/engine/job.js";
+import type { Rules } from "../config/rules.js";
+import { UsageError } from "../model/errors.js";
+import { planChecks } from "./checks/checks.js";
+import { planCompile } from "./compile/compile.js";
+import { planKselftest } from "./kselftest/kselftest.js";
+import { planKunit } from "./kunit/kunit.js";
+import type { PlanPart } from "./plan.js";
+import { type Profile, profileFields } from "./profiles.js";
+import { planScripts } from "./script/script.js";
+import type { PlannedSeries } from "./series.js";
+
+export interface Kind {
+  /** Without one, a profile runs for a series that touches its `paths`. */
+  plan?(series: PlannedSeries, profile: Profile): Promise<PlanPart>;
+  load(): Promise<JobCode>;
+  /** Its share of a series' time, against the other jobs'. */
+  weight: number;
+  /** True when a worker without its compiler or emulator may take it, and record what it could not do. */
+  optional?: boolean;
+}
+
+/** Every kind of job, by the `kind` of a profile, in the order that their tasks run. */
+// biome-ignore format: one line for each kind
+export const KINDS: Record<string, Kind> = {
+  kunit: { plan: planKunit, load: () => import("../../workers/suites/kunit/job.js"), weight: 2 },
+  kselftest: { plan: planKselftest, load: () => import("../../workers/suites/kselftest/job.js"), weight: 2, optional: true },
+  compile: { plan: planCompile, load: () => import("../../workers/builders/objects/job.js"), weight: 6, optional: true },
+  make: { load: () => import("../../workers/builders/make-target.js"), weight: 6, optional: true },
+  script: { plan: planScripts, load: () => import("../../workers/suites/script/job.js"), weight: 2 },
+  checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 1 },
+};
+
+export function kindOf(name: string): Kind {
+  const kind = Object.hasOwn(KINDS, name) ? KINDS[name] : undefined;
+  if (!kind)
+    throw new UsageError(`there is no kind of job "${name}"; the kinds are ${Object.keys(KINDS).join(", ")}`);
+  return kind;
+}
+
+export function chooseProfiles(rules: Rules, only: string[] | null, also: string[]): Profile[] {
+  const known = rules.profileNames();
+  const requested = [...(only ?? []), ...also];
+  const unknown = requested.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    throw new UsageError(`there is no profile "${unknown}"; the profiles are ${known.join(", ")}`);
+  }
+  return known.flatMap((name) => {
+    if (!/^[\w.-]+$/.test(name)) {
+      throw new UsageError(
+        `the profile "${name}" needs a name of letters, digits, dots, dashes and underscores`,
+      );
+    }
+    const profile = rules.read(
+      `profiles/${name}`,
+      z.object({ ...profileFields, kind: z.enum(Object.keys(KINDS)) }),
+    );
+    const wanted = requested.includes(name) || (only === null && profile.default);
+    return wanted ? [{ name, kind: profile.kind, requested: requested.includes(name) }] : [];
+  });
+}

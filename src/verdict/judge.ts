@@ -1,0 +1,100 @@
+import type { AppliedPatch } from "../model/commit.js";
+import { type Evidence, type Fact, factsOf } from "../model/evidence.js";
+import { type Finding, failsSeries, type Suspect } from "../model/finding.js";
+import { describeGap, type Gap, InconclusiveCause } from "../model/gap.js";
+import { type FileCoverage, noChanges, type Outcome, type TestChanges } from "../model/outcome.js";
+import { type Counts, countResults } from "../model/test-result.js";
+import { listSome } from "../model/text.js";
+import { judgeBuilds } from "./builds.js";
+import { judgeChecks } from "./checks.js";
+import { judgeSuite } from "./tests/judge.js";
+import { hasPassed, type SuiteFacts, suiteFacts } from "./tests/suite.js";
+import { isWithin } from "./tests/symptom.js";
+
+/** The log that keeps a job's facts, one to a line. */
+export const FACTS_LOG = "facts.jsonl";
+
+export interface JobFacts {
+  profile: string;
+  patches: AppliedPatch[];
+  facts: readonly Fact[];
+}
+
+/** What some of a job's facts come to. */
+export interface Judgement {
+  findings?: Finding[];
+  suspects?: Suspect[];
+  changes?: Partial<TestChanges>;
+  notes?: string[];
+  gaps?: Gap[];
+}
+
+/** All that a job's facts show, wherever they stop. */
+export function judge(
+  job: { id: string; task: { profile: string }; subject: { patches: AppliedPatch[] } },
+  { facts, artifacts }: Evidence,
+): Outcome {
+  const given = { profile: job.task.profile, patches: job.subject.patches, facts };
+  const suites = factsOf(facts, "suite").map(({ suite }) => suiteFacts(given, suite));
+  const built = judgeBuilds(given);
+  const parts = [built, ...suites.map((suite) => judgeSuite(suite, given.profile)), ...judgeChecks(given)];
+
+  const findings = parts.flatMap((part) => part.findings ?? []);
+  const changes = noChanges();
+  for (const key of Object.keys(changes) as (keyof TestChanges)[])
+    changes[key] = [...new Set(parts.flatMap((part) => part.changes?.[key] ?? []))];
+  const recorded = factsOf(facts, "gap").map(({ fact: _, ...gap }) => gap);
+  const all = [...parts.flatMap((part) => part.gaps ?? []), ...recorded];
+  const gaps = all.filter(({ cause }) => !InconclusiveCause.safeParse(cause).success);
+  const stop = all.findLast((gap) => !gaps.includes(gap));
+  const left =
+    changes.unconfirmed.length > 0 ? `, leaving ${listSome(changes.unconfirmed, 2)} unconfirmed` : "";
+  const ran = suites.filter(({ tip }) => tip?.observation.results.length);
+  return {
+    jobId: job.id,
+    profile: given.profile,
+    inconclusive: stop
+      ? { cause: InconclusiveCause.parse(stop.cause), reason: `${stop.detail}${left}` }
+      : null,
+    findings,
+    suspects: parts.flatMap((part) => part.suspects ?? []),
+    changes,
+    results: ran.flatMap(({ tip }) => tip?.observation.results ?? []),
+    counts: countsOn("tip", ran) ?? undefined,
+    baseCounts: countsOn("base", suites),
+    builds: built.builds,
+    coverage: coverageOf(facts, suites, findings),
+    notes: parts.flatMap((part) => part.notes ?? []),
+    gaps,
+    notCovered: gaps.map(describeGap),
+    reproduce: factsOf(facts, "reproduce")[0]?.commands ?? [],
+    timings: factsOf(facts, "stage").map(({ stage, seconds }) => ({ stage, seconds })),
+    artifacts: [
+      ...artifacts,
+      { name: FACTS_LOG, text: facts.map((one) => `${JSON.stringify(one)}\n`).join("") },
+    ],
+  };
+}
+
+/** Of selftests, programs count and not their cases. */
+function countsOn(side: "base" | "tip", suites: SuiteFacts[]): Counts | null {
+  const ran = suites.filter((suite) => suite[side] && suite[side].booted !== false);
+  const results = ran.flatMap(
+    (suite) =>
+      suite[side]?.observation.results.filter(
+        ({ path }) => suite.format !== "kselftest" || path.length === 1,
+      ) ?? [],
+  );
+  return ran.length > 0 ? countResults(results) : null;
+}
+
+/** A test has covered a file when it passed, or caught the series out. */
+function coverageOf(facts: readonly Fact[], suites: SuiteFacts[], findings: Finding[]): FileCoverage[] {
+  const hasSpoken = (group: string): boolean =>
+    suites.some(({ format, tip }) => tip && hasPassed(format, tip.observation, group)) ||
+    findings.some((finding) => finding.confirmation && failsSeries(finding) && isWithin(finding.name, group));
+  return factsOf(facts, "file").map(({ fact: _, ...file }) => {
+    const tests = file.tests.filter(hasSpoken);
+    return { ...file, compiled: file.compiled || tests.length > 0, tests };
+  });
+}

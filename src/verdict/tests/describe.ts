@@ -1,0 +1,51 @@
+import { factsOf } from "../../model/evidence.js";
+import type { Finding, Suspect } from "../../model/finding.js";
+import { timedOut } from "../../model/test-result.js";
+import { blameFor } from "./bisection.js";
+import { describeTally, type Tally } from "./confidence.js";
+import { isInDoubt } from "./programs.js";
+import type { Compared, SuiteFacts } from "./suite.js";
+import { identityOf, nameOf, type Symptom } from "./symptom.js";
+import type { Tried } from "./trials.js";
+
+/** The line of a failure that says the most. KUnit's is its first. */
+const TELLING = { kunit: null, kselftest: /Bail out!|FAIL|Expected/, script: /^[\w.]+(?:Error|Exception)\b/ };
+
+export function findingFor(suite: Compared, { symptom, tally }: Tried, profile: string): Finding {
+  const { difference } = symptom;
+  const trace = factsOf(suite.facts, "trace").find((one) => one.symptom === identityOf(symptom));
+  const described = describe(suite, symptom, profile);
+  const limit = described.kind === "hang" ? suite.tip.stopped?.[described.name] : undefined;
+  const waited =
+    limit && limit.secondsAfterHang < limit.seconds ? `, each given ${limit.secondsAfterHang} s` : "";
+  const finding: Finding = {
+    ...described,
+    ...(trace && { evidence: trace.lines, reproduce: trace.reproduce }),
+    ...blameFor(suite, symptom),
+    confirmation: `${countsOf(suite, tally)}${waited}`,
+    ...(difference &&
+      (symptom.kind === "failure" || symptom.incident.kind !== "splat") && { newSymptom: true }),
+  };
+  const isAdvisory = difference?.blames === false || isInDoubt(suite, finding, symptom.kind === "failure");
+  return isAdvisory ? { ...finding, advisory: true } : finding;
+}
+
+export function countsOf({ format }: SuiteFacts, tally: Tally): string {
+  return describeTally(tally, format === "script" ? "runs" : "boots");
+}
+
+export function describe({ format }: SuiteFacts, symptom: Symptom, profile: string): Omit<Suspect, "counts"> {
+  const evidence = symptom.kind === "failure" ? symptom.result.detail : symptom.incident.lines;
+  const common = { name: nameOf(symptom), profiles: [profile], evidence };
+  if (symptom.kind === "incident" && format !== "script") {
+    const { kind, splat, summary } = symptom.incident;
+    // An oops that kills only the test's thread is a crash all the same.
+    return { kind: kind === "splat" && splat?.kind === "oops" ? "crash" : kind, ...common, summary };
+  }
+  const plain = symptom.kind === "failure" ? (evidence[0]?.trim() ?? "not ok") : symptom.incident.summary;
+  const summary = evidence.findLast((line) => TELLING[format]?.test(line)) ?? plain;
+  if (symptom.kind !== "failure" || format !== "kselftest" || !timedOut(symptom.result))
+    return { kind: "test-failure", ...common, summary };
+  const seconds = /\d+/.exec(evidence.at(-1) ?? "");
+  return { kind: "hang", ...common, summary: seconds ? `no result for ${seconds} s` : summary };
+}

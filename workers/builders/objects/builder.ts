@@ -1,0 +1,127 @@
+import { posix } from "node:path";
+import { madeDiagnostic } from "../../../src/model/diagnostic.js";
+import { digest } from "../../../src/model/digest.js";
+import type { BuiltObject } from "../../../src/model/evidence.js";
+import type { Target } from "../../../src/model/kernel.js";
+import { commitAt } from "../../../src/model/subject.js";
+import { shellWord } from "../../../src/model/text.js";
+import {
+  type CompileStep,
+  type CompileUnit,
+  conditionHolds,
+  type NameClash,
+} from "../../../src/plan/compile/task.js";
+import type { Builder, Described } from "../../engine/builder.js";
+import type { Workbench } from "../../workspace/workbench.js";
+import { compiledAmong } from "../kbuild/compiled.js";
+import { makeCommands, OWN_FOLDER } from "../kbuild/reproduce.js";
+import {
+  CONFIGURATION,
+  type Compiled,
+  type Compiler,
+  type CompileState,
+  PREPARATION,
+  type TargetResult,
+} from "./compiler.js";
+
+/** What sparse says when it is older than the kernel's macros, and not about the patch. */
+const SPARSE_LIMITS =
+  /__builtin|__typeof_unqual|constant expression|too many (errors|warnings)|too long token|unknown attribute|unreplaced symbol/;
+
+/** Compiles the planned objects alone, at each patch that can change them. */
+export function objectsBuilder(
+  bench: Workbench,
+  compiler: Compiler,
+  { name, snapshot, steps }: { name: string; snapshot: Compiled; steps: CompileStep[] },
+): Builder<CompileState> {
+  const { spec } = compiler;
+  const parents = new Map<number, Compiled>();
+  const planAt = (step: number): CompileStep =>
+    steps.find(({ patch }) => patch === step) ?? { patch: step, units: [], before: [], clashes: [] };
+
+  function describe({ tree, value }: Compiled, units: CompileUnit[], clashes: NameClash[] = []): Described {
+    const { config, results, log } = value;
+    const wanted = targetsOf(units);
+    const objects = [
+      ...clashes
+        .filter(({ when }) => config && when.every((each) => conditionHolds(each, config)))
+        .map((clash) => clashingModules(spec, clash)),
+      // What an earlier patch broke stays broken until it is compiled again.
+      ...[...results].flatMap(([target, result]) =>
+        wanted.includes(target) || !result.ok ? objectOf(spec, target, result) : [],
+      ),
+    ];
+    const prepared = [CONFIGURATION, PREPARATION].every((target) => results.get(target)?.ok !== false);
+    return {
+      result: { config: digest(config), prepared, objects },
+      log,
+      filesRead: (files, object) => compiledAmong(tree, files, object),
+    };
+  }
+
+  /** The commit before the patch is compiled only when there is something to compare with it. */
+  async function baseline(build: Compiled, step: number): Promise<Described> {
+    const { units, before } = planAt(step);
+    const [parent = snapshot, commit] = [parents.get(step), commitAt(bench.subject, step - 1)];
+    const { config, results } = parent.value;
+    if (config && parent.tree.commit === commit && targetsOf(before).every((target) => results.has(target)))
+      return describe(parent, before);
+    const isSilent = targetsOf(units).every((target) => {
+      const now = build.value.results.get(target);
+      return !now || now === results.get(target) || (now.ok && now.diagnostics.length === 0);
+    });
+    if (isSilent) return describe(build, units);
+    const stage = `compiling the files as they were before patch ${step}`;
+    return describe(await bench.stage(stage, () => compiler.compile(parent, commit, before)), before);
+  }
+
+  return {
+    builder: "objects",
+    name,
+    target: spec,
+    snapshot,
+    build(parent, commit, step): Promise<Compiled> {
+      parents.set(step, parent);
+      return compiler.compile(parent, commit, planAt(step).units);
+    },
+    describe: (build, step) => describe(build, planAt(step).units, planAt(step).clashes),
+    planned: { steps: steps.map(({ patch }) => patch), baseline },
+  };
+}
+
+/** The targets whose messages count when these units are compiled. */
+function targetsOf(units: CompileUnit[]): string[] {
+  const own = units.flatMap(({ object, module }) => (module ? [object, module.target] : object));
+  return [CONFIGURATION, ...(units.length > 0 ? [PREPARATION] : []), ...own];
+}
+
+/** Errors are only those of a target that failed, and never sparse's. */
+function objectOf(spec: Target, target: string, { ok, diagnostics: all, tail }: TargetResult): BuiltObject {
+  const diagnostics = all
+    .filter(({ tool, text }) => tool !== "sparse" || !SPARSE_LIMITS.test(text))
+    .map((one) => (ok || one.tool === "sparse" ? { ...one, severity: "warning" as const } : one));
+  const flags = [
+    ...(ok && diagnostics.some(({ tool }) => tool !== "sparse") ? ["W=1"] : []),
+    ...(ok && diagnostics.some(({ tool }) => tool === "sparse") ? ["C=2"] : []),
+    ...(target.endsWith(".ko") ? ["KBUILD_MODPOST_WARN=1"] : []),
+  ];
+  const name = target === PREPARATION ? "prepare" : target;
+  const goal = target === CONFIGURATION ? [] : [...flags, name];
+  const reproduce = ok && diagnostics.length === 0 ? [] : makeCommands(spec, goal);
+  return { name, ok, diagnostics, tail: ok ? [] : tail, reproduce };
+}
+
+function clashingModules(spec: Target, { makefile, modules }: NameClash): BuiltObject {
+  const folders = [...modules, makefile].map((path) => posix.dirname(path));
+  const top = folders.reduce((shortest, folder) => (folder.length < shortest.length ? folder : shortest));
+  const text = `module name conflict: ${posix.basename(modules[0] ?? "")} is listed twice, which stops ${spec.start}`;
+  const lines = [`${text}:`, ...modules.map((module) => `  ${module}`)];
+  const check = `scripts/modules-check.sh ${shellWord(`${OWN_FOLDER}/${top}/modules.order`)}`;
+  return {
+    name: modules.join(" "),
+    ok: false,
+    diagnostics: [madeDiagnostic(text, { file: makefile, lines })],
+    tail: [],
+    reproduce: [...makeCommands(spec, [`${top}/`]), check],
+  };
+}

@@ -1,0 +1,71 @@
+import { isError } from "../../../src/model/diagnostic.js";
+import type { GapCause } from "../../../src/model/gap.js";
+import {
+  type CompileTask,
+  type CompileUnit,
+  type CompileVariant,
+  conditionHolds,
+  guardGap,
+} from "../../../src/plan/compile/task.js";
+import type { SeriesBuilds } from "../../engine/series-builds.js";
+import type { Workbench } from "../../workspace/workbench.js";
+import { CONFIGURATION, type CompileState, PREPARATION, unmetCondition } from "./compiler.js";
+
+/** What the plan expected of a configuration counts only as far as `.config` and the compiler bear it out. */
+export async function recordCoverage(
+  bench: Workbench,
+  { steps, guards }: CompileVariant,
+  builds: SeriesBuilds<CompileState>,
+): Promise<void> {
+  const latest = new Map<string, { unit: CompileUnit; state: CompileState }>();
+  let config: CompileState["config"] = null;
+  for (const { patch, before, units } of steps) {
+    const { value: state } = await builds.at({ step: patch });
+    for (const unit of before) latest.delete(unit.source);
+    for (const unit of units) latest.set(unit.source, { unit, state });
+    config = state.config;
+  }
+  for (const { unit, state } of latest.values()) {
+    for (const path of unit.covers) {
+      const [cause, reason] = whyNotCompiled(state, unit, path) ?? [];
+      bench.record({ fact: "file", path, compiled: !cause, cause, reason, tests: [] });
+    }
+  }
+  for (const { path, when } of guards) {
+    if (config && !when.every((each) => conditionHolds(each, config)))
+      bench.record({ fact: "gap", ...guardGap(path, when) });
+  }
+}
+
+export function recordNothingCompiled(
+  bench: Workbench,
+  task: CompileTask,
+  cause: GapCause,
+  reason: string,
+): void {
+  const units = task.variants.flatMap(({ steps }) => steps.flatMap((step) => step.units));
+  for (const path of new Set(units.flatMap(({ covers }) => covers)))
+    bench.record({ fact: "file", path, compiled: false, cause, reason, tests: [] });
+  bench.gap(cause, `The build for ${task.kernel.arch}`, reason);
+}
+
+/** Null when the unit's object was made and read `path`. */
+function whyNotCompiled(
+  { config, results }: CompileState,
+  unit: CompileUnit,
+  path: string,
+): [GapCause, string] | null {
+  const unmet = config && unmetCondition(unit, config);
+  if (unmet) return ["config", `Kconfig did not give ${unmet}`];
+  const result = results.get(unit.object);
+  if (result?.ok)
+    return result.covered.includes(path)
+      ? null
+      : ["config", `${unit.source} does not include it in this configuration`];
+  const failed = [unit.object, CONFIGURATION, PREPARATION]
+    .map((target) => results.get(target))
+    .find((one) => one?.ok === false);
+  if (!failed) return ["build-failed", `make did not build ${unit.object}`];
+  const error = failed.diagnostics.find(isError)?.text ?? failed.tail.join(" / ");
+  return ["build-failed", `it does not build here (${error.slice(0, 200)})`];
+}

@@ -1,0 +1,54 @@
+import { machine } from "node:os";
+import { compilerOf, type Target, withOptions } from "../../../src/model/kernel.js";
+import { CompileTask } from "../../../src/plan/compile/task.js";
+import { buildSeries } from "../../engine/build.js";
+import { SeriesBuilds } from "../../engine/series-builds.js";
+import type { Workbench } from "../../workspace/workbench.js";
+import { type Build, buildBase, lastLines } from "../kbuild/build.js";
+import { makeCommands } from "../kbuild/reproduce.js";
+import { objectsBuilder } from "./builder.js";
+import { Compiler, EXTRA_WARNINGS, fromSnapshot } from "./compiler.js";
+import { recordCoverage, recordNothingCompiled } from "./coverage.js";
+import { whyNoSparse } from "./sparse.js";
+
+export const Task = CompileTask;
+
+export async function run(bench: Workbench, task: CompileTask): Promise<void> {
+  const spec = onThisHost(task);
+  const base = await warm(bench, task);
+  if (!base) return recordNothingCompiled(bench, task, "missing-tool", bench.lacks([compilerOf(spec)]) ?? "");
+  if (!base.value.ok) {
+    const reason = `the base does not build for ${spec.arch} (${lastLines(base.value.log)[0]})`;
+    return recordNothingCompiled(bench, task, "build-failed", reason);
+  }
+  const obstacle = task.sparse && (await whyNoSparse(bench, base.tree));
+  if (obstacle) bench.gap("missing-tool", "The sparse check", obstacle);
+
+  for (const [index, variant] of task.variants.entries()) {
+    const { options, steps } = variant;
+    const compiler = new Compiler(bench, withOptions(spec, options), task.sparse && !obstacle);
+    const objects = [...new Set(steps.at(-1)?.units.map(({ object }) => object))];
+    bench.record({
+      fact: "reproduce",
+      commands: makeCommands(compiler.spec, objects.length > 0 ? ["W=1", ...objects] : []),
+    });
+    const snapshot = fromSnapshot(base, Object.keys(options).length === 0);
+    const builds = new SeriesBuilds(
+      bench,
+      objectsBuilder(bench, compiler, { name: `config-${index + 1}`, snapshot, steps }),
+    );
+    await buildSeries(bench, builds, { everyPatch: true });
+    await recordCoverage(bench, variant, builds);
+  }
+}
+
+/** The base, configured and ready to compile objects in. Null when the host lacks the compiler. */
+export async function warm(bench: Workbench, task: CompileTask): Promise<Build | null> {
+  const spec = onThisHost(task);
+  if (!bench.sandbox.has(compilerOf(spec))) return null;
+  return buildBase(bench, { spec, targets: [...EXTRA_WARNINGS, "prepare"] });
+}
+
+function onThisHost({ kernel, nativeOn }: CompileTask): Target {
+  return nativeOn === machine() ? { ...kernel, crossCompile: "" } : kernel;
+}

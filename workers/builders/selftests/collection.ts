@@ -1,0 +1,39 @@
+import type { Target } from "../../../src/model/kernel.js";
+import type { Collection } from "../../../src/plan/kselftest/task.js";
+import { buildSeries } from "../../engine/build.js";
+import { SeriesBuilds } from "../../engine/series-builds.js";
+import type { Workbench } from "../../workspace/workbench.js";
+import { TestsBuilder, type TestsState } from "./builder.js";
+import { type Usage, usagesIn, whyUnbuilt } from "./coverage.js";
+
+export interface BuiltCollection {
+  collection: Collection;
+  builder: TestsBuilder;
+  builds: SeriesBuilds<TestsState>;
+  /** Of its touched files, at the tip. */
+  usages: Usage[];
+}
+
+/** Builds a collection, at each patch if the series changes it, and records which touched files that compiled. */
+export async function buildCollection(
+  bench: Workbench,
+  target: Target,
+  collection: Collection,
+): Promise<BuiltCollection> {
+  const builder = await TestsBuilder.open(bench, target, collection);
+  const builds = new SeriesBuilds(bench, builder);
+  await buildSeries(bench, builds, { everyPatch: collection.role === "own" });
+  const tip = await builds.tip();
+  const usages = await usagesIn(bench.git, tip, collection.touched);
+  const changes = bench.patches.flatMap((patch) => patch.changes);
+  for (const usage of usages) {
+    const { path, outputs } = usage;
+    if (changes.findLast((change) => change.path === path)?.status === "deleted") continue;
+    if (outputs.length > 0) bench.record({ fact: "file", path, compiled: true, tests: [] });
+    else if (/\.([chS]|rs)$/.test(path)) {
+      const [cause, reason] = whyUnbuilt(tip.value, usage, collection.name, target.arch);
+      bench.record({ fact: "file", path, compiled: false, cause, reason, tests: [] });
+    }
+  }
+  return { collection, builder, builds, usages };
+}

@@ -1,0 +1,116 @@
+import { between, touchedPaths } from "../../src/model/commit.js";
+import { factsOf } from "../../src/model/evidence.js";
+import type { BisectStep } from "../../src/model/finding.js";
+import type { Observation } from "../../src/model/observation.js";
+import { candidatesAfter, rangeOf, stepsFor } from "../../src/verdict/tests/bisection.js";
+import type { Tally } from "../../src/verdict/tests/confidence.js";
+import { identityOf, lookFor } from "../../src/verdict/tests/symptom.js";
+import type { Tried } from "../../src/verdict/tests/trials.js";
+import type { Point } from "./series-builds.js";
+import type { Session } from "./suite.js";
+
+/** Boots that must all be clean before a step is called good, for a symptom that showed every time. */
+const STEADY_BOOTS = 4;
+const MOST_BOOTS = 60;
+const MISS_CHANCE = 0.001;
+
+type Boot = (point: Point, scope: string, number: number) => Promise<Observation | null>;
+
+/** Looks for the patches that brought in one group's confirmed symptoms, which share their builds and boots. */
+export async function bisect(session: Session, group: string | null, confirmed: Tried[]): Promise<void> {
+  const { bench, suite, known } = session;
+  const { suite: name } = known();
+  const boots = new Map<string, ReturnType<Boot>>();
+  const boot: Boot = (point, scope, number) => {
+    const key = JSON.stringify([point, scope, number]);
+    const observation = boots.get(key) ?? suite.run(point, scope);
+    boots.set(key, observation);
+    return observation;
+  };
+  const covered = factsOf(bench.facts, "file").filter(({ tests }) => tests.includes(group ?? ""));
+  const likely = between(0, bench.tipStep).filter((patch) =>
+    touchedPaths(bench.patches.slice(patch - 1, patch)).some((path) =>
+      covered.some((file) => file.path === path),
+    ),
+  );
+
+  for (const tried of confirmed) {
+    const { symptom, scope } = tried;
+    const about = { suite: name, symptom: identityOf(symptom) };
+    const { lines } = symptom.kind === "failure" ? { lines: symptom.result.detail } : symptom.incident;
+    const located = symptom.kind === "incident" && (await suite.locate?.(lines));
+    bench.record({
+      fact: "trace",
+      ...about,
+      lines: located || lines,
+      reproduce: suite.reproduce(scope, symptom),
+    });
+
+    const steps = (): BisectStep[] => stepsFor(known(), symptom);
+    const choose = (): Point | null => nextPoint(session, steps(), likely);
+    for (let next = choose(); next; next = choose()) {
+      const without = next.restore && next.restore.from + 1;
+      bench.record({
+        fact: "bisect",
+        ...about,
+        step: next.step,
+        without,
+        ...(await look(boot, next, tried)),
+      });
+    }
+    const [culprit = 0, ...others] = candidatesAfter(steps(), bench.tipStep);
+    // Where the patch was found by taking it out, the steps on either side of it do not run.
+    if (!suite.binary || others.length > 0 || steps().some(({ without }) => without)) continue;
+    for (const step of [culprit - 1, culprit]) {
+      if (!factsOf(known().facts, "binary").some((binary) => binary.step === step))
+        bench.record({ fact: "binary", suite: name, step, digest: await suite.binary(step) });
+    }
+  }
+}
+
+/** `likely` are the patches to try first. They decide only how soon the answer comes. */
+function nextPoint({ bench: { patches } }: Session, steps: BisectStep[], likely: number[]): Point | null {
+  const [good, bad] = rangeOf(steps, patches.length);
+  const untried = between(good, bad - 1).filter((step) => !steps.some((one) => one.step === step));
+  const beside = untried.filter((step) => likely.includes(step) || likely.includes(step + 1));
+  const step = middleOf(beside) ?? middleOf(untried);
+  if (step !== undefined) return { step };
+
+  // Among patches that cannot be tested in order, each is taken out of the first bad tree in turn.
+  const candidates = candidatesAfter(steps, patches.length);
+  for (const patch of candidates.length > 1 ? candidates : []) {
+    const paths = touchedPaths(patches.slice(patch - 1, patch));
+    const isSeparable = !touchedPaths(patches.slice(patch, bad)).some((path) => paths.includes(path));
+    if (isSeparable && !steps.some(({ without }) => without === patch))
+      return { step: bad, restore: { paths, from: patch - 1 } };
+  }
+  return null;
+}
+
+async function look(
+  boot: Boot,
+  point: Point,
+  { symptom, scope, tally }: Tried,
+): Promise<Pick<BisectStep, "result" | "seen">> {
+  const { boots, needed } = samplingFor(tally);
+  let seen = 0;
+  for (const number of between(0, boots)) {
+    const observation = await boot(point, scope, number);
+    const sighting = observation ? lookFor(symptom, observation) : "unknown";
+    if (sighting === "unknown") return { result: "skip", seen: [seen, number - 1] };
+    if (sighting === "present" && ++seen >= needed) return { result: "bad", seen: [seen, number] };
+  }
+  return { result: "good", seen: [seen, boots] };
+}
+
+function middleOf(steps: number[]): number | undefined {
+  return steps[Math.floor((steps.length - 1) / 2)];
+}
+
+/** How many boots a step gets, and how many of them must show the symptom. */
+function samplingFor({ pairs, suspected, other }: Tally): { boots: number; needed: number } {
+  if (other > 0)
+    return { boots: MOST_BOOTS, needed: Math.ceil((MOST_BOOTS * (suspected + other)) / (2 * pairs)) };
+  const boots = Math.ceil(Math.log(MISS_CHANCE) / Math.log(1 - suspected / pairs));
+  return { boots: Math.min(MOST_BOOTS, Math.max(STEADY_BOOTS, boots)), needed: 1 };
+}

@@ -1,0 +1,14 @@
+import type { z } from "zod";
+import type { Task } from "../../src/model/job.js";
+import type { Workbench } from "../workspace/workbench.js";
+
+/** What the module of a kind of job exports. */
+export interface JobCode {
+  Task: z.ZodType<Task>;
+  /** For a kind with no planner of its own: the further keys of its profiles. */
+  Settings?: z.ZodObject;
+  /** Records facts. */
+  run(bench: Workbench, task: Task): Promise<void>;
+  /** Makes the snapshots that a later job will want. */
+  warm?(bench: Workbench, task: Task): Promise<unknown>;
+}

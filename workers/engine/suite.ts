@@ -1,0 +1,40 @@
+import type { RunFact, SuiteFact } from "../../src/model/evidence.js";
+import type { Observation } from "../../src/model/observation.js";
+import type { Compared } from "../../src/verdict/tests/suite.js";
+import type { Symptom } from "../../src/verdict/tests/symptom.js";
+import type { Workbench } from "../workspace/workbench.js";
+import type { Point } from "./series-builds.js";
+
+export type FirstRun = Pick<RunFact, "observation" | "booted" | "stopped">;
+
+/** One kind of test on one target. A group is a KUnit suite or a program, and a scope says what one boot runs. */
+export interface Suite {
+  /** How many boots may run at once. */
+  parallel: number;
+  list(): Omit<SuiteFact, "fact">;
+  /** Every chosen test, once on each side. The base's run may be a remembered one. */
+  runAll(): Promise<{ base?: FirstRun; tip?: FirstRun }>;
+  /** Further runs of the tip that the user asked for. */
+  repeat?(): Promise<Observation[]>;
+  /** The scope that runs one group by itself, or no test at all for null. */
+  alone(group: string | null): string;
+  /** One fresh boot. Builds the point first if need be, and gives null when it does not build. */
+  run(point: Point, scope: string): Promise<Observation | null>;
+  /** Commands that show a symptom without the bot. */
+  reproduce(scope: string, symptom: Symptom): string[];
+  /** A trace from the tip, with its source lines. */
+  locate?(lines: string[]): Promise<string[]>;
+  /** A digest of all that runs at a step. */
+  binary?(step: number): Promise<string>;
+  /** The groups that the series adds or changes, and their sources. */
+  touchedTests?(tip: Observation): { groups: string[]; sources: string[] };
+}
+
+/** A suite whose first runs are done, as the engine goes on with it. */
+export interface Session {
+  bench: Workbench;
+  suite: Suite;
+  /** Its facts so far. */
+  known(): Compared;
+  record(purpose: RunFact["purpose"], run: Omit<RunFact, "fact" | "suite" | "purpose">): void;
+}

@@ -1,0 +1,119 @@
+import { mergeObservations, type Observation } from "../../src/model/observation.js";
+import { SWEEP_PAIRS } from "../../src/verdict/tests/confidence.js";
+import {
+  type Compared,
+  compared,
+  firstChanges,
+  suiteFacts,
+  suspectsOf,
+  unsteadyOnBase,
+} from "../../src/verdict/tests/suite.js";
+import { groupOf, nameOf } from "../../src/verdict/tests/symptom.js";
+import { confirmedAmong, triedAmong } from "../../src/verdict/tests/trials.js";
+import type { Workbench } from "../workspace/workbench.js";
+import { bisect } from "./bisect.js";
+import { confirm } from "./confirm.js";
+import { byGroup, chooseScopes, hasHang, type SuspectGroup, underOldNames } from "./scopes.js";
+import type { Session, Suite } from "./suite.js";
+import { testWithoutFix } from "./without-fix.js";
+
+/** For each group. It is booted at least once. */
+const RERUN_SECONDS = 3;
+
+/** Runs a suite on base and tip, and then whatever else the verdict will need in order to judge the difference. */
+export async function testSeries(bench: Workbench, suite: Suite): Promise<void> {
+  const listing = suite.list();
+  const name = listing.suite;
+  const record: Session["record"] = (purpose, run) =>
+    bench.record({ fact: "run", suite: name, purpose, ...run });
+  bench.record({ fact: "suite", ...listing });
+  await bench.recordSource(bench.tipStep);
+  const { base, tip } = await suite.runAll();
+  if (base) record("base", base);
+  if (tip) record("tip", tip);
+  const first = compared(suiteFacts(bench, name));
+  if (!first) return;
+
+  const session: Session = {
+    bench,
+    suite,
+    record,
+    known: () => ({ ...first, facts: suiteFacts(bench, name).facts }),
+  };
+  for (const observation of (await suite.repeat?.()) ?? []) record("repeat", { observation });
+  if (listing.sameKernel) return;
+  if (first.comparison.shared.length > 0)
+    await bench.stage("running the base again", () => rerunBase(session));
+  const suspects = suspectsOf(session.known()).flatMap(({ run, symptoms }) => byGroup(suite, run, symptoms));
+  for (const suspect of suspects.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b))))
+    await investigate({ ...session, suite: underOldNames(suite, suspect) }, suspect);
+  for (const fix of byGroup(suite, first.base.observation, first.comparison.fixes)) {
+    const renamed = { ...session, suite: underOldNames(suite, fix) };
+    await bench.stage(`confirming the fix in ${fix.group ?? "boot"}`, async () => {
+      for (const [scope, symptoms] of await chooseScopes(suite, fix, 0))
+        await confirm(renamed, "base", scope, symptoms);
+    });
+  }
+  await rerunChanged(session, first);
+  await testWithoutFix(session);
+}
+
+async function investigate(session: Session, suspect: SuspectGroup): Promise<void> {
+  const { bench, suite } = session;
+  const { group, firstScope, symptoms } = suspect;
+  const tried = (): ReturnType<typeof triedAmong> => triedAmong(session.known(), symptoms, "tip");
+  await bench.stage(`confirming ${group ?? "boot"}`, async () => {
+    for (const [scope, some] of await chooseScopes(suite, suspect, bench.tipStep))
+      await confirm(session, "tip", scope, some);
+    // What fails alone on both sides may still pass on the base in the order in which it failed on the tip.
+    const again = tried().filter(
+      ({ ruling, symptom, scope }) => ruling === "both" && !symptom.difference && scope !== firstScope,
+    );
+    await confirm(
+      session,
+      "tip",
+      firstScope,
+      again.map(({ symptom }) => symptom),
+    );
+  });
+  const confirmed = confirmedAmong(tried());
+  if (confirmed.length > 0)
+    await bench.stage(`bisecting ${group ?? "boot"}`, () => bisect(session, group, confirmed));
+}
+
+/** One failure on the base excuses nothing. A test in quarantine is known to come and go there. */
+async function rerunBase({ suite, record, known }: Session): Promise<void> {
+  const { comparison, quarantined } = known();
+  const shared = comparison.shared.filter(({ onTip }) => !quarantined.includes(nameOf(onTip)));
+  for (const group of new Set(shared.map(({ onBase }) => groupOf(onBase)))) {
+    const isOpen = (): boolean => {
+      const unsteady = unsteadyOnBase(known());
+      return shared.some((one) => groupOf(one.onBase) === group && !unsteady.includes(one));
+    };
+    const boot = (): Promise<Observation | null> => suite.run({ step: 0 }, suite.alone(group));
+    for (let [boots, seconds] = [0, 0]; boots < SWEEP_PAIRS && seconds < RERUN_SECONDS && isOpen(); ) {
+      const runs = await Promise.all(Array.from({ length: Math.min(2, suite.parallel) }, boot));
+      for (const observation of runs) if (observation) record("rerun", { group, observation });
+      boots += runs.length;
+      seconds += Math.max(...runs.map((one) => one?.seconds ?? 0));
+    }
+  }
+}
+
+/** A second pair of boots, for the tests that seem to be removed or newly skipped. */
+async function rerunChanged({ bench, suite, record }: Session, first: Compared): Promise<void> {
+  const { removed, newlySkipped } = firstChanges(first);
+  const doubted = new Set([...removed, ...newlySkipped]);
+  const results = [first.base, first.tip].flatMap(({ observation }) => observation.results);
+  const groups = [
+    ...new Set(results.filter(({ name }) => doubted.has(name)).map(({ path }) => path[0] ?? null)),
+  ];
+  if (groups.length === 0) return;
+  for (const [purpose, step] of [
+    ["base-again", 0],
+    ["tip-again", bench.tipStep],
+  ] as const) {
+    const runs = await Promise.all(groups.map((group) => suite.run({ step }, suite.alone(group))));
+    record(purpose, { observation: mergeObservations(runs.filter((one) => one !== null)) });
+  }
+}

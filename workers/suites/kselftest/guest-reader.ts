@@ -1,0 +1,87 @@
+import type { Incident, Observation } from "../../../src/model/observation.js";
+import type { KnownNoise } from "../../../src/model/splat.js";
+import type { TestResult } from "../../../src/model/test-result.js";
+import { consoleText } from "../../../src/results/console.js";
+import { KtapParser } from "../../../src/results/ktap.js";
+import type { BootEnd } from "../../guest/boot.js";
+import { BootSplats } from "../../guest/boot-splats.js";
+import { USERSPACE_MARK } from "../../guest/machine.js";
+import { now } from "../../workspace/budget.js";
+
+const MOST_LOG_LINES = 20_000;
+const MOST_RESULTS = 20_000;
+const TAIL_LINES = 12;
+
+/** What the guest's first process says. A program's own lines all start with `# `. */
+const MARKER = /^testedby: (ready|done|start (\S+))$/;
+
+/** Follows one selftest boot, and knows at each line which program is running. */
+export class GuestReader {
+  readonly log: string[] = [];
+  /** For each program that gave its result. */
+  readonly secondsByProgram = new Map<string, number>();
+  /** The program that has started and not ended. */
+  running: string | null = null;
+  #done = false;
+  #startedAt = 0;
+  /** The kernel's lines can arrive just after the result of the program that caused them. */
+  #latest: string | null = null;
+  #tail: string[] = [];
+  readonly #results: TestResult[] = [];
+  readonly #splats: BootSplats;
+  readonly #ktap = new KtapParser({ kind: "kselftest", onResult: (result): void => this.#record(result) });
+
+  constructor(
+    private readonly scope: string,
+    noise: KnownNoise[],
+  ) {
+    this.#splats = new BootSplats(noise);
+  }
+
+  /** True for a line that shows progress. */
+  line(raw: string): boolean {
+    const fromProgram = raw.startsWith(USERSPACE_MARK);
+    const line = fromProgram ? raw.slice(USERSPACE_MARK.length) : raw;
+    if (this.log.length < MOST_LOG_LINES) this.log.push(line);
+    this.#tail = [...this.#tail.slice(1 - TAIL_LINES), consoleText(line)];
+    if (!fromProgram) {
+      this.#splats.line(line, { group: this.#latest, test: this.#latest });
+      return false;
+    }
+    const [, marker, program] = MARKER.exec(line) ?? [];
+    this.#done ||= marker === "done";
+    if (program) [this.running, this.#latest, this.#startedAt] = [program, program, now()];
+    if (marker) return true;
+    const wasRunning = this.running;
+    this.#ktap.line(line);
+    return this.running !== wasRunning;
+  }
+
+  /** `givenUp` when the bot ended the boot, which is then no fault of the kernel's. */
+  finish(end: BootEnd, givenUp: boolean): Observation {
+    this.#splats.end();
+    const stop = this.#done || givenUp ? null : this.#stopIncident(end);
+    const splats = this.#splats.withoutNoise();
+    const groups = [...this.secondsByProgram.keys(), ...(stop?.group ? [stop.group] : [])];
+    return {
+      results: this.#results.filter(({ path }) => groups.includes(path[0] ?? "")),
+      incidents: [...splats, ...(stop ? [stop] : [])],
+      scopes: Object.fromEntries(groups.map((group) => [group, this.scope])),
+      seconds: end.seconds,
+    };
+  }
+
+  #stopIncident(end: BootEnd): Incident {
+    const crash = this.#splats.takeCrash({ group: this.#latest, test: this.#latest }, this.#tail);
+    return end.kind === "exited" || crash.splat ? crash : { ...crash, kind: "hang", summary: end.summary };
+  }
+
+  #record(result: TestResult): void {
+    if (result.path[0] !== this.running) return;
+    if (result.path.length === 1) {
+      this.secondsByProgram.set(this.running, now() - this.#startedAt);
+      this.running = null;
+    } else if (this.#results.length >= MOST_RESULTS) return;
+    this.#results.push(result);
+  }
+}

@@ -1,0 +1,177 @@
+import type { Incident, Observation } from "../../../src/model/observation.js";
+import type { KnownNoise } from "../../../src/model/splat.js";
+import type { TestResult } from "../../../src/model/test-result.js";
+import { matchesGlob } from "../../../src/model/text.js";
+import { consoleText } from "../../../src/results/console.js";
+import { KtapParser } from "../../../src/results/ktap.js";
+import type { BootEnd } from "../../guest/boot.js";
+import { BootSplats, type Place } from "../../guest/boot-splats.js";
+import { now } from "../../workspace/budget.js";
+import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
+
+const MOST_LOG_LINES = 20_000;
+const TAIL_LINES = 12;
+/** With `kunit.stats_enabled=2`, this comes just before the result of each case and of each suite. */
+const STATISTICS = /^( *)# (.+): pass:\d+ fail:\d+ skip:\d+ total:\d+$/;
+const KERNEL_CLOCK = /^\[ *(\d+\.\d+)\]/;
+
+/** Follows one KUnit boot's console, and knows at each line which test is running. */
+export class ConsoleReader {
+  readonly log: string[] = [];
+  readonly secondsBySuite: Record<string, number> = {};
+  readonly secondsByCase: Record<string, Record<string, number>> = {};
+  readonly #results: TestResult[] = [];
+  readonly #splats: BootSplats;
+  readonly #finished = new Set<string>();
+  /** Those whose statistics were read. Printk may still hold their result. */
+  readonly #ended = new Set<string>();
+  readonly #ktap = new KtapParser({ kind: "kunit", onResult: (result): void => this.#record(result) });
+  #tail: string[] = [];
+  #started = false;
+  #shutDown = false;
+  #lastResultAt = now();
+  /** A result arrives late, but bears the time at which its case ended. */
+  #kernelClock = 0;
+  #lastResultOnKernelClock = 0;
+  #stall: (Place & { lines: string[]; splats: number; mayHoldResult: boolean }) | undefined;
+
+  constructor(
+    private readonly scope: string,
+    private readonly listing: Listing,
+    noise: KnownNoise[],
+  ) {
+    this.#splats = new BootSplats(noise);
+  }
+
+  /** KUnit names a test only when it ends, so the one running is the first of the listing that has not. */
+  get place(): Place {
+    const [suite, inner] = this.#ktap.open;
+    const open = suite !== undefined && this.#ended.has(suite) ? undefined : suite;
+    const parameterised = open === undefined || this.#ended.has(`${open}.${inner}`) ? undefined : inner;
+    // A suite's init function runs before its header is printed.
+    const group = open ?? (this.#started ? this.#expected().find((one) => !this.#isOver(one)) : undefined);
+    if (group === undefined) return { group: null, test: null };
+    const running = parameterised ?? this.#casesOf(group).find((name) => !this.#isOver(`${group}.${name}`));
+    return { group, test: open === undefined || running === undefined ? group : `${group}.${running}` };
+  }
+
+  /** Printk holds a result back until the next message, so a silent case may be running in place of the one before. */
+  get mayBeRunning(): (string | null)[] {
+    const { group, test } = this.place;
+    const cases = this.#casesOf(group ?? "").map((name) => `${group}.${name}`);
+    const index = cases.indexOf(test ?? "");
+    return index < 0 ? [test] : cases.slice(index, index + 2);
+  }
+
+  line(raw: string): boolean {
+    const [progress, started] = [this.#results.length + this.#ended.size, this.#started];
+    const line = consoleText(raw);
+    if (this.log.length < MOST_LOG_LINES) this.log.push(raw);
+    this.#tail = [...this.#tail.slice(1 - TAIL_LINES), line];
+    if (HEADER.test(line) && !started) [this.#started, this.#lastResultAt] = [true, now()];
+    this.#shutDown ||= SHUTDOWN.test(line);
+    this.#splats.line(raw, this.place);
+    this.#kernelClock = Number(KERNEL_CLOCK.exec(raw)?.[1] ?? this.#kernelClock);
+    if (!this.#stall) {
+      this.#noteEnd(line);
+      this.#ktap.line(raw);
+    } else if (this.#stall.mayHoldResult) {
+      // The forced trace lets out the result that printk was holding back.
+      this.#ktap.line(raw);
+      this.#stall = { ...this.#stall, ...this.place, mayHoldResult: false };
+    }
+    return this.#results.length + this.#ended.size > progress || this.#started !== started;
+  }
+
+  onStall(): void {
+    this.#stall = { ...this.place, lines: this.#tail, splats: this.#splats.kept.length, mayHoldResult: true };
+  }
+
+  /** The suites of the scope that this boot did not get to. */
+  unreached(): string[] {
+    const { group } = this.#stall ?? this.place;
+    return group === null
+      ? []
+      : this.#expected().filter((suite) => suite !== group && !this.#finished.has(suite));
+  }
+
+  finish(end: BootEnd): Observation {
+    const place = this.place;
+    this.#splats.end();
+    const stop = this.#stopIncident(end, place);
+    const splats = this.#splats.withoutNoise();
+    const groups = [...this.#results.map(({ path }) => path[0]), stop?.group].filter(
+      (group) => group != null,
+    );
+    return {
+      results: this.#results,
+      incidents: [...splats, ...(stop ? [stop] : [])],
+      scopes: Object.fromEntries(groups.map((group) => [group, this.scope])),
+      seconds: end.seconds,
+    };
+  }
+
+  #stopIncident(end: BootEnd, place: Place): Incident | null {
+    if (end.kind !== "exited") {
+      const { group, test, lines, splats } = this.#stall ?? {
+        ...place,
+        lines: this.#tail,
+        splats: this.#splats.kept.length,
+      };
+      const trace = this.#splats.kept.splice(splats).find(({ splat }) => splat?.kind === "panic");
+      const dying = this.#splats.kept.some(({ splat }) => splat?.kind === "panic");
+      if (!dying) {
+        const where = trace?.lines.filter((line) => /\+0x[0-9a-f]+\/0x/.test(line));
+        return {
+          kind: "hang",
+          group,
+          test,
+          summary: end.summary,
+          splat: null,
+          lines: where?.length ? where : lines,
+        };
+      }
+    } else if (this.#shutDown && !this.#stoppedMidway()) return null;
+
+    return this.#splats.takeCrash(place, this.#tail);
+  }
+
+  /** A kernel that shuts down inside a test has not finished either. */
+  #stoppedMidway(): boolean {
+    return this.#ktap.open.length > 0 && this.#results.length > 0 && this.unreached().length > 0;
+  }
+
+  #record(result: TestResult): void {
+    const [suite = "", name] = result.path;
+    this.#results.push(result);
+    this.#finished.add(suite).add(`${suite}.${name}`);
+    this.secondsBySuite[suite] = (this.secondsBySuite[suite] ?? 0) + now() - this.#lastResultAt;
+    this.#lastResultAt = now();
+    if (name && this.#casesOf(suite).includes(name)) {
+      const cases = { ...this.secondsByCase[suite] };
+      cases[name] = (cases[name] ?? 0) + this.#kernelClock - this.#lastResultOnKernelClock;
+      this.secondsByCase[suite] = cases;
+    }
+    this.#lastResultOnKernelClock = this.#kernelClock;
+  }
+
+  #noteEnd(line: string): void {
+    const [, indent, name = ""] = STATISTICS.exec(line) ?? [];
+    const [suite] = this.#ktap.open;
+    if (suite === undefined) return;
+    if (indent && this.#casesOf(suite).includes(name)) this.#ended.add(`${suite}.${name}`);
+    else if (indent === "" && name === suite) this.#ended.add(suite);
+  }
+
+  #isOver(test: string): boolean {
+    return this.#finished.has(test) || this.#ended.has(test);
+  }
+
+  #casesOf(suite: string): string[] {
+    return Object.hasOwn(this.listing, suite) ? (this.listing[suite] ?? []) : [];
+  }
+
+  #expected(): string[] {
+    return Object.keys(this.listing).filter((suite) => matchesGlob(this.scope, suite));
+  }
+}

@@ -1,0 +1,93 @@
+import { matchesGlob } from "../../../src/model/text.js";
+import type { WatchedFile } from "../../../src/plan/kunit/task.js";
+import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
+
+/**
+ * Prints four lists, a blank line apart: which object uses which of the given files; the suites in each test
+ * object (a suite holds its name in a zero-padded array); the symbols that test objects need; and the symbols
+ * that the given files' own objects define.
+ */
+const INSPECT = `
+cd ${BUILD_FOLDER}
+grep -rHowF --include='.*.o.cmd' -f - . | sort -u || true
+echo
+tests=$(grep -rlE --include='.*.o.cmd' 'include/kunit/test[.]h' . | sed 's,/[.]\\([^/]*\\)[.]cmd$,/\\1,' || true)
+[ -z "$tests" ] || grep -saoHP '(?<![ -~])[ -~]{1,120}(?=\\x00{130})' $tests || true
+echo
+[ -z "$tests" ] || nm -APu $tests 2>/dev/null || true
+echo
+[ $# = 0 ] || nm -APg --defined-only "$@" 2>/dev/null || true`;
+
+export interface Covered {
+  path: string;
+  compiled: boolean;
+  /** The suites that cover the file. */
+  suites: string[];
+  /** Those of them that are written in it. */
+  ownSuites: string[];
+}
+
+/** Finds, from a built kernel's own objects, which touched files it compiled and which suites cover them. */
+export async function findCoverage(tree: Tree, files: WatchedFile[], suites: string[]): Promise<Covered[]> {
+  if (files.length === 0) return [];
+  const objectOf = (source: string): string => source.replace(/\.\w+$/, ".o");
+  const sources = files.filter(({ path }) => /\.(c|S|rs)$/.test(path));
+  const output = await tree.shell(
+    INSPECT,
+    sources.map(({ path }) => `./${objectOf(path)}`),
+    {
+      input: files.map(({ path }) => `../${path}\n`).join(""),
+    },
+  );
+  const [uses, names, needs, defines] = readLists(output);
+  const suitesIn = (objects: string[]): string[] =>
+    objects.flatMap((object) => names.get(object) ?? []).filter((name) => suites.includes(name));
+
+  const covered: Covered[] = [];
+  for (const file of files) {
+    const users = [...uses].filter(([, used]) => used.includes(`../${file.path}`)).map(([object]) => object);
+    const defined = new Set(defines.get(objectOf(file.path)));
+    const callers = [...needs]
+      .filter(([, symbols]) => symbols.some((one) => defined.has(one)))
+      .map(([object]) => object);
+    const isHeader = file.path.endsWith(".h");
+    const testUsers = users.filter((object) => suitesIn([object]).length > 0);
+    const direct = isHeader ? await objectsThatMention(tree, testUsers, file.changedNames) : testUsers;
+    const mapped = suites.filter((suite) => file.tiedSuites.some((glob) => matchesGlob(glob, suite)));
+    const all = [...suitesIn([...direct, ...file.tiedSources.map(objectOf), ...callers]), ...mapped];
+    covered.push({
+      path: file.path,
+      compiled: users.length > 0,
+      suites: users.length > 0 ? [...new Set(all)] : [],
+      ownSuites: isHeader ? [] : suitesIn([objectOf(file.path)]),
+    });
+  }
+  return covered;
+}
+
+/** Every test includes the core headers, so a header counts only where a test names what changed in it. */
+async function objectsThatMention(tree: Tree, objects: string[], names: string[]): Promise<string[]> {
+  if (objects.length === 0 || names.length === 0) return [];
+  const sources = objects.map((object) => object.replace(/\.o$/, ".c"));
+  const found = await tree.shell('grep -slwF -f - -- "$@" || true', sources, {
+    input: `${names.join("\n")}\n`,
+  });
+  return objects.filter((_, index) => found.split("\n").includes(sources[index] ?? ""));
+}
+
+type ByObject = Map<string, string[]>;
+
+function readLists(output: string): [ByObject, ByObject, ByObject, ByObject] {
+  const lists: [ByObject, ByObject, ByObject, ByObject] = [new Map(), new Map(), new Map(), new Map()];
+  let index = 0;
+  for (const line of output.split("\n")) {
+    if (line === "") index++;
+    const [, file, rest = ""] = /^\.\/([^:]+):(.*)$/.exec(line) ?? [];
+    const list = lists[index];
+    if (!file || !list) continue;
+    const object = file.replace(/(^|\/)\.([^/]+)\.cmd$/, "$1$2");
+    if (!list.has(object)) list.set(object, []);
+    list.get(object)?.push(index < 2 ? rest : (rest.trim().split(" ")[0] ?? ""));
+  }
+  return lists;
+}

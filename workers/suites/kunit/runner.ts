@@ -1,0 +1,91 @@
+import pLimit, { type LimitFunction } from "p-limit";
+import type { Observation } from "../../../src/model/observation.js";
+import type { KnownNoise } from "../../../src/model/splat.js";
+import { boot } from "../../guest/boot.js";
+import type { Machine } from "../../guest/machine.js";
+import type { Tree } from "../../workspace/tree.js";
+import { ConsoleReader } from "./console-reader.js";
+import { globsForSuites } from "./globs.js";
+import { type Listing, listSuites } from "./listing.js";
+import { mergeRuns, type SuiteRun } from "./suite-run.js";
+import { Timeouts } from "./timeouts.js";
+
+/** Each boot may touch a gigabyte. */
+const MOST_BOOTS_AT_ONCE = 8;
+
+/** Boots kernels and runs their KUnit suites. */
+export class KunitRunner {
+  readonly parallel: number;
+  readonly #limit: LimitFunction;
+  readonly #listings = new Map<Tree, Promise<Listing>>();
+  readonly #timeouts: Timeouts;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly noise: KnownNoise[],
+    cores: number,
+  ) {
+    this.parallel = Math.min(cores, MOST_BOOTS_AT_ONCE);
+    this.#limit = pLimit(this.parallel);
+    this.#timeouts = new Timeouts(machine.slowdown);
+  }
+
+  /** Takes the time limits from the base's own run. */
+  learnFrom(base: SuiteRun): void {
+    this.#timeouts.learnFromBase(base);
+  }
+
+  listing(tree: Tree): Promise<Listing> {
+    const listing = this.#listings.get(tree) ?? listSuites(tree, this.machine);
+    this.#listings.set(tree, listing);
+    return listing;
+  }
+
+  /** One boot for each scope, and after a crash or hang further boots for the suites behind it. */
+  async run(tree: Tree, scopes: string[]): Promise<SuiteRun> {
+    const listing = await this.listing(tree);
+    const boots = await Promise.all(scopes.map((scope) => this.#runScope(tree, scope, listing)));
+    return { ...mergeRuns(boots.flat()), listing };
+  }
+
+  /** Exactly one boot. */
+  async observe(tree: Tree, scope: string): Promise<Observation> {
+    return (await this.#boot(tree, scope, await this.listing(tree))).observation;
+  }
+
+  async #runScope(tree: Tree, scope: string, listing: Listing, depth = 0): Promise<Booted[]> {
+    const first = await this.#boot(tree, scope, listing);
+    const stopped = first.observation.incidents.some(({ kind }) => kind !== "splat");
+    const suites = Object.keys(listing);
+    const rest = stopped && depth < suites.length ? globsForSuites(first.unreached, suites) : [];
+    return [
+      first,
+      ...(await Promise.all(rest.map((glob) => this.#runScope(tree, glob, listing, depth + 1)))).flat(),
+    ];
+  }
+
+  #boot(tree: Tree, scope: string, listing: Listing): Promise<Booted> {
+    return this.#limit(async () => {
+      const reader = new ConsoleReader(scope, listing, this.noise);
+      const end = await boot(
+        tree,
+        this.machine,
+        ["printk.time=1", "kunit.enable=1", "kunit.stats_enabled=2", `kunit.filter_glob=${scope}`],
+        {
+          line: (text) => reader.line(text),
+          onStall: () => reader.onStall(),
+          timeoutSeconds: () => this.#timeouts.secondsFor(reader.place.group, reader.mayBeRunning),
+        },
+      );
+      const observation = reader.finish(end);
+      const { secondsBySuite, secondsByCase } = reader;
+      this.#timeouts.learnFrom({ observation, secondsByCase });
+      const log = reader.log.join("\n");
+      return { observation, listing, secondsBySuite, secondsByCase, log, unreached: reader.unreached() };
+    });
+  }
+}
+
+interface Booted extends SuiteRun {
+  unreached: string[];
+}

@@ -1,0 +1,93 @@
+import { endsBoot, type Observation } from "../../../src/model/observation.js";
+import { plural } from "../../../src/model/text.js";
+import type { KunitTask } from "../../../src/plan/kunit/task.js";
+import type { BuildState } from "../../builders/kbuild/build.js";
+import { binaryOf } from "../../builders/kernel.js";
+import type { SeriesBuilds } from "../../engine/series-builds.js";
+import type { FirstRun, Suite } from "../../engine/suite.js";
+import { traceWithSourceLines } from "../../guest/source-lines.js";
+import type { Workbench } from "../../workspace/workbench.js";
+import { hasBooted, type KunitBase } from "./base.js";
+import { findCoverage } from "./coverage.js";
+import { ALL_SUITES, globForSuite, NO_SUITE, spreadOverBoots } from "./globs.js";
+import { runHunt } from "./hunt.js";
+import type { KunitCommand } from "./reproduce.js";
+import type { SuiteRun } from "./suite-run.js";
+
+/** All of a kernel's KUnit suites. A scope is a glob on their names. */
+export async function kunitSuite(
+  bench: Workbench,
+  { profile, watched, hunt, quarantined, machine }: KunitTask,
+  { base, builds, command }: { base: KunitBase; builds: SeriesBuilds<BuildState>; command: KunitCommand },
+): Promise<Suite> {
+  const { runner } = base;
+  const { target } = builds.builder;
+  const [baseBuild, tip] = [await builds.at({ step: 0 }), await builds.tip()];
+  const sameKernel = tip === baseBuild;
+  const listing = await runner.listing(tip.tree);
+  const files = await findCoverage(tip.tree, watched, Object.keys(listing));
+  for (const { path, compiled, suites } of files)
+    bench.record({ fact: "file", path, compiled, tests: suites });
+  const tests = Object.entries(listing).flatMap(([suite, cases]) => cases.map((name) => `${suite}.${name}`));
+  const touched = files.filter(({ ownSuites }) => ownSuites.length > 0);
+
+  async function runBase(): Promise<SuiteRun | null> {
+    if (baseBuild === base.snapshot) return base.run;
+    if (!baseBuild.value.ok) return null;
+    return bench.stage("testing the prerequisites", () => runner.run(baseBuild.tree, [ALL_SUITES]));
+  }
+
+  function kept(run: SuiteRun, log: string): FirstRun {
+    bench.attach(log, run.log);
+    return { observation: run.observation, booted: hasBooted(run) };
+  }
+
+  return {
+    parallel: runner.parallel,
+    list: () => ({
+      suite: profile,
+      format: "kunit",
+      target,
+      listed: tests.length > 0 ? { tip: tests } : {},
+      quarantined,
+      sameKernel,
+      shuffleSeed: hunt?.shuffleSeed,
+    }),
+    async runAll(): ReturnType<Suite["runAll"]> {
+      const baseRun = await runBase();
+      if (baseRun) runner.learnFrom(baseRun);
+      const scopes = spreadOverBoots(baseRun?.secondsBySuite ?? {}, runner.parallel);
+      const tipRun =
+        (sameKernel && baseRun) ||
+        (await bench.stage("running the tests", () => runner.run(tip.tree, scopes)));
+      for (const { group, test } of tipRun.observation.incidents.filter(endsBoot)) {
+        const cases = listing[group ?? ""] ?? [];
+        const behind = cases.toReversed().findIndex((name) => `${group}.${name}` === test);
+        if (behind > 0) bench.gap("not-reached", `${plural(behind, "case")} after ${test}`);
+      }
+      return {
+        tip: kept(tipRun, "console.log"),
+        ...(baseRun && { base: kept(baseRun, "base-console.log") }),
+      };
+    },
+    repeat: async () =>
+      hunt ? bench.stage("looking for flaky tests", () => runHunt(runner, tip.tree, hunt)) : [],
+    alone: (group) => (group === null ? NO_SUITE : globForSuite(group)),
+    async run(point, scope): Promise<Observation | null> {
+      const build = await builds.at(point);
+      return build.value.ok ? runner.observe(build.tree, scope) : null;
+    },
+    reproduce(scope, symptom): string[] {
+      const filter = [NO_SUITE, ALL_SUITES].includes(scope) ? [] : [scope];
+      if (symptom.kind === "failure") return [command("run", ...filter)];
+      const timeout = symptom.incident.kind === "hang" ? ["--timeout=60"] : [];
+      return [command("run", ...timeout, "--raw_output=all", ...filter)];
+    },
+    locate: (lines) => traceWithSourceLines(tip.tree, lines, target.crossCompile),
+    binary: async (step) => binaryOf(await builds.at({ step }), machine),
+    touchedTests: () => ({
+      groups: touched.flatMap(({ ownSuites }) => ownSuites),
+      sources: touched.map(({ path }) => path),
+    }),
+  };
+}
