@@ -1,11 +1,11 @@
 import picomatch from "picomatch";
 
-const LONGEST_ADDRESS = 254;
+const MAX_ADDRESS_LENGTH = 254;
 
 /** In lower case, or null for anything that a header or an envelope might read as more than one mailbox. */
 export function plainAddress(text: string): string | null {
   const address = text.trim().toLowerCase();
-  const plain = address.length <= LONGEST_ADDRESS && /^[\w.+='&#$~/-]+@[a-z\d][a-z\d.-]*$/.test(address);
+  const plain = address.length <= MAX_ADDRESS_LENGTH && /^[\w.+='&#$~/-]+@[a-z\d][a-z\d.-]*$/.test(address);
   return plain ? address : null;
 }
 

@@ -5,8 +5,8 @@ import { messagesOf } from "../model/mail-origin.js";
 import type { Submission } from "../model/submission.js";
 import { posterOf } from "./senders.js";
 
-const MOST_COMMANDS = 5;
-const LONGEST_COMMAND = 120;
+const MAX_COMMANDS = 5;
+const MAX_COMMAND_LENGTH = 120;
 const STOP_CODE = /\b[\da-f]{24}\b/g;
 
 /** Never a URL: the bot builds only on trees that its operator chose. */
@@ -38,7 +38,7 @@ export function stopCodesIn(text: string): string[] {
 
 function interpret([name = "", ...rest]: string[]): MailCommand {
   const kind = name.toLowerCase();
-  const text = [kind, ...rest].join(" ").slice(0, LONGEST_COMMAND);
+  const text = [kind, ...rest].join(" ").slice(0, MAX_COMMAND_LENGTH);
   if (kind === "base") {
     const base = BaseName.safeParse(rest.length === 1 ? rest[0] : "");
     if (base.success) return { kind, text, base: base.data };
@@ -62,7 +62,7 @@ export function parseCommands(body: string): MailCommand[] {
     if (END_OF_OWN_TEXT.test(line) || startsQuotedHeaders(lines.slice(index, index + 3))) break;
     if (!/^#testedby:?(\s|$)/i.test(line)) continue;
     const command = interpret(line.trim().split(/\s+/).slice(1));
-    if (commands.set(command.text, command).size === MOST_COMMANDS) break;
+    if (commands.set(command.text, command).size === MAX_COMMANDS) break;
   }
   return [...commands.values()];
 }

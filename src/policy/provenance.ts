@@ -3,7 +3,7 @@ import { type PostedMessage, withoutName } from "../model/mail-origin.js";
 import { withinDomain } from "./addresses.js";
 import { trustedPasses } from "./authentication-results.js";
 
-function bearsListMark(message: PostedMessage, list: ListConfig): boolean {
+function hasListHeader(message: PostedMessage, list: ListConfig): boolean {
   const expected = list.listId ?? list.address?.replace("@", ".");
   // With no address there is nothing to compare, and the configuration allows only shadow mode.
   if (!expected) return true;
@@ -19,7 +19,7 @@ export function isCheckable({ address, listId, verifyDomain }: ListConfig): bool
 
 /** Whether the message reached the bot by way of the list, and not straight from its sender. */
 export function cameThrough(message: PostedMessage, list: ListConfig, config: Config): boolean {
-  if (!bearsListMark(message, list)) return false;
+  if (!hasListHeader(message, list)) return false;
   const { verifyDomain } = list;
   if (!verifyDomain) return true;
   const headers = message.headers["authentication-results"] ?? [];

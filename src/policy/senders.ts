@@ -5,7 +5,7 @@ import type { Submission } from "../model/submission.js";
 import { matchesAddress, plainAddress } from "./addresses.js";
 
 /** Why a message is a machine's, or null when it is a person's. All list mail has `Precedence: bulk`. */
-export function automatedBecause(message: PostedMessage, senders: KnownSenders): string | null {
+export function automatedReason(message: PostedMessage, senders: KnownSenders): string | null {
   const has = (name: string, value: RegExp): boolean =>
     (message.headers[name] ?? []).some((text) => value.test(text.trim()));
 

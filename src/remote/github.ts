@@ -10,7 +10,7 @@ import type { GitRemote } from "./git-remote.js";
 import { HttpService } from "./http.js";
 
 /** Longer waits are left to the outbox or the next poll, which can be stopped. */
-const LONGEST_WAIT_SECONDS = 5;
+const MAX_WAIT_SECONDS = 5;
 
 const Authentication = z.object({
   token: z.string(),
@@ -82,7 +82,7 @@ export class GitHubClient {
 
   #configuredOctokit(): typeof Octokit {
     const waitOnce = (seconds: number, _request: unknown, _octokit: unknown, tries: number): boolean =>
-      tries === 0 && seconds <= LONGEST_WAIT_SECONDS;
+      tries === 0 && seconds <= MAX_WAIT_SECONDS;
     return Octokit.defaults({
       baseUrl: this.config.apiUrl,
       userAgent: "testedby",

@@ -13,8 +13,8 @@ export class HttpError extends RemoteError {
     readonly status: number,
     afterSeconds: number | undefined,
   ) {
-    const passes = afterSeconds !== undefined || status >= 500 || status === 408 || status === 425;
-    super(message, passes ? { permanent: false, afterSeconds } : { permanent: true });
+    const transient = afterSeconds !== undefined || status >= 500 || status === 408 || status === 425;
+    super(message, transient ? { permanent: false, afterSeconds } : { permanent: true });
   }
 }
 
@@ -84,7 +84,7 @@ export class HttpService {
     );
   }
 
-  /** What cannot be read is most often a proxy's maintenance page, so it counts as passing. */
+  /** What cannot be read is most often a proxy's maintenance page, so the error counts as transient. */
   parse<T>(schema: z.ZodType<T>, json: string): T {
     try {
       return schema.parse(JSON.parse(json));

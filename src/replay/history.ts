@@ -45,7 +45,7 @@ export class History {
   }
 }
 
-/** A shadow list may have no address yet, and then there is no mark of the list's to look for. */
+/** A shadow list may have no address yet, and then there is no List-Id to look for. */
 function withRepliesOn(list: ListConfig): ListConfig {
   if (list.mode !== "shadow") return list;
   return { ...list, mode: "author", listId: list.listId ?? (list.address ? undefined : false) };

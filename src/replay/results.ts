@@ -14,7 +14,7 @@ const Result = z.object({
 });
 export type Result = z.infer<typeof Result>;
 
-/** One series' place in a replay's folder. It is what lets a replay go on where it stopped. */
+/** One series' place in a replay's folder. It is what lets a replay resume. */
 export class SeriesFolder {
   readonly path: string;
 

@@ -28,7 +28,7 @@ export interface Summary {
   mails: { sent: number; held: number };
 }
 
-const FATES = { send: "mail", hold: "held", record: "-" };
+const LABELS = { send: "mail", hold: "held", record: "-" };
 
 export function summarize(past: PastMail, series: Replayed[]): Summary {
   const count = (matches: (one: Replayed) => boolean): number => series.filter(matches).length;
@@ -53,7 +53,7 @@ export function summarize(past: PastMail, series: Replayed[]): Summary {
 
 export function seriesLine({ verdict, seconds, mail, version, subject }: Replayed): string {
   const time = duration(seconds).padStart(7);
-  return `${verdict.padEnd(12)} ${time}  ${FATES[mail.disposition].padEnd(4)}  v${version} ${printable(subject)}`;
+  return `${verdict.padEnd(12)} ${time}  ${LABELS[mail.disposition].padEnd(4)}  v${version} ${printable(subject)}`;
 }
 
 export function summaryTable({ seconds, mails, ...counts }: Summary): string {

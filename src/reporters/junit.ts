@@ -88,11 +88,11 @@ function testCase(result: TestResult, outcome: Outcome, report: Report): Case {
     };
   }
   if (result.status === "pass") return { ...names, status: "passed", message: "", lines: [] };
-  const message = result.status === "skip" ? (result.detail[0] ?? "") : excuse(result.name, outcome);
+  const message = result.status === "skip" ? (result.detail[0] ?? "") : skipReason(result.name, outcome);
   return { ...names, status: "skipped", message, lines: result.detail };
 }
 
-function excuse(name: string, { changes }: Outcome): string {
+function skipReason(name: string, { changes }: Outcome): string {
   if (changes.alreadyFailing.includes(name)) return "Fails on the base too";
   if (changes.flaky.includes(name)) return "Flaky";
   return "Failed, but was not shown to be the fault of the series";

@@ -10,8 +10,8 @@ import type { Draft, Reporter } from "./reporter.js";
 import { mailedTo, notSent, notThereYet, toSend } from "./review-drafts.js";
 import { namedSummary, oneLine } from "./review-text.js";
 
-const LONGEST_URL = 200;
-const LONGEST_DESCRIPTION = 250;
+const MAX_URL_LENGTH = 200;
+const MAX_DESCRIPTION_LENGTH = 250;
 
 const Payload = z.object({
   checks: z.array(Check.extend({ messageId: z.string() })),
@@ -32,9 +32,9 @@ export function patchworkReporter(config: PatchworkConfig): Reporter {
       return toSend({
         checks: mail.parts.map(({ messageId }, index) => {
           const { state, text } = judgePatch(report, index + 1);
-          return { messageId, state, description: oneLine(text, retest, LONGEST_DESCRIPTION) };
+          return { messageId, state, description: oneLine(text, retest, MAX_DESCRIPTION_LENGTH) };
         }),
-        url: pageUrl && pageUrl.length <= LONGEST_URL ? pageUrl : null,
+        url: pageUrl && pageUrl.length <= MAX_URL_LENGTH ? pageUrl : null,
         giveUpAt: Date.now() + config.waitFor * 1000,
       } satisfies Payload);
     },

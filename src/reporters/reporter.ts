@@ -38,7 +38,7 @@ export interface Waiting {
 export type Recheck = Omit<Draft, "disposition"> & { disposition: Draft["disposition"] | "cancel" };
 
 /** The answer may have arrived, and is not to be sent again. */
-export class UnknownFate extends RemoteError {
+export class DeliveryUnknown extends RemoteError {
   constructor(problem: string) {
     super(`it may have arrived, and was already repeated once: ${problem}`, { permanent: true });
   }

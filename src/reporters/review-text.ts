@@ -10,9 +10,9 @@ const CUT_MARK = "    [cut short]";
  * Markdown and Gerrit's older format both show indented lines as they are, so nothing in them
  * becomes a mention, a link, markup or another bot's command.
  */
-export function verbatim(text: string, mostBytes: number): string {
+export function verbatim(text: string, maxBytes: number): string {
   const kept: string[] = [];
-  let room = mostBytes - CUT_MARK.length;
+  let room = maxBytes - CUT_MARK.length;
   for (const line of text.trimEnd().split("\n")) {
     const indented = `    ${printable(line.slice(0, 1000))}`.trimEnd();
     room -= Buffer.byteLength(indented) + 1;
@@ -23,10 +23,10 @@ export function verbatim(text: string, mostBytes: number): string {
 }
 
 /** The reply that the author is mailed, for a place that renders Markdown. */
-export function summaryOf(decision: Decision, mostBytes: number): string {
+export function summaryOf(decision: Decision, maxBytes: number): string {
   const { submission, report, pageUrl } = decision;
   const body = replyBody(submission, report, { pageUrl: null, testedBy: null });
-  const reply = verbatim(body, mostBytes - ROOM_FOR_HEADING_AND_LINK);
+  const reply = verbatim(body, maxBytes - ROOM_FOR_HEADING_AND_LINK);
   return [heading(decision), reply, ...(pageUrl ? [`Logs and details: ${pageUrl}`] : [])].join("\n\n");
 }
 
@@ -47,12 +47,12 @@ export function findingText({ summary, confirmation, evidence }: Finding): strin
 }
 
 /** For a field of plain text. A retest's differs from the first answer's, so that neither is taken for the other. */
-export function oneLine(text: string, retest: number, most: number): string {
+export function oneLine(text: string, retest: number, max: number): string {
   const suffix = retest > 0 ? ` (retest ${retest})` : "";
   // GitHub, and Patchwork on MySQL, refuse characters of four bytes.
   const line = printable(text.replace(/\s+/g, " "))
     .replace(/[\u{10000}-\u{10ffff}\p{Cs}]/gu, "\ufffd")
     .trim();
-  const room = most - suffix.length;
+  const room = max - suffix.length;
   return `${line.length > room ? `${line.slice(0, room - 1)}…` : line}${suffix}`;
 }

@@ -14,6 +14,6 @@ export interface ServiceContext {
   git: Git;
   log: Logger;
   signal: AbortSignal;
-  /** Each is rung by whoever leaves work of that kind in the store. */
+  /** Each is woken by whoever leaves work of that kind in the store. */
   wakeUps: { runs: WakeUp; jobs: WakeUp; outbox: WakeUp };
 }

@@ -27,9 +27,9 @@ export interface LoopOptions {
 export async function loop(name: string, options: LoopOptions, step: () => unknown): Promise<void> {
   const { everyMs, wakeUp, signal, log } = options;
   let wake = (): void => {};
-  const rouse = (): void => wake();
-  const stopListening = wakeUp?.listen(rouse);
-  signal.addEventListener("abort", rouse);
+  const onWakeUp = (): void => wake();
+  const stopListening = wakeUp?.listen(onWakeUp);
+  signal.addEventListener("abort", onWakeUp);
   let lastProblem: string | null = null;
   while (!signal.aborted) {
     // Made before the step, so that a wake-up during it is not lost.
@@ -44,13 +44,13 @@ export async function loop(name: string, options: LoopOptions, step: () => unkno
       if (problem !== lastProblem && !signal.aborted) log.error({ problem }, `${name} failed`);
       lastProblem = problem;
     }
-    const timer = setTimeout(rouse, Math.min(everyMs, 2 ** 31 - 1));
+    const timer = setTimeout(onWakeUp, Math.min(everyMs, 2 ** 31 - 1));
     await woken;
     clearTimeout(timer);
-    // Lets I/O in, however often the wakeUp rings.
+    // Lets I/O in, however often the loop is woken.
     await new Promise(setImmediate);
   }
-  signal.removeEventListener("abort", rouse);
+  signal.removeEventListener("abort", onWakeUp);
   stopListening?.();
 }
 

@@ -14,10 +14,10 @@ export function shutdownOnSignals(drainSeconds: number, log: Logger): Shutdown {
   const stop = new AbortController();
   setMaxListeners(0, drain.signal, stop.signal);
   const onSignal = (signal: NodeJS.Signals): void => {
-    const patient = signal === "SIGTERM" && !drain.signal.aborted;
-    log.info({ signal }, patient ? "draining" : "stopping");
+    const graceful = signal === "SIGTERM" && !drain.signal.aborted;
+    log.info({ signal }, graceful ? "draining" : "stopping");
     drain.abort();
-    if (patient) setTimeout(() => stop.abort(), drainSeconds * 1000).unref();
+    if (graceful) setTimeout(() => stop.abort(), drainSeconds * 1000).unref();
     else stop.abort();
   };
   for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"]) process.on(signal, onSignal);

@@ -1,7 +1,7 @@
 import { UsageError } from "../model/errors.js";
 import type { Database } from "./database.js";
 import { INTAKE_TABLES } from "./tables/intake.js";
-import { MANNERS_TABLES } from "./tables/mail-policy.js";
+import { MAIL_POLICY_TABLES } from "./tables/mail-policy.js";
 import { REVIEW_TABLES } from "./tables/review.js";
 import { RUN_TABLES } from "./tables/runs.js";
 import { INTAKE_UPGRADE } from "./upgrades/intake.js";
@@ -9,7 +9,7 @@ import { SENDING_UPGRADE } from "./upgrades/sending.js";
 
 /** Entry N takes a store from schema version N to N + 1. A released entry is never edited. */
 const MIGRATIONS: readonly string[] = [
-  [RUN_TABLES, INTAKE_TABLES, MANNERS_TABLES, REVIEW_TABLES].join("\n"),
+  [RUN_TABLES, INTAKE_TABLES, MAIL_POLICY_TABLES, REVIEW_TABLES].join("\n"),
   [INTAKE_UPGRADE, SENDING_UPGRADE].join("\n"),
 ];
 

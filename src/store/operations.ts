@@ -27,7 +27,7 @@ export interface OperationResult {
   message: string;
 }
 
-const SHORTEST_ID = 6;
+const MIN_ID_LENGTH = 6;
 
 function result(changed: boolean, done: string, otherwise: string): OperationResult {
   return { changed, message: changed ? done : otherwise };
@@ -51,7 +51,7 @@ export function findSubmission(database: Database, name: string): Submission {
   if (byMessage) return byMessage;
   const start = /\/series\/(\w+)/.exec(text)?.[1] ?? text;
   const sql = "SELECT id FROM submissions WHERE substr(id, 1, length(?1)) = ?1 LIMIT 2";
-  const [first, second] = start.length >= SHORTEST_ID ? database.all<{ id: string }>(sql, [start]) : [];
+  const [first, second] = start.length >= MIN_ID_LENGTH ? database.all<{ id: string }>(sql, [start]) : [];
   if (second) throw new UsageError(`more than one series has an id that starts with ${start}`);
   const submission = getSubmission(database, first?.id ?? start);
   if (submission) return submission;

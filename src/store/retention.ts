@@ -14,7 +14,7 @@ export function dropLogs(database: Database, before: number): number {
   );
 }
 
-/** Like `dropLogs`, for whole series. One that is being tested, or whose answer is still owed, stays. */
+/** Like `dropLogs`, for whole series. One that is being tested, or whose answer is still unsent, stays. */
 export function dropSeries(database: Database, before: number): number {
   return database.run(
     `DELETE FROM submissions WHERE id IN (

@@ -3,7 +3,7 @@ import { existsSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
 import { Running } from "../../demo/running.js";
-import { namespaceMends } from "../../src/service/doctor/host.js";
+import { namespaceFixes } from "../../src/service/doctor/host.js";
 import { findProgram } from "../../workers/sandbox/programs.js";
 import { testedby } from "../support/cli.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -107,8 +107,8 @@ it("knows the mend for Ubuntu's restriction on user namespaces", () => {
   const sysctl = scratchFolder();
   mkdirSync(join(sysctl, "kernel"));
   writeFileSync(join(sysctl, "kernel/unprivileged_userns_clone"), "1\n");
-  expect(namespaceMends(sysctl)).toEqual([]);
+  expect(namespaceFixes(sysctl)).toEqual([]);
 
   writeFileSync(join(sysctl, "kernel/apparmor_restrict_unprivileged_userns"), "1\n");
-  expect(namespaceMends(sysctl)).toEqual([expect.stringContaining("/etc/apparmor.d/bwrap")]);
+  expect(namespaceFixes(sysctl)).toEqual([expect.stringContaining("/etc/apparmor.d/bwrap")]);
 });

@@ -251,7 +251,7 @@ describe("a change", () => {
   });
 });
 
-it("takes a wrong password for an error that will not pass", async () => {
+it("takes a wrong password for a permanent error", async () => {
   const { mailed, post } = await setUp({ password: secretFile("wrong") });
 
   await expect(post(await mailed(ONE_PATCH))).rejects.toMatchObject({

@@ -84,7 +84,7 @@ it.each([
     403,
     () => ({ "x-ratelimit-remaining": "0", "x-ratelimit-reset": `${Math.ceil(Date.now() / 1000) + 1000}` }),
   ],
-])("obeys %s", async (_, status, headers) => {
+])("accepts %s", async (_, status, headers) => {
   const { github, pull, post } = await setUp("token");
   github.failOnce(/GET/, json(status, { message: "API rate limit exceeded" }, headers()));
 

@@ -5,9 +5,9 @@ import { posted, testSite } from "../support/site.js";
 import { BREAKS_ADD_TEST, HARMLESS, StandinTree } from "../support/standin-tree.js";
 import { until } from "./fixtures.js";
 
-const PATIENCE = 120_000;
+const TIMEOUT = 120_000;
 
-it("says that the password is wrong, and answers the waiting mail once it is mended", async () => {
+it("says that the password is wrong, and answers the waiting mail once it is fixed", async () => {
   const tree = new StandinTree();
   const site = await testSite(tree);
   const command = (name) => testedby([name, "--config", site.configFile]);
@@ -15,7 +15,7 @@ it("says that the password is wrong, and answers the waiting mail once it is men
   await site.dovecot.deliver(posted(tree, [["math: double by adding", HARMLESS]]));
   const serve = site.serve();
 
-  await until(() => expect(JSON.stringify(serve.lines)).toContain("refused the password of bot"), PATIENCE);
+  await until(() => expect(JSON.stringify(serve.lines)).toContain("refused the password of bot"), TIMEOUT);
 
   expect((await command("status")).stdout).toContain("refused the password of bot");
   expect(await command("doctor")).toMatchObject({
@@ -25,7 +25,7 @@ it("says that the password is wrong, and answers the waiting mail once it is men
   expect(JSON.stringify(serve.lines)).not.toContain("not-the-password");
 
   writeFileSync(site.dovecot.passwordFile, site.dovecot.password);
-  const [reply] = await site.smtp.waitFor(1, AbortSignal.timeout(PATIENCE));
+  const [reply] = await site.smtp.waitFor(1, AbortSignal.timeout(TIMEOUT));
   expect(reply.text).toContain("math: double by adding");
 });
 
@@ -46,7 +46,7 @@ it("waits on an empty mailbox, and lets neither junk nor half a series hold up w
   await site.dovecot.deliver("a shopping list\n");
   await site.dovecot.deliver(firstPart);
   await site.dovecot.deliver(posted(tree, [["math: swap the terms", ["lib/math.c", "a + b", "b + a"]]]));
-  const replies = await site.smtp.waitFor(1, AbortSignal.timeout(PATIENCE));
+  const replies = await site.smtp.waitFor(1, AbortSignal.timeout(TIMEOUT));
 
   expect(replies[0].text).toContain("math: swap the terms");
   expect(await serve.logged("refused a message")).toMatchObject({
@@ -54,6 +54,6 @@ it("waits on an empty mailbox, and lets neither junk nor half a series hold up w
   });
   expect(await (await fetch(`${url}/queue`)).text()).toContain("lacks part 2 of 2");
   await site.dovecot.deliver(secondPart);
-  await site.smtp.waitFor(2, AbortSignal.timeout(PATIENCE));
+  await site.smtp.waitFor(2, AbortSignal.timeout(TIMEOUT));
   expect(replies[1].text).toContain("math.add_test");
 });

@@ -4,9 +4,9 @@ import { testedby } from "../support/cli.js";
 import { header, posted, testSite } from "../support/site.js";
 import { BREAKS_ADD_TEST, StandinTree } from "../support/standin-tree.js";
 
-const PATIENCE = { timeout: 240_000, interval: 100 };
+const TIMEOUT = { timeout: 240_000, interval: 100 };
 
-it("holds a failure until it is approved, then obeys its author's replies and nobody else's", async () => {
+it("holds a failure until it is approved, then accepts its author's commands and nobody else's", async () => {
   const tree = new StandinTree();
   const manners = { trustedAuthenticators: ["mx.example.org"] };
   const site = await testSite(
@@ -17,8 +17,8 @@ it("holds a failure until it is approved, then obeys its author's replies and no
   const { url } = await site.serve().logged("listening");
   const api = async (path: string) => (await fetch(`${url}/api/v1/${path}`)).json();
   const eventually = (path: string, shape: object) =>
-    vi.waitFor(async () => expect(await api(path)).toMatchObject(shape), PATIENCE);
-  const mails = (count: number) => site.smtp.waitFor(count, AbortSignal.timeout(PATIENCE.timeout));
+    vi.waitFor(async () => expect(await api(path)).toMatchObject(shape), TIMEOUT);
+  const mails = (count: number) => site.smtp.waitFor(count, AbortSignal.timeout(TIMEOUT.timeout));
 
   const mbox = posted(tree, [["math: tidy the sum", BREAKS_ADD_TEST]], "--cc=stranger@example.org");
   await site.dovecot.deliver(mbox);
@@ -69,6 +69,6 @@ it("holds a failure until it is approved, then obeys its author's replies and no
   await site.dovecot.deliver(mbox.replace(/^Message-Id: </im, "$&half.").replace("[PATCH]", "[PATCH 1/2]"));
   await vi.waitFor(
     async () => expect(await (await fetch(`${url}/queue`)).text()).toMatch(/lacks part 2/),
-    PATIENCE,
+    TIMEOUT,
   );
 });

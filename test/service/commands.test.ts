@@ -160,7 +160,7 @@ it("acts once on a mail that is delivered again, under a new id or in another th
   expect(retests(other.id)).toEqual([]);
 });
 
-it("obeys the real mail after a forgery took its Message-ID", async () => {
+it("accepts the real mail after a forgery took its Message-ID", async () => {
   const { handle, retests } = setUp();
   await handle(await aReply("#testedby retest", { messageId: "same@example.org", signer: "" }));
   await handle(await aReply("#testedby retest", { messageId: "same@example.org" }));
@@ -212,7 +212,7 @@ it("ignores an automatic reply that repeats a command", async () => {
   expect(retests()).toEqual([]);
 });
 
-it("asks to be called again when DNS is down, and obeys then", async () => {
+it("asks to be called again when DNS is down, and accepts the command then", async () => {
   const { handle, retests, dns, refusal } = setUp();
   const reply = await aReply("#testedby retest");
   dns.down = true;

@@ -7,10 +7,10 @@ import { reviewServices } from "../support/review-site.js";
 import { header, posted, testSite } from "../support/site.js";
 import { BREAKS_ADD_TEST, HARMLESS, StandinTree } from "../support/standin-tree.js";
 
-const PATIENCE = { timeout: 240_000, interval: 100 };
+const TIMEOUT = { timeout: 240_000, interval: 100 };
 const DESTINATIONS = ["gerrit", "github", "mail", "patchwork-kselftest"];
 
-const eventually = (check: () => unknown) => vi.waitFor(check, PATIENCE);
+const eventually = (check: () => unknown) => vi.waitFor(check, TIMEOUT);
 const logged = (running, message) => running.lines.filter(({ msg }) => msg === message);
 const destinations = (running, message) =>
   logged(running, message)
@@ -106,8 +106,8 @@ it("tests a change and a pull request, then a new patch set and a /retest", asyn
   site.serve();
   await eventually(() => expect([gerrit.votes(), checks()]).toEqual([[[-1]], [[broken, "failure"]]]));
 
-  const mended = propose(HARMLESS);
-  await eventually(() => expect([gerrit.votes(), checks()[1]]).toEqual([[[-1, 1]], [mended, "success"]]));
+  const fixed = propose(HARMLESS);
+  await eventually(() => expect([gerrit.votes(), checks()[1]]).toEqual([[[-1, 1]], [fixed, "success"]]));
 
   const [change] = gerrit.changes;
   gerrit.reply(change, CONTRIBUTOR, "/retest");

@@ -14,7 +14,7 @@ import { until } from "./fixtures.js";
 
 const DISK_BYTES = 8 * 1024 ** 2;
 
-/** A configuration for `serve`, and a store in `seed` that owes one mail. */
+/** A configuration for `serve`, and a store in `seed` with one unsent mail. */
 async function setUp() {
   const sink = await startSmtpSink();
   onTestFinished(() => sink.close());

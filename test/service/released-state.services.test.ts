@@ -11,7 +11,7 @@ import { testSite } from "../support/site.js";
 import { until } from "./fixtures.js";
 
 const FIXTURE = join(PACKAGE_ROOT, "test/fixtures/released-state");
-const PATIENCE = 240_000;
+const TIMEOUT = 240_000;
 const FOR_EVER = "36500d";
 const TABLES = [
   ...["submissions", "submission_documents", "runs", "reports", "jobs", "outcomes", "artifacts", "outbox"],
@@ -85,7 +85,7 @@ it("opens the first release's state whole, and neither tests nor mails any of it
 
   // Once these are answered, all the old mail before them has been read again.
   await deliver(after);
-  await until(() => expect(logged("answer recorded")).toHaveLength(2), PATIENCE);
+  await until(() => expect(logged("answer recorded")).toHaveLength(2), TIMEOUT);
   expect(
     logged("answer recorded")
       .map(({ reason }) => reason)
@@ -96,7 +96,7 @@ it("opens the first release's state whole, and neither tests nor mails any of it
 
   // A new sender's reply shows that the silence was not the mail server's.
   await deliver(after.slice(after.lastIndexOf("\nFrom ") + 1).replaceAll("carol", "erin"));
-  await site.smtp.waitFor(1, AbortSignal.timeout(PATIENCE));
+  await site.smtp.waitFor(1, AbortSignal.timeout(TIMEOUT));
   expect(await serve.stop("SIGTERM")).toBe(0);
   expect(site.smtp.messages.map(({ to }) => to)).toEqual([["erin@example.org"]]);
   expect(logged("received")).toHaveLength(3);

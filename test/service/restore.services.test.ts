@@ -1,7 +1,7 @@
 import { cpSync, rmSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { backUp } from "../../src/service/upkeep/backup.js";
+import { backUp } from "../../src/service/maintenance/backup.js";
 import { OptOuts } from "../../src/store/mail/opt-outs.js";
 import { createStore, storePath } from "../../src/store/open.js";
 import { cancelSubmission, requestRetest } from "../../src/store/runs/requests.js";

@@ -4,7 +4,7 @@ import { approveSubmission } from "../../src/store/mail/approval.js";
 import { createStore, storePath } from "../../src/store/open.js";
 import { addRun } from "../../src/store/runs/runs.js";
 import { INTAKE_TABLES } from "../../src/store/tables/intake.js";
-import { MANNERS_TABLES } from "../../src/store/tables/mail-policy.js";
+import { MAIL_POLICY_TABLES } from "../../src/store/tables/mail-policy.js";
 import { REVIEW_TABLES } from "../../src/store/tables/review.js";
 import { RUN_TABLES } from "../../src/store/tables/runs.js";
 import { aSeries } from "../support/mailed-series.js";
@@ -19,7 +19,9 @@ async function leftByVersion1(script = "") {
   await office.leavePending();
   const state = scratchFolder();
   const old = new Libsql(storePath(state));
-  old.exec([RUN_TABLES, INTAKE_TABLES, MANNERS_TABLES, REVIEW_TABLES, "PRAGMA user_version = 1"].join("\n"));
+  old.exec(
+    [RUN_TABLES, INTAKE_TABLES, MAIL_POLICY_TABLES, REVIEW_TABLES, "PRAGMA user_version = 1"].join("\n"),
+  );
   old.prepare("ATTACH ? AS new").run([storePath(office.state)]);
   for (const table of ["submissions", "submission_documents", "runs", "reports", "outbox", "mail_ledger"]) {
     const columns = old

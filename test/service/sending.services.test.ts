@@ -13,7 +13,7 @@ import { until } from "./fixtures.js";
 const { id, lineage } = aSeries();
 const READER = "reader@example.org";
 
-describe("a mail of unknown fate", () => {
+describe("a mail that may have been delivered", () => {
   it("is repeated once, and not again for a restart or an approval", async () => {
     const office = await postOffice();
     office.sink.withholdAnswer("hang up", 9);

@@ -9,8 +9,8 @@ import { header, posted, testSite } from "../support/site.js";
 import { BREAKS_ADD_TEST, HARMLESS, StandinTree } from "../support/standin-tree.js";
 import { until } from "./fixtures.js";
 
-const PATIENCE = 240_000;
-const mails = (site, count) => site.smtp.waitFor(count, AbortSignal.timeout(PATIENCE));
+const TIMEOUT = 240_000;
+const mails = (site, count) => site.smtp.waitFor(count, AbortSignal.timeout(TIMEOUT));
 const logged = (running, message) => running.lines.filter(({ msg }) => msg === message);
 
 it("answers a series from its mailbox, then its next version, a resend and a retest on a moved tree", async () => {
@@ -39,16 +39,16 @@ it("answers a series from its mailbox, then its next version, a resend and a ret
   expect((await mails(site, 2))[1].text).toMatch(/since v1.*math\.add_test/is);
 
   await site.dovecot.deliver(second.replaceAll(".git.", ".again.").replaceAll("[PATCH", "[PATCH RESEND"));
-  await until(() => expect(logged(serve, "decided")).toHaveLength(3), PATIENCE);
+  await until(() => expect(logged(serve, "decided")).toHaveLength(3), TIMEOUT);
   expect(logged(serve, "decided").map(({ verdict }) => verdict)).toEqual(["fail", "pass", "pass"]);
   expect(logged(serve, "job started")).toHaveLength(2);
 
   tree.git("checkout", "--quiet", "master");
   const moved = tree.edit("spare: return one", ["lib/spare.c", "return 0;", "return 1;"]);
-  await until(() => expect(logged(serve, "the base is warm").at(-1)?.commit).toBe(moved), PATIENCE);
+  await until(() => expect(logged(serve, "the base is warm").at(-1)?.commit).toBe(moved), TIMEOUT);
   const { series } = logged(serve, "decided")[1];
   expect((await command("base", series, "linux")).status).toBe(0);
-  await until(() => expect(site.smtp.messages.at(-1).text).toContain(moved.slice(0, 12)), PATIENCE);
+  await until(() => expect(site.smtp.messages.at(-1).text).toContain(moved.slice(0, 12)), TIMEOUT);
 
   expect((await command("serve")).stderr).toContain('another "testedby serve" is using');
   expect(JSON.parse((await command("status", "--json")).stdout)).toMatchObject({ series: { done: 3 } });

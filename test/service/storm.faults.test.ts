@@ -17,7 +17,7 @@ const SEEDS = (process.env.SEEDS ?? "1").split(",").map(Number);
 const SERIES = 200;
 /** Enough that every stage has work in it when a fault comes. */
 const IN_FLIGHT = 16;
-const PATIENCE = { timeout: 300_000, interval: 500 };
+const TIMEOUT = { timeout: 300_000, interval: 500 };
 
 /** A coordinator with a worker of its own, two further workers, and the faults that they must outlast. */
 async function startStorm(random) {
@@ -44,7 +44,7 @@ async function startStorm(random) {
     if (signal === "SIGKILL") node.child.kill("SIGSTOP");
     const left = descendantsOf(node);
     expect(await node.stop(signal), node.stderr).toBe(signal === "SIGKILL" ? null : 0);
-    await vi.waitFor(() => expect(survivors(left)).toEqual([]), PATIENCE);
+    await vi.waitFor(() => expect(survivors(left)).toEqual([]), TIMEOUT);
     nodes.set(name, start(name));
   }
 
@@ -58,7 +58,7 @@ async function startStorm(random) {
     async killWhoeverHoldsAnEndlessSandbox() {
       await post(endless);
       const holder = () => [...nodes].find(([, node]) => waitersOf(node).length > 0)?.[0];
-      await restart(await vi.waitUntil(holder, PATIENCE), "SIGKILL");
+      await restart(await vi.waitUntil(holder, TIMEOUT), "SIGKILL");
     },
     drain: () => restart(pick([...nodes.keys()]), "SIGTERM"),
     async wipeRedis() {
@@ -87,7 +87,7 @@ async function startStorm(random) {
       if (waiting.includes(endless.author)) for (const node of nodes.values()) releaseWaiters(node);
       const logs = [...nodes].map(([name, { lines, stderr }]) => [name, stderr, lines.slice(-5)]);
       throw new Error(`no reply to ${waiting}: ${JSON.stringify(logs)}`);
-    }, PATIENCE);
+    }, TIMEOUT);
   }
   return { ...cluster, nodes, postings, faults, post, answeredBut };
 }
@@ -110,8 +110,8 @@ it.each(SEEDS)("answers each of 200 series exactly once through the faults of se
   }
   await storm.answeredBut(0);
   const store = openStore(storm.stateDirectory);
-  const owed = () => store.all("SELECT key, state, last_error FROM outbox WHERE state != 'sent'");
-  await vi.waitFor(() => expect(owed()).toEqual([]), PATIENCE);
+  const unsent = () => store.all("SELECT key, state, last_error FROM outbox WHERE state != 'sent'");
+  await vi.waitFor(() => expect(unsent()).toEqual([]), TIMEOUT);
   const verdicts = store.all("SELECT author_email AS author, state, verdict FROM submissions");
   store.close();
   await Promise.all(

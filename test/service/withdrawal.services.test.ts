@@ -41,14 +41,14 @@ async function upgraded(hasRemote: boolean) {
     const base = { ...aBase(), commit, trusted: commit, subject, tree: "linux/HEAD" };
     startRun(database, { ...run, placement: { kind: "skipped", base, reason: "" }, plan: null }, []);
     if (stage !== "testing") saveReport(database, run, aReport({ base, verdict: "pass" }));
-    if (stage === "owed") oweAnswers(database, run, ["mail"]);
+    if (stage === "unsent") oweAnswers(database, run, ["mail"]);
     return run.id;
   };
   const runs = [
     store("a", secret, "testing"),
-    store("b", secret, "owed"),
+    store("b", secret, "unsent"),
     store("c", secret, "answered"),
-    store("d", root, "owed"),
+    store("d", root, "unsent"),
   ];
   add("resend", "c");
   expect(reusableRun(database, "resend", 0)).toBe(runs[2]);
@@ -79,7 +79,7 @@ it("only holds the mail and keeps every text, where no remote shows what is publ
   expect(getReport(database, runs[2]).base.subject).toBe("Embargoed fix");
 });
 
-it("tests again what is owed on an unpublished base, and keeps that base out of reports and resends", async () => {
+it("tests again what is unanswered on an unpublished base, and keeps that base out of reports and resends", async () => {
   const { database, runs, secret } = await upgraded(true);
 
   expect([..."abcd"].map((id) => latestRun(database, id).state)).toEqual([

@@ -8,9 +8,9 @@ import {
   waitersOf,
 } from "../support/cluster.js";
 
-const PATIENCE = { timeout: 240_000, interval: 100 };
+const TIMEOUT = { timeout: 240_000, interval: 100 };
 const count = (running, message) => running.lines.filter(({ msg }) => msg === message).length;
-const holding = (worker) => vi.waitUntil(() => waitersOf(worker).length > 0, PATIENCE);
+const holding = (worker) => vi.waitUntil(() => waitersOf(worker).length > 0, TIMEOUT);
 
 it("keeps two workers busy at once, through a restart of the coordinator and the death of one", async () => {
   const cluster = await testCluster({ workers: { local: 0, lostAfter: "10s" } });
@@ -24,13 +24,13 @@ it("keeps two workers busy at once, through a restart of the coordinator and the
   await first.stop("SIGKILL");
   const sandbox = descendantsOf(doomed);
   await doomed.stop("SIGKILL");
-  await vi.waitFor(() => expect(survivors(sandbox)).toEqual([]), PATIENCE);
+  await vi.waitFor(() => expect(survivors(sandbox)).toEqual([]), TIMEOUT);
   releaseWaiters(survivor);
   const second = site.serve();
-  await vi.waitUntil(() => count(survivor, "job finished") === 1, PATIENCE);
+  await vi.waitUntil(() => count(survivor, "job finished") === 1, TIMEOUT);
   await holding(survivor);
   releaseWaiters(survivor);
-  const mails = await site.smtp.waitFor(2, AbortSignal.timeout(PATIENCE.timeout));
+  const mails = await site.smtp.waitFor(2, AbortSignal.timeout(TIMEOUT.timeout));
 
   expect(mails.flatMap(({ to }) => to).sort()).toEqual(postings.map(({ author }) => author));
   expect(await second.logged("a worker went silent")).toMatchObject({ worker: "one" });
@@ -47,7 +47,7 @@ it("hands back a job that outlasts the drain, and leaves no sandbox", async () =
 
   expect(await leaving.stop("SIGTERM")).toBe(0);
 
-  await vi.waitFor(() => expect(survivors(sandbox)).toEqual([]), PATIENCE);
+  await vi.waitFor(() => expect(survivors(sandbox)).toEqual([]), TIMEOUT);
   await holding(cluster.worker("two"));
   expect(count(serve, "a worker went silent")).toBe(0);
 });

@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .addHelpText("after", examples('testedby backup "/var/backups/testedby-$(date +%F).db"'))
     .action(async (file: string, options: { config: string }) => {
       const { loadConfig } = await import("../../config/load.js");
-      const { backUp } = await import("../../service/upkeep/backup.js");
+      const { backUp } = await import("../../service/maintenance/backup.js");
       backUp(loadConfig(options.config).stateDirectory, file);
       console.log(`Wrote ${file}.`);
     });

@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .addHelpText("after", examples("testedby restore /var/backups/testedby-2026-01-31.db"))
     .action(async (file: string, options: { config: string }) => {
       const { loadConfig } = await import("../../config/load.js");
-      const { restore } = await import("../../service/upkeep/backup.js");
+      const { restore } = await import("../../service/maintenance/backup.js");
       const { aside, knowsSent } = restore(loadConfig(options.config).stateDirectory, file);
       console.log(`Restored ${file}.${aside ? ` The store that was there is now ${aside}.` : ""}`);
       console.log(

@@ -3,10 +3,10 @@ import type { AppliedPatch } from "../../model/commit.js";
 import type { Database } from "../../store/database.js";
 import { type KnownChange, knownChanges, saveChanges } from "../../store/intake/review.js";
 
-type Likeness = (patch: Omit<KnownChange, "changeId">, known: KnownChange) => boolean;
+type Matcher = (patch: Omit<KnownChange, "changeId">, known: KnownChange) => boolean;
 
 /** Tried in order, so that a patch keeps its change when it is moved or reworded. */
-const LIKENESSES: Likeness[] = [
+const MATCHERS: Matcher[] = [
   (patch, known): boolean => patch.subject === known.subject,
   (patch, known): boolean => patch.paths.join("\n") === known.paths.join("\n"),
 ];
@@ -20,9 +20,9 @@ export function assignChangeIds(database: Database, lineage: string, applied: Ap
     subject,
     paths: changes.map(({ path }) => path).sort(),
   }));
-  for (const isLike of LIKENESSES) {
+  for (const matches of MATCHERS) {
     for (const patch of patches.filter(({ changeId }) => !changeId)) {
-      const match = [...unclaimed].find((known) => isLike(patch, known));
+      const match = [...unclaimed].find((known) => matches(patch, known));
       if (match && unclaimed.delete(match)) patch.changeId = match.changeId;
     }
   }

@@ -6,9 +6,9 @@ import type { Decision } from "../reporter.js";
 import { findingText, heading, summaryOf, verbatim } from "../review-text.js";
 
 /** Gerrit refuses a message or a comment over 16 KiB. */
-const MOST_MESSAGE_BYTES = 15_000;
-const MOST_COMMENT_BYTES = 4000;
-const MOST_COMMENTS = 50;
+const MAX_MESSAGE_BYTES = 15_000;
+const MAX_COMMENT_BYTES = 4000;
+const MAX_COMMENTS = 50;
 
 export const Review = z.object({
   message: z.string(),
@@ -28,7 +28,7 @@ export function reviewOfPatch(decision: Decision, patch: number, approve: readon
   const vote = voteOn(report, patch, own, approve);
   const whole = own.length > 0 || patch >= report.patches.length;
   return {
-    message: whole ? summaryOf(decision, MOST_MESSAGE_BYTES) : pointer(decision, vote),
+    message: whole ? summaryOf(decision, MAX_MESSAGE_BYTES) : pointer(decision, vote),
     tag: tagOf(decision),
     notify: "NONE",
     vote,
@@ -40,7 +40,7 @@ export function reviewOfPatch(decision: Decision, patch: number, approve: readon
 export function reviewOfChange(decision: Decision, approve: readonly Verdict[]): Review {
   const { report } = decision;
   return {
-    message: summaryOf(decision, MOST_MESSAGE_BYTES),
+    message: summaryOf(decision, MAX_MESSAGE_BYTES),
     tag: tagOf(decision),
     notify: report.verdict === "inconclusive" ? "NONE" : "OWNER",
     vote: voteOn(report, report.patches.length, report.findings, approve),
@@ -80,8 +80,8 @@ function inlineComments(
       if (!location || !touched.some(({ path, status }) => path === location.file && status !== "deleted")) {
         return [];
       }
-      const message = `testedby: ${finding.kind}\n\n${verbatim(findingText(finding), MOST_COMMENT_BYTES)}`;
+      const message = `testedby: ${finding.kind}\n\n${verbatim(findingText(finding), MAX_COMMENT_BYTES)}`;
       return [{ path: location.file, line: Math.max(1, location.line), message }];
     })
-    .slice(0, MOST_COMMENTS);
+    .slice(0, MAX_COMMENTS);
 }

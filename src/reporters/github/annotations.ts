@@ -5,8 +5,8 @@ import type { Report } from "../../model/report.js";
 import { printable } from "../../model/text.js";
 import { findingText } from "../review-text.js";
 
-const MOST_ANNOTATIONS = 200;
-const LONGEST_MESSAGE = 4000;
+const MAX_ANNOTATIONS = 200;
+const MAX_MESSAGE_LENGTH = 4000;
 
 export const Annotation = z.object({
   path: z.string(),
@@ -21,7 +21,7 @@ export type Annotation = z.infer<typeof Annotation>;
 /** GitHub shows an annotation as plain text, on the lines of the tip. */
 export async function annotationsOf(git: Git, report: Report): Promise<Annotation[]> {
   const annotations: Annotation[] = [];
-  for (const finding of report.findings.filter(({ location }) => location).slice(0, MOST_ANNOTATIONS)) {
+  for (const finding of report.findings.filter(({ location }) => location).slice(0, MAX_ANNOTATIONS)) {
     const { file = "", line: written = 1 } = finding.location ?? {};
     const commit = report.patches[(finding.patch ?? 0) - 1]?.commit;
     const line = commit && report.tip ? await lineAtTip(git, commit, report.tip, file, written) : written;
@@ -32,7 +32,7 @@ export async function annotationsOf(git: Git, report: Report): Promise<Annotatio
       end_line: Math.max(1, line),
       annotation_level: failsSeries(finding) ? "failure" : "warning",
       title: finding.patch === null ? finding.kind : `${finding.kind} in patch ${finding.patch}`,
-      message: findingText(finding).slice(0, LONGEST_MESSAGE).split("\n").map(printable).join("\n"),
+      message: findingText(finding).slice(0, MAX_MESSAGE_LENGTH).split("\n").map(printable).join("\n"),
     });
   }
   return annotations;

@@ -4,7 +4,7 @@ import { Verdict } from "../../model/report.js";
 import { type GitHubClient, ownerAndName } from "../../remote/github.js";
 import { Annotation } from "./annotations.js";
 
-const ANNOTATIONS_A_REQUEST = 50;
+const ANNOTATIONS_PER_REQUEST = 50;
 
 const CONCLUSION = {
   skipped: "skipped",
@@ -49,7 +49,7 @@ export function postCheckRun(client: GitHubClient, result: Result, signal: Abort
   const output = (from: number): { title: string; summary: string; annotations: Annotation[] } => ({
     title,
     summary,
-    annotations: annotations.slice(from, from + ANNOTATIONS_A_REQUEST),
+    annotations: annotations.slice(from, from + ANNOTATIONS_PER_REQUEST),
   });
   return client.call(async ({ paginate, rest: { checks } }) => {
     const earlier = await paginate(checks.listForRef, {
@@ -77,8 +77,8 @@ export function postCheckRun(client: GitHubClient, result: Result, signal: Abort
           request: writeOptions(signal),
         })
       ).data;
-    const posted = found?.output.annotations_count ?? ANNOTATIONS_A_REQUEST;
-    for (let from = posted; from < annotations.length; from += ANNOTATIONS_A_REQUEST) {
+    const posted = found?.output.annotations_count ?? ANNOTATIONS_PER_REQUEST;
+    for (let from = posted; from < annotations.length; from += ANNOTATIONS_PER_REQUEST) {
       await checks.update({
         ...repository,
         check_run_id: Number(id),

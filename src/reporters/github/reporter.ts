@@ -10,8 +10,8 @@ import { oneLine, summaryOf } from "../review-text.js";
 import { annotationsOf } from "./annotations.js";
 import { postCheckRun, postStatus, Result } from "./post.js";
 
-const LONGEST_DESCRIPTION = 140;
-const MOST_SUMMARY_BYTES = 65_535;
+const MAX_DESCRIPTION_LENGTH = 140;
+const MAX_SUMMARY_BYTES = 65_535;
 
 /** A mailed series has a branch, since GitHub takes a result only for a commit that it has. */
 const Payload = Result.extend({ branch: Branch.nullable() });
@@ -65,8 +65,8 @@ async function draftResult(
     ...target,
     key,
     verdict: report.verdict,
-    title: oneLine(verdictLine(report), retest, LONGEST_DESCRIPTION),
-    summary: summaryOf(decision, MOST_SUMMARY_BYTES),
+    title: oneLine(verdictLine(report), retest, MAX_DESCRIPTION_LENGTH),
+    summary: summaryOf(decision, MAX_SUMMARY_BYTES),
     annotations: await annotationsOf(git, report),
     url: pageUrl,
   } satisfies Payload);

@@ -4,12 +4,12 @@ import type { PostedMessage } from "../../model/mail-origin.js";
 import { printable } from "../../model/text.js";
 
 /** SMTP allows 998 bytes a line, and a stuffed dot takes one. */
-const LONGEST_LINE = 990;
-const MOST_REFERENCES = 20;
-const LONGEST_NAME = 100;
-const LONGEST_SUBJECT = 400;
+const MAX_LINE_LENGTH = 990;
+const MAX_REFERENCES = 20;
+const MAX_NAME_LENGTH = 100;
+const MAX_SUBJECT_LENGTH = 400;
 
-export interface Letter {
+export interface MailFields {
   from: Person;
   to: Person | null;
   cc: string[];
@@ -21,12 +21,12 @@ export interface Letter {
   body: string;
 }
 
-function headerText(text: string, longest: number): string {
-  return [...printable(text.replace(/\s+/g, " ")).trim()].slice(0, longest).join("");
+function headerText(text: string, maxLength: number): string {
+  return [...printable(text.replace(/\s+/g, " ")).trim()].slice(0, maxLength).join("");
 }
 
 function mailbox({ name, email }: Person): { name: string; address: string } {
-  return { name: headerText(name, LONGEST_NAME), address: email };
+  return { name: headerText(name, MAX_NAME_LENGTH), address: email };
 }
 
 function bracketed(ids: string[]): string[] {
@@ -36,15 +36,15 @@ function bracketed(ids: string[]): string[] {
 /** The root and the nearest ancestors, which is all that threading needs. */
 function referencesOf(parent: PostedMessage): string[] {
   const all = bracketed([...new Set([...parent.references, parent.messageId])]);
-  return [...all.slice(0, 1), ...all.slice(1).slice(1 - MOST_REFERENCES)];
+  return [...all.slice(0, 1), ...all.slice(1).slice(1 - MAX_REFERENCES)];
 }
 
 function withinLineLimit(line: string): string[] {
-  if (Buffer.byteLength(line) <= LONGEST_LINE) return [line];
+  if (Buffer.byteLength(line) <= MAX_LINE_LENGTH) return [line];
   const pieces = [""];
   for (const character of line) {
     // The indent keeps the rest of a log's line from being read as a trailer or a command.
-    if (Buffer.byteLength(pieces.at(-1) + character) > LONGEST_LINE) pieces.push("    ");
+    if (Buffer.byteLength(pieces.at(-1) + character) > MAX_LINE_LENGTH) pieces.push("    ");
     pieces[pieces.length - 1] += character;
   }
   return pieces;
@@ -54,18 +54,18 @@ function withinLineLimit(line: string): string[] {
  * The reply as RFC 5322 bytes. The body goes as it is, in 8 bits: nodemailer would make any line over
  * 76 columns quoted-printable, which mangles logs and commands for whoever reads the raw mail.
  */
-export function composeMail(letter: Letter): Buffer {
-  const lines = letter.body.trimEnd().split(/\r?\n/).map(printable).flatMap(withinLineLimit);
+export function composeMail(mail: MailFields): Buffer {
+  const lines = mail.body.trimEnd().split(/\r?\n/).map(printable).flatMap(withinLineLimit);
   const head = new MimeNode("text/plain; charset=utf-8").setHeader({
-    From: mailbox(letter.from),
-    To: letter.to && mailbox(letter.to),
-    Cc: letter.cc,
-    "Reply-To": letter.replyTo,
-    Subject: headerText(letter.subject, LONGEST_SUBJECT),
-    "Message-ID": `<${letter.messageId}>`,
-    ...(letter.parent && {
-      "In-Reply-To": bracketed([letter.parent.messageId])[0],
-      References: referencesOf(letter.parent),
+    From: mailbox(mail.from),
+    To: mail.to && mailbox(mail.to),
+    Cc: mail.cc,
+    "Reply-To": mail.replyTo,
+    Subject: headerText(mail.subject, MAX_SUBJECT_LENGTH),
+    "Message-ID": `<${mail.messageId}>`,
+    ...(mail.parent && {
+      "In-Reply-To": bracketed([mail.parent.messageId])[0],
+      References: referencesOf(mail.parent),
     }),
     "Auto-Submitted": "auto-replied",
     "X-Auto-Response-Suppress": "All",

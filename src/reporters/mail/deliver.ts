@@ -1,12 +1,12 @@
 import type { Config } from "../../config/schema.js";
 import { UsageError } from "../../model/errors.js";
 import { MailLedger } from "../../store/mail/ledger.js";
-import { type DeliveryContext, UnknownFate } from "../reporter.js";
+import { type DeliveryContext, DeliveryUnknown } from "../reporter.js";
 import { envelopeOf } from "./envelope.js";
 import { sendMail } from "./smtp.js";
 
 /** The first try, and one repeat. */
-const MOST_UNANSWERED = 2;
+const MAX_UNANSWERED = 2;
 
 /** Sends a mail to those who lack it. A try counts as unanswered from before the text leaves until its answer is stored. */
 export async function deliverMail(mail: Buffer, context: DeliveryContext, config: Config): Promise<void> {
@@ -19,11 +19,11 @@ export async function deliverMail(mail: Buffer, context: DeliveryContext, config
   const recipients = [...to, ...cc].filter((address) => !served.includes(address));
   if (recipients.length === 0) return;
   const assertMayRepeat = (problem: string): void => {
-    if (ledger.unansweredTries(messageId) >= MOST_UNANSWERED) throw new UnknownFate(problem);
+    if (ledger.unansweredTries(messageId) >= MAX_UNANSWERED) throw new DeliveryUnknown(problem);
   };
   assertMayRepeat("no answer of the SMTP server was recorded");
 
-  const { fate, accepted, refused, problem } = await sendMail(smtp, {
+  const { delivery, accepted, refused, problem } = await sendMail(smtp, {
     from: bot.address,
     to: recipients,
     mail,
@@ -33,9 +33,9 @@ export async function deliverMail(mail: Buffer, context: DeliveryContext, config
       ledger.noteTry(messageId);
     },
   });
-  if (fate === "answered") backlog.record(() => ledger.noteAnswer(messageId, accepted));
+  if (delivery === "answered") backlog.record(() => ledger.noteAnswer(messageId, accepted));
   if (refused.length > 0) log.warn({ refused, messageId }, "the SMTP server refused some recipients");
   if (!problem) return;
-  if (fate === "unknown") assertMayRepeat(problem.message);
+  if (delivery === "unknown") assertMayRepeat(problem.message);
   throw problem;
 }

@@ -2,8 +2,8 @@ import type { KnownSenders } from "../../config/known-senders.js";
 import type { Config } from "../../config/schema.js";
 import { digest } from "../../model/digest.js";
 import { domainOf } from "../../policy/addresses.js";
-import { audienceFor } from "../../policy/audience.js";
-import { holdBecause, symptomsOf } from "../../policy/restraint.js";
+import { holdReason, symptomsOf } from "../../policy/limits.js";
+import { recipientsFor } from "../../policy/recipients.js";
 import type { Database } from "../../store/database.js";
 import { CommandLog } from "../../store/mail/command-log.js";
 import { MailLedger } from "../../store/mail/ledger.js";
@@ -12,7 +12,7 @@ import { replyBody, replySubject } from "../reply/reply.js";
 import type { Decision, Draft } from "../reporter.js";
 import { composeMail } from "./compose.js";
 import { withFooter } from "./footer.js";
-import { occasionOf } from "./occasion.js";
+import { replyContextOf } from "./reply-context.js";
 
 /** Shadow mode needs no address, and still shows the mail as it would be. */
 const UNNAMED_BOT = { name: "testedby", address: "testedby@localhost" };
@@ -36,15 +36,15 @@ export function draftMail(
   now = Date.now(),
 ): Draft | null {
   const { submission, report, pageUrl } = decision;
-  const occasion = occasionOf(decision, database);
-  if (!occasion) return null;
-  const { parent } = occasion;
+  const context = replyContextOf(decision, database);
+  if (!context) return null;
+  const { parent } = context;
 
   const bot = config.bot ?? UNNAMED_BOT;
   const from = { name: bot.name, email: bot.address };
   const messageId = `${answerId(decision, database)}.testedby@${domainOf(bot.address)}`;
   const ledger = new MailLedger(database, now);
-  const { to, cc, lists, silence } = audienceFor(occasion, config, senders);
+  const { to, cc, lists, skipReason } = recipientsFor(context, config, senders);
   const body = replyBody(submission, report, { pageUrl, testedBy: config.manners.testedBy ? from : null });
   const subject = replySubject(submission, report);
   const payload = withFooter(composeMail({ from, to, cc, messageId, parent, subject, body }), lists);
@@ -60,11 +60,11 @@ export function draftMail(
   return database.transaction((): Draft => {
     ledger.add(entry);
     for (const symptom of symptomsOf(report).keys()) ledger.noteSymptom(symptom, recipient);
-    if (silence) return { disposition: "record", reason: silence, payload };
+    if (skipReason) return { disposition: "record", reason: skipReason, payload };
 
     const othersWith = (symptom: string): number =>
       ledger.otherSendersWith(symptom, recipient, config.manners.breaker.within);
-    const reason = holdBecause(report, lists, { ...ledger.countsAround(entry), othersWith }, config);
+    const reason = holdReason(report, lists, { ...ledger.countsAround(entry), othersWith }, config);
     if (!reason) ledger.release(messageId);
     return { disposition: reason ? "hold" : "send", reason, payload };
   });

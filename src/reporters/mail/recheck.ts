@@ -1,7 +1,7 @@
 import type { KnownSenders } from "../../config/known-senders.js";
 import type { Config } from "../../config/schema.js";
-import { audienceFor } from "../../policy/audience.js";
-import { approvalBecause } from "../../policy/restraint.js";
+import { approvalReason } from "../../policy/limits.js";
+import { recipientsFor } from "../../policy/recipients.js";
 import type { Database } from "../../store/database.js";
 import { MailLedger } from "../../store/mail/ledger.js";
 import { latestRun, retestAskedAt } from "../../store/runs/runs.js";
@@ -10,7 +10,7 @@ import { versionsOf } from "../../store/views/series-list.js";
 import type { Decision, Recheck, Waiting } from "../reporter.js";
 import { envelopeOf, narrowed, unquoted } from "./envelope.js";
 import { withFooter } from "./footer.js";
-import { occasionOf } from "./occasion.js";
+import { replyContextOf } from "./reply-context.js";
 
 interface Setting {
   database: Database;
@@ -38,17 +38,17 @@ export function recheckMail({ decision, payload, approved }: Waiting, setting: S
     payload,
   });
 
-  const occasion = occasionOf(decision, database);
-  if (!occasion) return withheld("record", "there is no mail to answer");
+  const context = replyContextOf(decision, database);
+  if (!context) return withheld("record", "there is no mail to answer");
   if ((latestRun(database, decision.submission.id)?.retest ?? 0) > decision.retest)
     return withheld("cancel", "a retest was asked for");
   if (hasNewerVersion(decision, database)) return withheld("cancel", "a newer version arrived");
-  const audience = audienceFor(occasion, config, senders);
-  if (audience.silence) return withheld("record", audience.silence);
-  if (audience.to?.email !== unquoted(to[0]))
+  const recipients = recipientsFor(context, config, senders);
+  if (recipients.skipReason) return withheld("record", recipients.skipReason);
+  if (recipients.to?.email !== unquoted(to[0]))
     return withheld("record", "it is not addressed to the series' sender");
 
-  const mail = withFooter(narrowed(payload, audience.cc), audience.lists);
-  const reason = approved ? null : approvalBecause(decision.report, audience.lists);
+  const mail = withFooter(narrowed(payload, recipients.cc), recipients.lists);
+  const reason = approved ? null : approvalReason(decision.report, recipients.lists);
   return { disposition: reason ? "hold" : "send", reason, payload: mail };
 }

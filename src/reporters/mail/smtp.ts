@@ -17,7 +17,7 @@ function serverName(smtp: SmtpSettings): string {
 }
 
 /** Connects and logs in. `work` has a minute to finish, or to call `ready` for more time. */
-async function inSession<T>(
+async function withSession<T>(
   smtp: SmtpSettings,
   signal: AbortSignal | undefined,
   work: (connection: SMTPConnection, ready: () => void) => Promise<T>,
@@ -63,7 +63,7 @@ function refusal(error: unknown, smtp: SmtpSettings): RemoteError {
   return new RemoteError(`SMTP server ${serverName(smtp)}: ${messageOf(error)}${hint}`, { permanent });
 }
 
-export interface Sending {
+export interface SendOptions {
   from: string;
   to: string[];
   mail: Buffer;
@@ -72,17 +72,17 @@ export interface Sending {
   beforeText(): void;
 }
 
-export interface Receipt {
+export interface SendResult {
   /** Whether the server was handed the text, and if so whether it said yes or no. */
-  fate: "unsent" | "answered" | "unknown";
+  delivery: "unsent" | "answered" | "unknown";
   accepted: string[];
   refused: string[];
   /** Why the rest lack the mail, or may lack it. */
   problem: Error | null;
 }
 
-export async function sendMail(smtp: SmtpSettings, sending: Sending): Promise<Receipt> {
-  const { from, to, mail, signal, beforeText } = sending;
+export async function sendMail(smtp: SmtpSettings, options: SendOptions): Promise<SendResult> {
+  const { from, to, mail, signal, beforeText } = options;
   let handedOver = false;
   let veto: Error | undefined;
   const send = (connection: SMTPConnection, ready: () => void): Promise<SentMessageInfo | undefined> => {
@@ -105,23 +105,23 @@ export async function sendMail(smtp: SmtpSettings, sending: Sending): Promise<Re
     return promisify(connection.send).call(connection, { from, to, use8BitMime: true }, text);
   };
   try {
-    const errors = (await inSession(smtp, signal, send))?.rejectedErrors ?? [];
+    const errors = (await withSession(smtp, signal, send))?.rejectedErrors ?? [];
     const deferred = errors.find((error) => statusOf(error) < 500);
     return {
-      fate: "answered",
+      delivery: "answered",
       accepted: to.filter((address) => !errors.some(({ recipient }) => recipient === address)),
       refused: errors.filter((error) => statusOf(error) >= 500).flatMap(({ recipient }) => recipient ?? []),
       problem: deferred ? refusal(deferred, smtp) : null,
     };
   } catch (error) {
-    const fate = !handedOver ? "unsent" : statusOf(error) >= 400 ? "answered" : "unknown";
-    return { fate, accepted: [], refused: [], problem: veto ?? refusal(error, smtp) };
+    const delivery = !handedOver ? "unsent" : statusOf(error) >= 400 ? "answered" : "unknown";
+    return { delivery, accepted: [], refused: [], problem: veto ?? refusal(error, smtp) };
   }
 }
 
 export async function probeSmtp(smtp: SmtpSettings): Promise<string> {
   try {
-    await inSession(smtp, undefined, async (connection) => connection.quit());
+    await withSession(smtp, undefined, async (connection) => connection.quit());
   } catch (error) {
     throw refusal(error, smtp);
   }

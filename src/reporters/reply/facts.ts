@@ -4,19 +4,19 @@ import type { Counts } from "../../model/test-result.js";
 import { listSome, plural } from "../../model/text.js";
 import { wrap } from "./wrap.js";
 
-const MOST_NAMES = 3;
-const MOST_SENTENCES = 5;
+const MAX_NAMES = 3;
+const MAX_SENTENCES = 5;
 
 /** The base, and what ran on it. */
 export function overview(report: Report): string[] {
   const tested = report.profiles.filter(({ counts }) => counts);
   const compiled = report.coverage.filter((file) => file.compiled);
   const untested = report.coverage.filter((file) => file.tests.length === 0).map(({ path }) => path);
-  const bearing = [...new Set(report.coverage.flatMap(({ tests }) => tests))];
+  const covering = [...new Set(report.coverage.flatMap(({ tests }) => tests))];
   const change = [
     `${compiled.length} of ${plural(report.coverage.length, "file")} compiled`,
-    ...(bearing.length > 0 ? [`tested by ${listSome(bearing, MOST_NAMES)}`] : []),
-    ...(untested.length > 0 ? [`no test is known to bear on ${listSome(untested, MOST_NAMES)}`] : []),
+    ...(covering.length > 0 ? [`tested by ${listSome(covering, MAX_NAMES)}`] : []),
+    ...(untested.length > 0 ? [`no test is known to cover ${listSome(untested, MAX_NAMES)}`] : []),
   ];
   const showChange =
     report.coverage.length > 0 &&
@@ -50,13 +50,13 @@ export function remarks(report: Report): string[] {
   const notCovered = report.notCovered.filter(
     (gap) => !(told && report.reason.includes(told) && gap.includes(told)),
   );
-  const gaps = notCovered.slice(0, MOST_SENTENCES);
+  const gaps = notCovered.slice(0, MAX_SENTENCES);
   if (notCovered.length > gaps.length) gaps.push(`And ${notCovered.length - gaps.length} more.`);
   return [
     ...lists.flatMap(([label, names]) =>
-      names.length > 0 ? wrap(listSome(names, MOST_NAMES), `${label}: `, "  ") : [],
+      names.length > 0 ? wrap(listSome(names, MAX_NAMES), `${label}: `, "  ") : [],
     ),
-    ...report.notes.slice(0, MOST_SENTENCES).flatMap((note) => wrap(note, "Note: ", "  ")),
+    ...report.notes.slice(0, MAX_SENTENCES).flatMap((note) => wrap(note, "Note: ", "  ")),
     ...(gaps.length > 0 ? wrap(gaps.join(" "), "Not covered: ", "  ") : []),
   ];
 }

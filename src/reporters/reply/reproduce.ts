@@ -3,7 +3,7 @@ import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
 import { printable, shellWord } from "../../model/text.js";
 
-const MOST_RECIPES = 3;
+const MAX_RECIPES = 3;
 
 /** Commands that show the report's result without the bot. Empty when there is nothing to show. */
 export function reproduction(submission: Submission, report: Report): string[] {
@@ -17,7 +17,7 @@ export function reproduction(submission: Submission, report: Report): string[] {
     const atItsPatch = kind === "build-error" || kind === "build-warning" || kind === "check";
     const step = (atItsPatch && patch) || report.patches.length;
     const key = atItsPatch ? `${step} ${kind}` : reproduce.join("\n");
-    if (recipes.size < MOST_RECIPES && !recipes.has(key)) recipes.set(key, { step, commands: reproduce });
+    if (recipes.size < MAX_RECIPES && !recipes.has(key)) recipes.set(key, { step, commands: reproduce });
   }
   let at = report.patches.length;
   const commands = [...recipes.values()]

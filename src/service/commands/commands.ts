@@ -7,7 +7,7 @@ import type { Submission } from "../../model/submission.js";
 import { plural } from "../../model/text.js";
 import { matchesAddress, plainAddress } from "../../policy/addresses.js";
 import { type MailCommand, parseCommands, roleOf } from "../../policy/commands.js";
-import { automatedBecause } from "../../policy/senders.js";
+import { automatedReason } from "../../policy/senders.js";
 import type { MailReply } from "../../sources/intake/replies.js";
 import type { Database } from "../../store/database.js";
 import { CommandLog } from "../../store/mail/command-log.js";
@@ -26,7 +26,7 @@ interface CommandOptions {
   resolver?: DNSResolver;
 }
 
-interface Order {
+interface CommandRequest {
   submission: Submission;
   sender: string;
   /** A reader was in Cc of a reply, and speaks only for their own address. */
@@ -39,7 +39,7 @@ interface Effect {
   retest: number | null;
 }
 
-const NO_RIGHT = "only the author or a maintainer may command the bot";
+const NOT_ALLOWED = "only the author or a maintainer may command the bot";
 
 function refused(refusal: string): Effect {
   return { refusal, retest: null };
@@ -57,7 +57,11 @@ function seriesAnswered(database: Database, message: PostedMessage): Submission 
   return null;
 }
 
-function retest({ submission, sender }: Order, base: string | undefined, options: CommandOptions): Effect {
+function retest(
+  { submission, sender }: CommandRequest,
+  base: string | undefined,
+  options: CommandOptions,
+): Effect {
   const { database, config } = options;
   if (successorOf(database, submission.id)) return refused("a newer version has arrived");
   const run = latestRun(database, submission.id);
@@ -71,23 +75,23 @@ function retest({ submission, sender }: Order, base: string | undefined, options
   return { refusal: null, retest: latestRun(database, submission.id)?.retest ?? null };
 }
 
-function obey(command: MailCommand, order: Order, options: CommandOptions): Effect {
-  if (order.role === "reader" && command.kind !== "stop" && command.kind !== "start")
-    return refused(NO_RIGHT);
+function execute(command: MailCommand, request: CommandRequest, options: CommandOptions): Effect {
+  if (request.role === "reader" && command.kind !== "stop" && command.kind !== "start")
+    return refused(NOT_ALLOWED);
   switch (command.kind) {
     case "invalid":
       return refused(command.problem);
     case "retest":
-      return retest(order, undefined, options);
+      return retest(request, undefined, options);
     case "base":
-      return retest(order, command.base, options);
+      return retest(request, command.base, options);
     case "stop":
     case "start": {
       // A maintainer can silence a series, but cannot opt its author out or back in.
-      const target = order.role === "maintainer" ? order.submission.lineage : order.sender;
+      const target = request.role === "maintainer" ? request.submission.lineage : request.sender;
       const optOuts = new OptOuts(options.database);
-      if (command.kind === "stop") optOuts.add(target, order.sender, order.fingerprint);
-      else optOuts.remove(target, order.sender, order.fingerprint);
+      if (command.kind === "stop") optOuts.add(target, request.sender, request.fingerprint);
+      else optOuts.remove(target, request.sender, request.fingerprint);
       return { refusal: null, retest: null };
     }
   }
@@ -112,7 +116,7 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
 
   return async (reply) => {
     const { message } = reply;
-    const commands = automatedBecause(message, senders) ? [] : withoutRedundant(parseCommands(reply.text));
+    const commands = automatedReason(message, senders) ? [] : withoutRedundant(parseCommands(reply.text));
     const saysStop = commands.some(({ kind }) => kind === "stop");
     const stopped = confirmStops(reply, saysStop, database);
     if (stopped.length > 0)
@@ -122,7 +126,7 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
     const submission = seriesAnswered(database, message);
     if (!submission) return log.info({ messageId: message.messageId }, "a command answers no known series");
 
-    const settle = (fingerprint: string | null, effectOf: (command: MailCommand) => Effect): void =>
+    const record = (fingerprint: string | null, effectOf: (command: MailCommand) => Effect): void =>
       database.transaction(() => {
         if (commandLog.hasProven(submission.id, message.messageId, sender, fingerprint)) return;
         for (const command of commands) {
@@ -135,12 +139,12 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
             ...effectOf(command),
           };
           commandLog.add({ ...entry, fingerprint });
-          log.info(entry, entry.refusal ? "refused a command" : "obeyed a command");
+          log.info(entry, entry.refusal ? "refused a command" : "accepted a command");
         }
       });
 
     const refuse = (reason: string): void =>
-      settle(null, ({ kind }) => {
+      record(null, ({ kind }) => {
         const way = kind === "stop" && askToConfirm(message, submission, { database, config, senders });
         return refused(way ? `${reason}; ${way}` : reason);
       });
@@ -149,11 +153,11 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
       !matchesAddress(sender, senders.relays) &&
       new MailLedger(database).wasMailedAbout(submission.id, sender);
     const role = roleOf(sender, submission, config, senders) ?? (isReader ? "reader" : null);
-    if (!role) return refuse(NO_RIGHT);
+    if (!role) return refuse(NOT_ALLOWED);
     const identity = await identify(reply, config.manners.trustedAuthenticators, resolver);
     if (identity.kind === "proven") {
-      const order: Order = { submission, sender, role, fingerprint: identity.fingerprint };
-      return settle(identity.fingerprint, (command) => obey(command, order, options));
+      const request: CommandRequest = { submission, sender, role, fingerprint: identity.fingerprint };
+      return record(identity.fingerprint, (command) => execute(command, request, options));
     }
     const reason = identity.kind === "unproven" ? identity.reason : "the DKIM key could not be looked up";
     refuse(reason);

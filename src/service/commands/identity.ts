@@ -7,8 +7,8 @@ import { domainOf, withinDomain } from "../../policy/addresses.js";
 import { trustedPasses } from "../../policy/authentication-results.js";
 import type { MailReply } from "../../sources/intake/replies.js";
 
-/** With its text, these tell a message whose Message-ID was changed. Some large senders do not sign Subject. */
-const TELLING_HEADERS = ["from", "date"];
+/** With its text, these identify a message whose Message-ID was changed. Some large senders do not sign Subject. */
+const REQUIRED_HEADERS = ["from", "date"];
 
 /** The fields in use, some of which mailauth's own types leave out. */
 const Signature = z.object({
@@ -36,7 +36,9 @@ export function systemResolver(): DNSResolver {
 function coversEnough({ status, algo, signingHeaders }: z.infer<typeof Signature>): boolean {
   const signed = signingHeaders?.keys.toLowerCase().split(/:\s*/) ?? [];
   return (
-    !status.underSized && !/sha1$/i.test(algo ?? "") && TELLING_HEADERS.every((name) => signed.includes(name))
+    !status.underSized &&
+    !/sha1$/i.test(algo ?? "") &&
+    REQUIRED_HEADERS.every((name) => signed.includes(name))
   );
 }
 
@@ -52,7 +54,7 @@ export async function identify(
     trustedAuthenticators,
   ).some(({ method, domain }) => method !== "spf" && withinDomain(domainOf(sender), domain));
   const verified = await dkimVerify(reply.raw, { resolver });
-  const headers = TELLING_HEADERS.map(
+  const headers = REQUIRED_HEADERS.map(
     (name) => verified.headers?.parsed.filter(({ key }) => key === name) ?? [],
   );
   const [from, ...more] = verified.headerFrom;

@@ -3,8 +3,8 @@ import type { Config } from "../../config/schema.js";
 import { digest } from "../../model/digest.js";
 import type { PostedMessage } from "../../model/mail-origin.js";
 import type { Submission } from "../../model/submission.js";
-import { listToAnswerOn } from "../../policy/audience.js";
 import { stopCodesIn } from "../../policy/commands.js";
+import { listToAnswerOn } from "../../policy/recipients.js";
 import { posterOf } from "../../policy/senders.js";
 import type { MailReply } from "../../sources/intake/replies.js";
 import type { Database } from "../../store/database.js";
@@ -13,9 +13,9 @@ import { OptOuts } from "../../store/mail/opt-outs.js";
 import { StopCodes } from "../../store/mail/stop-codes.js";
 import { getSubmission } from "../../store/runs/submissions.js";
 
-// An author whose stop bears no signature is mailed a code, and confirms with that.
+// An author whose stop has no signature is mailed a code, and confirms with that.
 
-/** Has a code mailed where one is owed. Returns what to add to the refusal, if the sender could confirm at all. */
+/** Has a code mailed where one is allowed. Returns what to add to the refusal, if the sender could confirm at all. */
 export function askToConfirm(
   message: PostedMessage,
   submission: Submission,
@@ -32,7 +32,7 @@ export function askToConfirm(
 }
 
 /**
- * Opts out those whose codes the mail bears, if it says stop, and returns their addresses.
+ * Opts out those whose codes the mail contains, if it says stop, and returns their addresses.
  * If it does not, the codes are spent all the same, since the list has now published them.
  */
 export function confirmStops(reply: MailReply, saysStop: boolean, database: Database): string[] {

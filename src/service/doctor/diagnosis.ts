@@ -1,7 +1,7 @@
 import { messageOf } from "../../model/errors.js";
 import { withSignal } from "../loop.js";
 
-const PATIENCE_MS = 90_000;
+const TIMEOUT_MS = 90_000;
 
 export interface Diagnosis {
   name: string;
@@ -15,7 +15,7 @@ export type Probe = (signal: AbortSignal) => Promise<string | { warning: string 
 
 export async function diagnose(name: string, probe: Probe): Promise<Diagnosis> {
   try {
-    const found = await withSignal(new AbortController().signal, PATIENCE_MS, probe);
+    const found = await withSignal(new AbortController().signal, TIMEOUT_MS, probe);
     return typeof found === "string"
       ? { name, status: "ok", detail: found }
       : { name, status: "warn", detail: found.warning };

@@ -15,7 +15,7 @@ import { connectRedis, startPrivateRedis } from "../queue/redis.js";
 import { type Diagnosis, diagnose, type Probe } from "./diagnosis.js";
 import { examineHost } from "./host.js";
 
-const SHORTEST_TOKEN = 16;
+const MIN_TOKEN_LENGTH = 16;
 
 /** Tries everything at once. With no configuration it checks the host alone. */
 export function examine(config: Config | null): Promise<Diagnosis>[] {
@@ -57,7 +57,7 @@ function probeFolder(folder: string): string {
     accessSync(`${existing}/`, constants.W_OK | constants.X_OK);
   } catch {
     throw new Error(
-      `${existing} is not a folder that this user can write to: mend that, or set stateDirectory`,
+      `${existing} is not a folder that this user can write to: fix that, or set stateDirectory`,
     );
   }
   return existing === folder ? folder : `${folder} will be made`;
@@ -76,7 +76,7 @@ async function probeRedis(settings: RedisSettings | undefined): ReturnType<Probe
 }
 
 async function probeToken(token: Secret): ReturnType<Probe> {
-  if (readSecret(token).length >= SHORTEST_TOKEN) return "readable";
+  if (readSecret(token).length >= MIN_TOKEN_LENGTH) return "readable";
   return { warning: "short enough to guess: make one with `openssl rand -hex 32`" };
 }
 

@@ -24,12 +24,12 @@ const HEADERS: Record<string, Record<string, string>> = {
   "some selftests": { "sys/capability.h": "libcap-dev", "numa.h": "libnuma-dev" },
 };
 
-/** Settings under /proc/sys that forbid user namespaces, with the value that does and the mend. */
+/** Settings under /proc/sys that forbid user namespaces, with the value that does and the fix. */
 const RESTRICTIONS = [
   {
     file: "kernel/apparmor_restrict_unprivileged_userns",
     value: "1",
-    mend:
+    fix:
       "AppArmor restricts user namespaces, as on Ubuntu. Put `profile bwrap /usr/bin/bwrap flags=(unconfined) " +
       "{ userns, }` in /etc/apparmor.d/bwrap after the line `abi <abi/4.0>,` and run `systemctl reload apparmor`, " +
       "or run `sysctl kernel.apparmor_restrict_unprivileged_userns=0`",
@@ -37,12 +37,12 @@ const RESTRICTIONS = [
   {
     file: "kernel/unprivileged_userns_clone",
     value: "0",
-    mend: "User namespaces are switched off: run `sysctl kernel.unprivileged_userns_clone=1`",
+    fix: "User namespaces are switched off: run `sysctl kernel.unprivileged_userns_clone=1`",
   },
   {
     file: "user/max_user_namespaces",
     value: "0",
-    mend: "User namespaces are switched off: run `sysctl user.max_user_namespaces=15000`",
+    fix: "User namespaces are switched off: run `sysctl user.max_user_namespaces=15000`",
   },
 ];
 
@@ -93,8 +93,8 @@ async function probeHeaders(headers: Record<string, string>): ReturnType<Probe> 
 
 async function probeSandbox(settings: SandboxSettings): ReturnType<Probe> {
   const sandbox = await openSandbox(settings).catch((error: unknown) => {
-    const mends = findProgram("bwrap") ? namespaceMends() : [];
-    throw new Error([messageOf(error), ...mends].join(" "));
+    const fixes = findProgram("bwrap") ? namespaceFixes() : [];
+    throw new Error([messageOf(error), ...fixes].join(" "));
   });
   const { bavail, bsize } = statfsSync(sandbox.cache);
   const free = `${Math.floor((bavail * bsize) / GB)} GB free in ${sandbox.cache}`;
@@ -109,11 +109,11 @@ async function probeSandbox(settings: SandboxSettings): ReturnType<Probe> {
   return `bubblewrap with overlays; ${free}`;
 }
 
-/** The mend for each setting that forbids user namespaces. */
-export function namespaceMends(sysctlFolder = "/proc/sys"): string[] {
-  return RESTRICTIONS.flatMap(({ file, value, mend }) => {
+/** The fix for each setting that forbids user namespaces. */
+export function namespaceFixes(sysctlFolder = "/proc/sys"): string[] {
+  return RESTRICTIONS.flatMap(({ file, value, fix }) => {
     try {
-      return readFileSync(`${sysctlFolder}/${file}`, "utf8").trim() === value ? [`${mend}.`] : [];
+      return readFileSync(`${sysctlFolder}/${file}`, "utf8").trim() === value ? [`${fix}.`] : [];
     } catch {
       return [];
     }

@@ -21,7 +21,7 @@ export function watchRedis({ database, log, signal }: ServiceContext, redis: Red
   });
 }
 
-/** Keeps a ticket in BullMQ for each queued job in the store, which also mends a wiped Redis. */
+/** Keeps a ticket in BullMQ for each queued job in the store, which also refills a wiped Redis. */
 export async function dispatchJobs(context: ServiceContext, redis: Redis): Promise<void> {
   const { database, wakeUps, log, signal } = context;
   const queues = new Map<string, { queue: Queue<Ticket>; added: Set<string> }>();

@@ -15,7 +15,7 @@ export const QUEUE_PREFIX = "testedby";
 /** The coordinator publishes here when it has queued jobs. */
 export const WAKE_CHANNEL = "testedby:wake";
 
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
 /** Connects, and from then on reconnects for as long as it takes. `url` may also be a socket's path. */
 export async function connectRedis(settings: RedisSettings, log: Logger): Promise<Redis> {
@@ -23,7 +23,7 @@ export async function connectRedis(settings: RedisSettings, log: Logger): Promis
     ...(settings.password && { password: readSecret(settings.password) }),
     lazyConnect: true,
     maxRetriesPerRequest: null,
-    commandTimeout: PATIENCE_MS,
+    commandTimeout: TIMEOUT_MS,
   });
   let problem: string | null = null;
   redis.on("error", (error: Error) => {
@@ -78,7 +78,7 @@ export async function startPrivateRedis(): Promise<{ url: string; stop(): Promis
     supervisor.stdin.end();
     await closed;
   };
-  for (const deadline = Date.now() + PATIENCE_MS; !existsSync(url); await sleep(20)) {
+  for (const deadline = Date.now() + TIMEOUT_MS; !existsSync(url); await sleep(20)) {
     if (Date.now() < deadline) continue;
     await stop();
     throw new UsageError(`redis-server did not start: ${said.trim()}`);

@@ -12,7 +12,7 @@ import { unplacedRun } from "./conclude.js";
 
 const PREPARED_AT_ONCE = 2;
 const PREPARE_LIMIT_MS = 15 * 60_000;
-const MOST_TRIES = 3;
+const MAX_TRIES = 3;
 
 export interface RunSteps {
   /** Chooses the base, applies and plans. */
@@ -88,8 +88,8 @@ async function start(context: ServiceContext, steps: RunSteps, row: RunRow): Pro
 async function prepare(context: ServiceContext, steps: RunSteps, row: RunRow): Promise<PreparedRun> {
   const { database, signal } = context;
   // Counted first, so that a series that kills the coordinator cannot do so for ever.
-  if (countTry(database, row.id) > MOST_TRIES)
-    throw new Error(`the coordinator died ${MOST_TRIES} times on it`);
+  if (countTry(database, row.id) > MAX_TRIES)
+    throw new Error(`the coordinator died ${MAX_TRIES} times on it`);
   const submission = getSubmission(database, row.submissionId);
   if (!submission) throw new Error("it is no longer in the store");
   return withSignal(signal, PREPARE_LIMIT_MS, () => steps.prepare(submission, row));

@@ -10,11 +10,11 @@ import type { ServiceContext } from "../context.js";
 import { loop } from "../loop.js";
 import { profileChoice } from "./prepare.js";
 
-const LOOK_EVERY_MS = 2000;
+const POLL_MS = 2000;
 /** After a restart, how long series wait for fresh tips before they make do with the old ones. */
 const CATCH_UP_MS = 60_000;
 /** The mirror reports only failures, and repeats a failed fetch within a minute. */
-const MENDED_AFTER_MS = 90_000;
+const RECOVERED_AFTER_MS = 90_000;
 /** Planning for a change to this file gives the builds that most series need. */
 const TYPICAL_CHANGE = { path: "init/main.c", status: "modified" } as const;
 
@@ -66,7 +66,7 @@ export class Trees {
     if (config.trees.some(({ name, url }) => url && known.includes(name)))
       setTimeout(this.#fetched, CATCH_UP_MS).unref();
     let planned = false;
-    await loop("following the trees", { everyMs: LOOK_EVERY_MS, signal, log }, async () => {
+    await loop("following the trees", { everyMs: POLL_MS, signal, log }, async () => {
       const moved = await this.#fetch().finally(this.#fetched);
       if (!config.testing.warm || (planned && !moved)) return;
       planned = true;
@@ -86,7 +86,7 @@ export class Trees {
       this.#failedAt.set(tree, Date.now());
     }
     for (const { name } of config.trees) {
-      if (Date.now() - (this.#failedAt.get(name) ?? 0) > MENDED_AFTER_MS)
+      if (Date.now() - (this.#failedAt.get(name) ?? 0) > RECOVERED_AFTER_MS)
         noteSource(database, sourceName(name), null);
     }
     return moved.length > 0;

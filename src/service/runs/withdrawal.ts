@@ -5,7 +5,7 @@ import type { ServiceContext } from "../context.js";
 
 const DONE = "testedby.basesArePublished";
 
-/** Once for a state folder, before anything is served or sent: older runs may stand on unpublished commits. */
+/** Once for a state folder, before anything is served or sent: older runs may be based on unpublished commits. */
 export async function withdrawUnpublished({ config, database, git, log }: ServiceContext): Promise<void> {
   if (await git.attempt(["config", DONE])) return;
   for (const tree of config.trees) {

@@ -1,6 +1,6 @@
 import { messageOf } from "../../model/errors.js";
 import { RemoteError } from "../../model/remote-error.js";
-import { type Decision, type Recheck, type Reporter, UnknownFate } from "../../reporters/reporter.js";
+import { type Decision, DeliveryUnknown, type Recheck, type Reporter } from "../../reporters/reporter.js";
 import { Backlog } from "../../store/mail/backlog.js";
 import {
   isPending,
@@ -93,7 +93,7 @@ function noteFailure(entry: OutboxEntry, error: unknown, { database, backlog, lo
   const problem = messageOf(error);
   const next = retryAt(error, entry.attempts);
   backlog.record(() =>
-    error instanceof UnknownFate
+    error instanceof DeliveryUnknown
       ? markUnknown(database, key, problem)
       : markFailed(database, key, problem, next),
   );

@@ -37,7 +37,7 @@ const GAUGES: Record<string, GaugeSpec> = {
     samples: ({ workers }) => workers.map(({ name, slots }) => [{ worker: name }, slots]),
   },
   source_silent_seconds: {
-    help: "Time since each source last looked at its remote without trouble.",
+    help: "Time since each source last polled its remote without an error.",
     labelNames: ["source"],
     samples: ({ sources }) =>
       sources.map(({ name, heardAt }) => [{ source: name }, (Date.now() - heardAt) / 1000]),

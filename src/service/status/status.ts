@@ -11,13 +11,13 @@ import {
 import {
   type HeldAnswer,
   heldAnswers,
-  type OutboxTally,
+  type OutboxCount,
   type RunningJob,
   runningJobs,
   seriesByState,
   storeBytes,
   unsentAnswers,
-} from "../../store/views/tallies.js";
+} from "../../store/views/status.js";
 
 /** A source is silent after this many intervals, and never sooner than the minimum. */
 const SILENT_INTERVALS = 3;
@@ -35,7 +35,7 @@ export interface Status {
   running: RunningJob[];
   workers: SeenWorker[];
   sources: SourceHealth[];
-  outbox: OutboxTally[];
+  outbox: OutboxCount[];
   held: HeldAnswer[];
   storeBytes: number;
 }

@@ -1,7 +1,7 @@
 import pLimit from "p-limit";
 import { ensureCommits } from "../../git/repository/ensure-commits.js";
 import { openRepository } from "../../git/repository/repository.js";
-import { clearStaleLocks, collectGarbage } from "../upkeep/repository.js";
+import { clearStaleLocks, collectGarbage } from "../maintenance/repository.js";
 import type { CommitSource } from "./builder.js";
 
 /** No job runs for a day. */

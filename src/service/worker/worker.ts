@@ -10,7 +10,7 @@ import { type Lock, runClaimed } from "./run-claimed.js";
 import { Warmer } from "./warmer.js";
 
 /** Only a fallback: the coordinator wakes its workers through Redis. */
-const LOOK_EVERY_MS = 2000;
+const POLL_MS = 2000;
 
 export interface WorkerOptions {
   info: WorkerInfo;
@@ -54,15 +54,15 @@ export async function runWorker(options: WorkerOptions): Promise<void> {
       return true;
     }
     warmer.makeWayFor(job.subject.trusted);
-    const attending = runClaimed({ ...options, job, ticket, lock, leaseMs }).finally(() => {
-      running.delete(attending);
+    const task = runClaimed({ ...options, job, ticket, lock, leaseMs }).finally(() => {
+      running.delete(task);
       wakeUp.wake();
     });
-    running.add(attending);
+    running.add(task);
     return true;
   }
 
-  await loop("looking for work", { everyMs: LOOK_EVERY_MS, wakeUp, signal: drain, log }, () =>
+  await loop("looking for work", { everyMs: POLL_MS, wakeUp, signal: drain, log }, () =>
     withSignal(drain, null, async () => {
       const { queues, warm, leaseMs } = await scheduler.offer(info);
       if (running.size === 0 && !drain.aborted) warmer.startNext(warm);

@@ -19,15 +19,15 @@ export type IntakeCounts = Record<
 const UNTESTED = "state IN ('incomplete', 'waiting', 'expired', 'refused')";
 
 /** Series that reached a list and are not being tested, newest first, each with its `reason`. */
-export function untestedSeries(database: Database, most = 100): SeriesRow[] {
-  return selectSeries(database, `${UNTESTED} ORDER BY updated_at DESC LIMIT ?`, [most]);
+export function untestedSeries(database: Database, max = 100): SeriesRow[] {
+  return selectSeries(database, `${UNTESTED} ORDER BY updated_at DESC LIMIT ?`, [max]);
 }
 
-export function refusedMessages(database: Database, most = 100): Refusal[] {
+export function refusedMessages(database: Database, max = 100): Refusal[] {
   return database.all<Refusal>(
     `SELECT list, place, subject, reason, refused_at AS refusedAt FROM mail_refusals
      ORDER BY refused_at DESC LIMIT ?`,
-    [most],
+    [max],
   );
 }
 

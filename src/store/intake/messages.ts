@@ -24,7 +24,7 @@ export interface NewMessage {
   posting: unknown;
 }
 
-const MOST_RELATIVES = 5000;
+const MAX_RELATIVES = 5000;
 
 export function addMessage(database: Database, message: NewMessage, now: number): number {
   const { messageId, sender, variant, role, parent, total, sentAt, patchId, lists, arrivedAt, posting } =
@@ -92,7 +92,7 @@ export function firstWithPatchId(database: Database, patchId: string): MessageRo
 }
 
 export function answersTo(database: Database, messageIds: string[]): MessageRow[] {
-  return select(database, `parent IN (SELECT value FROM json_each(?)) LIMIT ${MOST_RELATIVES}`, [
+  return select(database, `parent IN (SELECT value FROM json_each(?)) LIMIT ${MAX_RELATIVES}`, [
     JSON.stringify(messageIds),
   ]);
 }
@@ -108,22 +108,22 @@ export function relatives(
     `key IN (SELECT key FROM mail_messages WHERE message_id IN (SELECT value FROM json_each(?))
        UNION SELECT key FROM mail_messages WHERE parent IN (SELECT value FROM json_each(?))
        UNION SELECT key FROM mail_messages WHERE series_id IN (SELECT value FROM json_each(?)))
-     AND (+sender = ? OR role = 'reply') LIMIT ${MOST_RELATIVES}`,
+     AND (+sender = ? OR role = 'reply') LIMIT ${MAX_RELATIVES}`,
     [JSON.stringify(of.ids), JSON.stringify(of.parents), JSON.stringify(of.series), sender],
   );
 }
 
-/** The numbered messages of a sender that are nearest to a time, up to `most` on each side of it. */
+/** The numbered messages of a sender that are nearest to a time, up to `max` on each side of it. */
 export function sentAround(
   database: Database,
   { sender, total, time }: { sender: string; total: number; time: number },
   seconds: number,
-  most: number,
+  max: number,
 ): MessageRow[] {
   const range = "sender = ? AND total = ? AND sent_at BETWEEN ? AND ? ORDER BY sent_at";
   return [
-    ...select(database, `${range} DESC LIMIT ?`, [sender, total, time - seconds, time, most]),
-    ...select(database, `${range} LIMIT ?`, [sender, total, time + 1, time + seconds, most]),
+    ...select(database, `${range} DESC LIMIT ?`, [sender, total, time - seconds, time, max]),
+    ...select(database, `${range} LIMIT ?`, [sender, total, time + 1, time + seconds, max]),
   ];
 }
 

@@ -76,8 +76,8 @@ export function getSeries(database: Database, id: string): SeriesRow | undefined
   return selectSeries(database, "id = ?", [id])[0];
 }
 
-export function dueSeries(database: Database, now: number, most: number): SeriesRow[] {
-  return selectSeries(database, "due_at <= ? ORDER BY due_at LIMIT ?", [now, most]);
+export function dueSeries(database: Database, now: number, max: number): SeriesRow[] {
+  return selectSeries(database, "due_at <= ? ORDER BY due_at LIMIT ?", [now, max]);
 }
 
 /** Oldest first. */
@@ -86,9 +86,9 @@ export function seriesWithChangeId(database: Database, changeId: string): Series
 }
 
 /** The newest of those that came through the list, and as many of those that did not. */
-export function seriesInLineage(database: Database, lineage: string, most: number): SeriesRow[] {
+export function seriesInLineage(database: Database, lineage: string, max: number): SeriesRow[] {
   return [0, 1].flatMap((direct) =>
-    selectSeries(database, "lineage = ? AND direct = ? ORDER BY rowid DESC LIMIT ?", [lineage, direct, most]),
+    selectSeries(database, "lineage = ? AND direct = ? ORDER BY rowid DESC LIMIT ?", [lineage, direct, max]),
   );
 }
 

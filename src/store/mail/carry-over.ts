@@ -1,6 +1,6 @@
 import { hasCode } from "../../model/errors.js";
 import type { Database } from "../database.js";
-import { loggedSwitches } from "./opt-out-log.js";
+import { loggedChanges } from "./opt-out-log.js";
 
 /** What has happened in the world since a backup, and stays so. Each is named for the table that it reads. */
 const KEPT = {
@@ -49,7 +49,7 @@ export function carryOver(database: Database, oldStore: string): boolean {
 /** Applies the log of stops and starts. A start undoes only an earlier stop, since the log may lack a line. */
 export function replayOptOuts(database: Database): void {
   database.transaction(() => {
-    for (const { action, target, requestedBy, at, fingerprint } of loggedSwitches(database)) {
+    for (const { action, target, requestedBy, at, fingerprint } of loggedChanges(database)) {
       if (action === "stop")
         database.run("INSERT OR IGNORE INTO opt_outs VALUES (?, ?, ?)", [target, requestedBy, at]);
       else database.run("DELETE FROM opt_outs WHERE target = ? AND created_at <= ?", [target, at]);

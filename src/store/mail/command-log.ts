@@ -8,7 +8,7 @@ export interface LoggedCommand {
   sender: string;
   /** As written after `#testedby`. */
   command: string;
-  /** Why it was not obeyed, or null. */
+  /** Why it was refused, or null. */
   refusal: string | null;
   /** The number of the retest that it started. */
   retest: number | null;
@@ -18,7 +18,7 @@ export interface LoggedCommand {
 
 export type ShownCommand = Pick<LoggedCommand, "sender" | "command" | "refusal"> & { receivedAt: number };
 
-/** The commands that came by mail, obeyed or not. */
+/** The commands that came by mail, accepted or not. */
 export class CommandLog {
   constructor(private readonly database: Database) {}
 
@@ -44,11 +44,11 @@ export class CommandLog {
   }
 
   /** Newest first. */
-  about(submissionId: string, most: number): ShownCommand[] {
+  about(submissionId: string, max: number): ShownCommand[] {
     return this.database.all(
       `SELECT sender, command, refusal, received_at AS receivedAt FROM mail_commands
        WHERE submission_id = ? ORDER BY rowid DESC LIMIT ?`,
-      [submissionId, most],
+      [submissionId, max],
     );
   }
 

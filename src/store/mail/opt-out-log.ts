@@ -5,7 +5,7 @@ import type { Database } from "../database.js";
 
 // A file beside the store repeats each stop and start, since a restore is for when the store is damaged or gone.
 
-const Switch = z.object({
+const OptOutChange = z.object({
   action: z.enum(["stop", "start"]),
   target: z.string(),
   requestedBy: z.string(),
@@ -13,7 +13,7 @@ const Switch = z.object({
   /** Of the mail that asked for it. */
   fingerprint: z.string().optional(),
 });
-export type Switch = z.infer<typeof Switch>;
+export type OptOutChange = z.infer<typeof OptOutChange>;
 
 /** Null for a store in memory. */
 function logPath(database: Database): string | null {
@@ -21,25 +21,25 @@ function logPath(database: Database): string | null {
   return file ? join(dirname(file), "opt-outs.log") : null;
 }
 
-export function logSwitch(database: Database, entry: Switch): void {
+export function logChange(database: Database, entry: OptOutChange): void {
   const path = logPath(database);
   try {
     // The leading newline ends a line that a full disk cut short.
     if (path) appendFileSync(path, `\n${JSON.stringify(entry)}`, { mode: 0o600, flush: true });
   } catch {
-    // The store has it, and a stop must not fail for want of its copy.
+    // The store has it, and a stop must not fail because its copy did.
   }
 }
 
 /** Oldest first. */
-export function loggedSwitches(database: Database): Switch[] {
+export function loggedChanges(database: Database): OptOutChange[] {
   const path = logPath(database);
   if (!path || !existsSync(path)) return [];
   return readFileSync(path, "utf8")
     .split("\n")
     .flatMap((line) => {
       try {
-        return [Switch.parse(JSON.parse(line))];
+        return [OptOutChange.parse(JSON.parse(line))];
       } catch {
         return [];
       }

@@ -17,7 +17,7 @@ const STATE_FOR = { send: "pending", hold: "held", record: "recorded", cancel: "
 
 type StoredDraft = { disposition: keyof typeof STATE_FOR; reason: string | null; payload: Buffer };
 
-/** Notes that each destination is owed an answer. Called in the transaction that stores the report. */
+/** Queues an answer for each destination. Called in the transaction that stores the report. */
 export function oweAnswers(database: Database, run: RunRow, destinations: string[], now = Date.now()): void {
   for (const destination of destinations) {
     database.run(

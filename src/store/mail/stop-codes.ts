@@ -4,7 +4,7 @@ import type { Database } from "../database.js";
 const DAY_MS = 86_400_000;
 /** How long a code is good. */
 const WEEK_MS = 7 * DAY_MS;
-const MOST_A_WEEK = 3;
+const MAX_PER_WEEK = 3;
 
 export interface StopRequest {
   address: string;
@@ -27,7 +27,7 @@ export class StopCodes {
 
   /**
    * Anybody can ask in another's name. So while a code is good, the next one needs a reply to have gone
-   * to the address in between. False when none is owed.
+   * to the address in between. False when none is issued.
    */
   issue({ address, submissionId, list, requestId }: StopRequest): boolean {
     const { database, now } = this;
@@ -40,7 +40,7 @@ export class StopCodes {
       "SELECT request_id = ? OR (NOT spent AND created_at >= ?) AS stands FROM stop_codes WHERE address = ?",
       [requestId, repliedAt ?? 0, address],
     );
-    if (earlier.length >= MOST_A_WEEK || earlier.some(({ stands }) => stands)) return false;
+    if (earlier.length >= MAX_PER_WEEK || earlier.some(({ stands }) => stands)) return false;
     database.run(
       `INSERT INTO stop_codes (code, address, submission_id, list, request_id, created_at, due_at)
        VALUES (?, ?, ?, ?, ?, ?, ?)`,
@@ -58,13 +58,13 @@ export class StopCodes {
     );
   }
 
-  /** The next code to mail, unless `mostADay` others were tried in the last 24 hours. */
-  nextDue(mostADay: number): StopCode | undefined {
+  /** The next code to mail, unless `maxPerDay` others were tried in the last 24 hours. */
+  nextDue(maxPerDay: number): StopCode | undefined {
     return this.database.get(
       `SELECT ${ROW} FROM stop_codes own WHERE due_at <= ? AND created_at > ?
          AND (SELECT count(*) FROM stop_codes WHERE tried_at > ? AND code != own.code) < ?
        ORDER BY due_at LIMIT 1`,
-      [this.now, this.now - WEEK_MS, this.now - DAY_MS, mostADay],
+      [this.now, this.now - WEEK_MS, this.now - DAY_MS, maxPerDay],
     );
   }
 

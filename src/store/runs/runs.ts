@@ -63,7 +63,7 @@ export function getRun(database: Database, runId: string): Run | null {
 }
 
 /** Runs to start, short series first. A resend waits for the identical posting that is being tested. */
-export function dueRuns(database: Database, most: number, now = Date.now()): RunRow[] {
+export function dueRuns(database: Database, max: number, now = Date.now()): RunRow[] {
   return database.all(
     `SELECT ${ROW} FROM runs JOIN submissions own ON own.id = submission_id
      WHERE runs.state = 'waiting' AND due_at <= ? AND (attempt > 1 OR NOT EXISTS (
@@ -71,7 +71,7 @@ export function dueRuns(database: Database, most: number, now = Date.now()): Run
        WHERE twin.content_key = own.content_key AND twin.rowid < own.rowid
          AND twin.state IN ('waiting', 'testing') AND twin.verdict IS NULL))
      ORDER BY due_at + 1000 * coalesce(patch_count, 1) LIMIT ?`,
-    [now, most],
+    [now, max],
   );
 }
 

@@ -5,7 +5,7 @@ import type { Database } from "../database.js";
 import { seriesWithMessage } from "../intake/owners.js";
 import { addRun, stopWork } from "./runs.js";
 
-/** How a submission stands to the others of its lineage, by their ids. */
+/** How a submission relates to the others of its lineage, by their ids. */
 export interface Succession {
   supersedes: string[];
   supersededBy: string | null;

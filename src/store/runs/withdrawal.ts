@@ -37,7 +37,7 @@ export function withdrawRuns(
   return database.transaction(() => {
     const runs = runsOn(database, commits);
     for (const { id, series } of runs) {
-      testAgainIfOwed(database, { id, series }, ["undrafted", "pending", "held"], now);
+      retestIfUnanswered(database, { id, series }, ["undrafted", "pending", "held"], now);
       database.run(
         "UPDATE outbox SET state = 'cancelled', reason = 'its base is not published' WHERE run_id = ? AND state = 'failed'",
         [id],
@@ -77,7 +77,7 @@ export function holdRuns(database: Database, commits: { commit: string }[], now 
          WHERE run_id = ? AND state = 'pending'`,
         [run.id],
       );
-      testAgainIfOwed(database, run, ["undrafted"], now);
+      retestIfUnanswered(database, run, ["undrafted"], now);
       database.run("UPDATE runs SET base_commit = NULL WHERE id = ?", [run.id]);
     }
     return runs.length;
@@ -92,7 +92,7 @@ function runsOn(database: Database, commits: { commit: string }[]): StoredRun[] 
 }
 
 /** Drops the run's answers that are in one of these states. */
-function testAgainIfOwed(
+function retestIfUnanswered(
   database: Database,
   { id: runId, series }: StoredRun,
   states: string[],

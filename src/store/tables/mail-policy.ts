@@ -1,5 +1,5 @@
 /** Times are milliseconds since 1970. */
-export const MANNERS_TABLES = `
+export const MAIL_POLICY_TABLES = `
 CREATE TABLE mail_ledger (
   message_id TEXT PRIMARY KEY,
   submission_id TEXT NOT NULL REFERENCES submissions ON DELETE CASCADE,

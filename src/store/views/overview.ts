@@ -3,8 +3,8 @@ import type { Counts } from "../../model/test-result.js";
 import type { Database } from "../database.js";
 import { type Refusal, refusedMessages, untestedSeries } from "../intake/intake.js";
 
-const MOST_ROWS = 200;
-const MOST_TIMINGS = 500;
+const MAX_ROWS = 200;
+const MAX_TIMINGS = 500;
 
 export interface BaseRow {
   commit: string;
@@ -69,7 +69,7 @@ export function recentBases(database: Database): BaseRow[] {
     .all<Stored>(
       `SELECT base_commit AS "commit", profile, tree, subject, problem, pass, fail, skip, failing,
          checked_at AS checkedAt
-       FROM base_health ORDER BY checked_at DESC LIMIT ${MOST_ROWS}`,
+       FROM base_health ORDER BY checked_at DESC LIMIT ${MAX_ROWS}`,
     )
     .map(({ pass, fail, skip, ...row }) => ({
       ...row,
@@ -81,7 +81,7 @@ export function recentBases(database: Database): BaseRow[] {
 export function flakyTests(database: Database): FlakyRow[] {
   return database.all(
     `SELECT test, profile, times, first_seen_at AS firstSeenAt, last_seen_at AS lastSeenAt, expires_at AS expiresAt
-     FROM quarantine ORDER BY last_seen_at DESC LIMIT ${MOST_ROWS}`,
+     FROM quarantine ORDER BY last_seen_at DESC LIMIT ${MAX_ROWS}`,
   );
 }
 
@@ -104,7 +104,7 @@ export function queueView(database: Database): QueueView {
       `SELECT submissions.id AS seriesId, title, profile, jobs.state, stage, worker, queued_at AS queuedAt,
          jobs.started_at AS startedAt
        FROM jobs JOIN runs ON runs.id = run_id JOIN submissions ON submissions.id = submission_id
-       WHERE jobs.state IN ('queued', 'running') ORDER BY jobs.state DESC, turn_at LIMIT ${MOST_ROWS}`,
+       WHERE jobs.state IN ('queued', 'running') ORDER BY jobs.state DESC, turn_at LIMIT ${MAX_ROWS}`,
     ),
     workers: workers.map((worker) => ({ ...worker, profiles: JSON.parse(worker.profiles) })),
     sources: database.all("SELECT name, problem, heard_at AS heardAt FROM source_health ORDER BY name"),
@@ -128,6 +128,6 @@ export function recentTimings(database: Database): TimingRow[] {
   return database.all(
     `SELECT id AS seriesId, title, verdict, received_at AS receivedAt, (decided_at - received_at) / 1000.0 AS seconds
      FROM submissions WHERE +verdict NOT IN ('skipped', 'not-applied') AND decided_at IS NOT NULL
-     ORDER BY received_at DESC LIMIT ${MOST_TIMINGS}`,
+     ORDER BY received_at DESC LIMIT ${MAX_TIMINGS}`,
   );
 }

@@ -3,7 +3,7 @@ import type { Database, SqlValue } from "../database.js";
 
 export const SERIES_STATES = ["waiting", "testing", "done", "cancelled", "superseded"] as const;
 export const REPLY_STATES = ["held", "pending", "sent", "recorded", "failed"] as const;
-const MOST_WORDS = 8;
+const MAX_WORDS = 8;
 
 export interface SeriesRow {
   id: string;
@@ -70,7 +70,7 @@ function select(database: Database, rest: string, values: SqlValue[]): SeriesRow
 }
 
 /** Newest first. Paging by key, not by offset, makes the last page as quick as the first. */
-export function listSeries(database: Database, filter: SeriesFilter, most: number): SeriesRow[] {
+export function listSeries(database: Database, filter: SeriesFilter, max: number): SeriesRow[] {
   const tests: [condition: string, value: string][] = [];
   for (const [name, condition] of Object.entries(CONDITIONS)) {
     const value = filter[name as keyof typeof CONDITIONS];
@@ -80,11 +80,11 @@ export function listSeries(database: Database, filter: SeriesFilter, most: numbe
       value,
     ]);
   }
-  for (const word of filter.q?.match(/[^\s<>]+/g)?.slice(0, MOST_WORDS) ?? []) {
+  for (const word of filter.q?.match(/[^\s<>]+/g)?.slice(0, MAX_WORDS) ?? []) {
     tests.push([HAS_WORD, `%${word.replace(/[\\%_]/g, "\\$&")}%`]);
   }
   const where = tests.map(([condition]) => condition).join(" AND ") || "true";
-  const values = [...tests.map(([, value]) => value), most];
+  const values = [...tests.map(([, value]) => value), max];
   return select(database, `WHERE ${where} ORDER BY received_at DESC, rowid DESC LIMIT ?`, values);
 }
 

@@ -23,9 +23,9 @@ import {
 import { type SeriesRow, versionsOf } from "../../store/views/series-list.js";
 import { HttpError } from "./http-error.js";
 
-const MOST_COMMANDS = 20;
+const MAX_COMMANDS = 20;
 /** Shorter lines, such as a lone brace, are found all over a log. */
-const SHORTEST_TELLING_LINE = 12;
+const MIN_SEARCH_LENGTH = 12;
 
 export const DetailQuery = z.object({ attempt: z.coerce.number().int().positive().optional() });
 
@@ -47,7 +47,7 @@ export interface SeriesDetail extends SeriesRow {
   attempts: AttemptRow[];
   base: Base | null;
   report: Report | null;
-  /** For each of the report's findings, where its evidence stands in a log. */
+  /** For each of the report's findings, where its evidence is in a log. */
   findingLogs: (LogLine | null)[];
   jobs: JobDetail[];
   answers: Answer[];
@@ -69,7 +69,7 @@ function locateFindings(database: Database, findings: Finding[], jobs: JobRow[])
   return findings.map((finding) => {
     const needle = finding.evidence
       .map((line) => line.trim())
-      .find((line) => line.length >= SHORTEST_TELLING_LINE);
+      .find((line) => line.length >= MIN_SEARCH_LENGTH);
     if (!needle) return null;
     for (const job of jobs.filter(({ profile }) => finding.profiles.includes(profile))) {
       for (const log of job.logs) {
@@ -125,7 +125,7 @@ export function seriesDetail(database: Database, id: string, attemptNumber?: num
       text: answer.destination === "mail" && payload ? payload.toString().replaceAll("\r\n", "\n") : null,
       digest: answer.destination === "mail" ? digestOf({ ...answer, payload }) : null,
     })),
-    commands: new CommandLog(database).about(id, MOST_COMMANDS),
+    commands: new CommandLog(database).about(id, MAX_COMMANDS),
     stopped: new OptOuts(database).has(lineage),
     supersededBy: successorOf(database, id),
     versions,

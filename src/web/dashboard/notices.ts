@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 
-const MOST_NOTICES = 100;
+const MAX_NOTICES = 100;
 
 /** What came of the latest forms. A link carries only the id, so that nobody can put words on a page. */
 export class Notices {
@@ -9,7 +9,7 @@ export class Notices {
   add(message: string): string {
     const id = randomUUID();
     this.#messages.set(id, message);
-    for (const old of [...this.#messages.keys()].slice(0, -MOST_NOTICES)) this.#messages.delete(old);
+    for (const old of [...this.#messages.keys()].slice(0, -MAX_NOTICES)) this.#messages.delete(old);
     return id;
   }
 

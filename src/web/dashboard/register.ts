@@ -28,7 +28,7 @@ const HEADERS = {
   "referrer-policy": "no-referrer",
 };
 const ASSETS = { "dashboard.css": "text/css; charset=utf-8", "icon.svg": "image/svg+xml" };
-const MOST_BODY_BYTES = 16 * 1024;
+const MAX_BODY_BYTES = 16 * 1024;
 
 const Form = z.object({
   token: z.string().default(""),
@@ -94,7 +94,7 @@ function pageRoutes(app: FastifyInstance, options: DashboardOptions): void {
 export function registerDashboard(app: FastifyInstance, options: DashboardOptions): void {
   app.register(async (scope) => {
     scope.addHook("onRoute", (route) => {
-      route.bodyLimit = MOST_BODY_BYTES;
+      route.bodyLimit = MAX_BODY_BYTES;
     });
     scope.addHook("onRequest", async (_, reply) => {
       reply.headers(HEADERS);

@@ -145,7 +145,7 @@ describe("the mail", () => {
   });
 });
 
-describe("restraint", () => {
+describe("limits and approval", () => {
   it("holds failures for approval and lets a pass go", async () => {
     const draft = drafter({ approval: "failures" });
     expect(await draft()).toMatchObject({

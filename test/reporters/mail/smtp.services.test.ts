@@ -122,9 +122,9 @@ it("repeats once a mail whose answer it gave up waiting for", async () => {
   const { sink, deliver } = await setUp();
   sink.withholdAnswer("stall", 9);
   const giveUp = (count: number) => {
-    const patience = new AbortController();
-    sink.waitFor(count).then(() => patience.abort(new Error("too slow")));
-    return deliver({ signal: patience.signal });
+    const timeout = new AbortController();
+    sink.waitFor(count).then(() => timeout.abort(new Error("too slow")));
+    return deliver({ signal: timeout.signal });
   };
 
   await expect(giveUp(1)).rejects.toMatchObject(retried(/too slow/));

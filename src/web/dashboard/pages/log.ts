@@ -6,9 +6,9 @@ import type { Page } from "../layout.js";
 import { joined } from "../parts.js";
 
 const PAGE_LINES = 5000;
-const ALARMING =
+const ERROR_LINE =
   /\bnot ok\b|\berror:|\b(?:EXPECTATION|ASSERTION) FAILED|\bBUG:|\bOops\b|Kernel panic|\*\*\* /;
-const WORRYING = /\bwarning:/i;
+const WARNING_LINE = /\bwarning:/i;
 
 export const LogQuery = z.object({ page: z.coerce.number().int().positive().default(1) });
 
@@ -19,7 +19,7 @@ export function logHref(job: string, name: string, line?: number): string {
 }
 
 function logLine(text: string, number: number): Html {
-  const tone = ALARMING.test(text) ? html` class="bad"` : WORRYING.test(text) && html` class="warn"`;
+  const tone = ERROR_LINE.test(text) ? html` class="bad"` : WARNING_LINE.test(text) && html` class="warn"`;
   return html`<div id="L${number}"${tone}><a href="#L${number}">${number}</a><span>${text}</span></div>\n`;
 }
 

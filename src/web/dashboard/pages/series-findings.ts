@@ -8,7 +8,7 @@ import { bullets, folded, joined, table, verbatim } from "../parts.js";
 import { logHref } from "./log.js";
 import { findingBadge } from "./series-grid.js";
 
-const MOST_TESTS_NAMED = 8;
+const MAX_TESTS_NAMED = 8;
 
 const CHANGES: Record<keyof TestChanges, string> = {
   fixed: "Tests that the series fixes",
@@ -69,7 +69,7 @@ function fileRow({ path, compiled, reason, tests }: FileCoverage): Content[] {
     compiled
       ? html`<span class="good">yes</span>`
       : html`<span class="warn">no</span>${reason && `: ${reason}`}`,
-    listSome(tests, MOST_TESTS_NAMED) || html`<span class="quiet">none known</span>`,
+    listSome(tests, MAX_TESTS_NAMED) || html`<span class="quiet">none known</span>`,
   ];
 }
 

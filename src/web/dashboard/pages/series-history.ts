@@ -3,7 +3,7 @@ import type { Answer, SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import { badge, commit, joined, seriesBadge, seriesLink, table, verbatim, when } from "../parts.js";
 
-const FATES: Record<Answer["state"], string> = {
+const LABELS: Record<Answer["state"], string> = {
   undrafted: "Being written",
   pending: "Waiting to go out",
   held: "Held for an operator",
@@ -23,11 +23,11 @@ function asRead(mail: string): string {
 function replyCard(answer: Answer, seriesId: string, open: boolean, toApprove: boolean): Html {
   const { state, text } = answer;
   const why = answer.reason ?? answer.lastError;
-  const fate = state === "failed" && answer.reason ? "Not confirmed" : FATES[state];
+  const label = state === "failed" && answer.reason ? "Not confirmed" : LABELS[state];
   const raw = `../api/v1/series/${encodeURIComponent(seriesId)}/mail/${encodeURIComponent(answer.key)}`;
   return html`<article>
 <h3>${badge(state)} ${answer.destination}${answer.retest > 0 && `, retest ${answer.retest}`}</h3>
-<p>${fate}${answer.sentAt !== null && html` ${when(answer.sentAt)}`}${why ? `: ${why}` : "."}</p>
+<p>${label}${answer.sentAt !== null && html` ${when(answer.sentAt)}`}${why ? `: ${why}` : "."}</p>
 ${toApprove && answer.digest && html`<p class="facts">Digest <code>${answer.digest}</code></p>`}
 ${text && html`<details${open && " open"}><summary>The mail ${state === "sent" ? "as sent" : "as it would be"} (<a href="${raw}">raw</a>)</summary>${verbatim([asRead(text)])}</details>`}
 </article>`;
@@ -46,7 +46,7 @@ export function commands(series: SeriesDetail): Content {
   const rows = series.commands.map(({ command, sender, refusal, receivedAt }) => [
     html`<code>${command}</code>`,
     sender,
-    refusal ? html`<span class="warn">refused</span>: ${refusal}` : html`<span class="good">obeyed</span>`,
+    refusal ? html`<span class="warn">refused</span>: ${refusal}` : html`<span class="good">accepted</span>`,
     when(receivedAt),
   ]);
   return rows.length > 0 && table(["Command", "From", "Result", "Received"], rows);

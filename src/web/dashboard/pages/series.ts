@@ -9,7 +9,7 @@ import { commands, history, operatorForm, replies } from "./series-history.js";
 import { profiles } from "./series-profiles.js";
 
 /** The verdict, or else the stage that the series is in. */
-function standing({ report, attempt, jobs, state }: SeriesDetail): { word: string; sentence: string } {
+function headline({ report, attempt, jobs, state }: SeriesDetail): { word: string; sentence: string } {
   if (report) return { word: report.verdict, sentence: report.reason };
   if (attempt?.state === "waiting") {
     const later = attempt.dueAt > Date.now();
@@ -84,7 +84,7 @@ function sections(series: SeriesDetail): Content {
 
 export function seriesPage(series: SeriesDetail, canOperate: boolean, notice?: string): Page {
   const { author, attempt, receivedAt, decidedAt } = series;
-  const { word, sentence } = standing(series);
+  const { word, sentence } = headline(series);
   const byline = [
     html`<a href="../?author=${encodeURIComponent(author.email.replace(/\p{Cs}/gu, ""))}">${author.name || author.email}</a>`,
     `v${series.version}`,

@@ -2,7 +2,7 @@ import { countResults, type TestResult } from "../../../model/test-result.js";
 import { type Content, type Html, html } from "../html.js";
 import { counts, toneOf, verbatim } from "../parts.js";
 
-const MOST_RESULTS = 5000;
+const MAX_RESULTS = 5000;
 const DEEPEST = 8;
 
 function leaf({ status, detail }: TestResult, name: string): Html {
@@ -36,12 +36,12 @@ function branches(results: TestResult[], depth: number, showPasses: boolean): Ht
       ([name, members]) =>
         html`<li><details${hasFailure(members) && " open"}><summary>${name} ${counts(countResults(members))}</summary>${branches(members, depth + 1, showPasses)}</details></li>\n`,
     );
-  const shown = leaves.filter(({ status }) => showPasses || status !== "pass").slice(0, MOST_RESULTS);
+  const shown = leaves.filter(({ status }) => showPasses || status !== "pass").slice(0, MAX_RESULTS);
   return html`<ul class="tree">${shown.map((result) => leaf(result, result.path.slice(depth).join(".") || result.name))}${inner}</ul>`;
 }
 
 export function testTree(results: TestResult[]): Content {
-  const showPasses = results.length <= MOST_RESULTS;
+  const showPasses = results.length <= MAX_RESULTS;
   const note =
     !showPasses && html`<p class="facts">Passing tests are only counted here. The JSON lists every test.</p>`;
   return [note, branches(results, 0, showPasses)];

@@ -9,7 +9,7 @@ export interface RunningJob {
   startedAt: number;
 }
 
-export interface OutboxTally {
+export interface OutboxCount {
   destination: string;
   state: string;
   count: number;
@@ -48,7 +48,7 @@ export function runningJobs(database: Database): RunningJob[] {
 }
 
 /** The answers that have not gone out and are not merely recorded. */
-export function unsentAnswers(database: Database): OutboxTally[] {
+export function unsentAnswers(database: Database): OutboxCount[] {
   return database.all(
     `SELECT destination, iif(state = 'undrafted', 'pending', state) AS state, count(*) AS count,
        min(created_at) AS oldestAt, last_error AS lastError

@@ -1,4 +1,4 @@
-import type { Occasion } from "../../policy/audience.js";
+import type { ReplyContext } from "../../policy/recipients.js";
 import type { Database } from "../../store/database.js";
 import { CommandLog } from "../../store/mail/command-log.js";
 import { MailLedger } from "../../store/mail/ledger.js";
@@ -6,11 +6,11 @@ import { OptOuts } from "../../store/mail/opt-outs.js";
 import { answeredPatch } from "../reply/reply.js";
 import type { Decision } from "../reporter.js";
 
-/** What the mail policy needs to know, as it stands now. Null where there is no mail to answer. */
-export function occasionOf(
+/** What the mail policy needs to know, as of now. Null where there is no mail to answer. */
+export function replyContextOf(
   { submission, report, retest, key }: Decision,
   database: Database,
-): Occasion | null {
+): ReplyContext | null {
   const { origin } = submission;
   if (origin.kind !== "mail") return null;
   const guilty = answeredPatch(report);

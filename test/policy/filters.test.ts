@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { isProblem } from "../../src/policy/interest.js";
+import { isProblem } from "../../src/policy/filters.js";
 import { aFinding, aReport } from "../support/review-reports.js";
 
 const check = (name: string) => ({ findings: [aFinding({ kind: "check", check: name })] });

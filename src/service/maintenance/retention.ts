@@ -5,7 +5,7 @@ import { pruneIntake } from "../../store/intake/intake.js";
 import { pruneReviewTables } from "../../store/intake/review.js";
 import { dropHistory, dropLogs, dropSeries, dropWorkers, oldestSeriesAt } from "../../store/retention.js";
 import { hasRunDueBefore } from "../../store/runs/runs.js";
-import { storeBytes } from "../../store/views/tallies.js";
+import { storeBytes } from "../../store/views/status.js";
 import type { ServiceContext } from "../context.js";
 import { collectGarbage } from "./repository.js";
 

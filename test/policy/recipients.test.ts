@@ -2,19 +2,19 @@ import { describe, expect, it } from "vitest";
 import { loadKnownSenders } from "../../src/config/known-senders.js";
 import { mannersProblems } from "../../src/config/sections/mail-policy.js";
 import { matchesAddress } from "../../src/policy/addresses.js";
-import { audienceFor } from "../../src/policy/audience.js";
+import { recipientsFor } from "../../src/policy/recipients.js";
 import { AUTHOR, aBase, aConfig, aSeries, LIST } from "../support/mailed-series.js";
 import { aFinding, aReport } from "../support/review-reports.js";
 
 const FAIL = { verdict: "fail", findings: [aFinding()] };
 
-function audience({ list = {}, config = {}, series = {}, report = FAIL, ...occasion } = {}) {
+function recipients({ list = {}, config = {}, series = {}, report = FAIL, ...context } = {}) {
   const settings = aConfig({ mode: "author", ...list }, config);
   const submission = aSeries(series);
   const { origin } = submission;
   const defaults = { requester: null, answeredBefore: false, isStopped: () => false };
-  return audienceFor(
-    { submission, origin, parent: origin.cover, report: aReport(report), ...defaults, ...occasion },
+  return recipientsFor(
+    { submission, origin, parent: origin.cover, report: aReport(report), ...defaults, ...context },
     settings,
     loadKnownSenders(settings),
   );
@@ -25,15 +25,19 @@ const headers = (headers: object) => ({ series: { message: { headers } } });
 
 describe("modes", () => {
   it("keeps a list in shadow until its operator says otherwise", () => {
-    expect(audience({ list: { mode: undefined } })).toMatchObject({
+    expect(recipients({ list: { mode: undefined } })).toMatchObject({
       to: AUTHOR,
-      silence: "list is in shadow mode",
+      skipReason: "list is in shadow mode",
     });
   });
 
   it("mails the author alone in author mode, and the list too in list mode", () => {
-    expect(audience()).toMatchObject({ to: AUTHOR, cc: [], silence: null });
-    expect(audience({ list: { mode: "list" } })).toMatchObject({ to: AUTHOR, cc: [LIST], silence: null });
+    expect(recipients()).toMatchObject({ to: AUTHOR, cc: [], skipReason: null });
+    expect(recipients({ list: { mode: "list" } })).toMatchObject({
+      to: AUTHOR,
+      cc: [LIST],
+      skipReason: null,
+    });
   });
 
   it("copies only those of a cross-posted series' lists that want it", () => {
@@ -42,9 +46,9 @@ describe("modes", () => {
       { name: "other", address: "other@lists.example.org", mode: "list" },
       { name: "third", address: "third@lists.example.org", mode: "list" },
     ];
-    expect(audience({ config: { lists }, series: { lists: ["list", "other"] } })).toMatchObject({
+    expect(recipients({ config: { lists }, series: { lists: ["list", "other"] } })).toMatchObject({
       cc: ["other@lists.example.org"],
-      silence: null,
+      skipReason: null,
     });
   });
 
@@ -71,25 +75,27 @@ describe("verdicts", () => {
     ["a pass", { verdict: "pass" }, false],
     ["a mere build", { verdict: "built" }, false],
   ])("by default and on request: %s", (_, report, byDefault) => {
-    expect(audience({ report }).silence === null).toBe(byDefault);
-    expect(audience({ report, list: { verdicts: "all" } }).silence).toBeNull();
+    expect(recipients({ report }).skipReason === null).toBe(byDefault);
+    expect(recipients({ report, list: { verdicts: "all" } }).skipReason).toBeNull();
   });
 
   it("never mails an inconclusive run, whoever asks", () => {
     const report = { verdict: "inconclusive" };
-    expect(audience({ report, list: { verdicts: "all" }, requester: AUTHOR.email }).silence).toMatch(
+    expect(recipients({ report, list: { verdicts: "all" }, requester: AUTHOR.email }).skipReason).toMatch(
       /inconclusive/,
     );
   });
 
   it("answers a requested retest, and corrects an earlier mail, even with a pass", () => {
     const report = { verdict: "pass" };
-    expect(audience({ report, requester: "keeper@example.org" })).toMatchObject({
+    expect(recipients({ report, requester: "keeper@example.org" })).toMatchObject({
       cc: ["keeper@example.org"],
-      silence: null,
+      skipReason: null,
     });
-    expect(audience({ report, answeredBefore: true }).silence).toBeNull();
-    expect(audience({ report, requester: AUTHOR.email, list: { mode: "shadow" } }).silence).toMatch(/shadow/);
+    expect(recipients({ report, answeredBefore: true }).skipReason).toBeNull();
+    expect(recipients({ report, requester: AUTHOR.email, list: { mode: "shadow" } }).skipReason).toMatch(
+      /shadow/,
+    );
   });
 });
 
@@ -103,13 +109,13 @@ it("leaves a series to another CI by its prefix, or when all its files are that 
   });
   const left = "list leaves this series to netdev's CI";
 
-  expect(audience({ list, series: { prefixes: ["RFC", "Net-Next"] } }).silence).toBe(left);
-  expect(audience({ list, report: touching("net/core/dev.c", "include/linux/netlink.h") }).silence).toBe(
+  expect(recipients({ list, series: { prefixes: ["RFC", "Net-Next"] } }).skipReason).toBe(left);
+  expect(recipients({ list, report: touching("net/core/dev.c", "include/linux/netlink.h") }).skipReason).toBe(
     left,
   );
-  expect(audience({ list, report: touching("net/core/dev.c", "lib/sort.c") }).silence).toBeNull();
+  expect(recipients({ list, report: touching("net/core/dev.c", "lib/sort.c") }).skipReason).toBeNull();
   const conflict = { verdict: "not-applied", base: aBase() };
-  expect(audience({ list, report: conflict, series: { path: "net/socket.c" } }).silence).toBe(left);
+  expect(recipients({ list, report: conflict, series: { path: "net/socket.c" } }).skipReason).toBe(left);
 });
 
 it.each([
@@ -119,13 +125,13 @@ it.each([
   ["a mailer daemon", from("MAILER-DAEMON@example.org")],
   ["a bounce", headers({ "return-path": ["<>"] })],
   ["automatic mail", headers({ "auto-submitted": ["auto-generated"] })],
-])("never answers %s", (_, occasion) => {
-  expect(audience(occasion).silence).toMatch(/not answered/);
+])("never answers %s", (_, context) => {
+  expect(recipients(context).skipReason).toMatch(/not answered/);
 });
 
 it("answers a person whose address or headers only look like a bot's", () => {
-  expect(audience(from("talbot@example.org")).silence).toBeNull();
-  expect(audience(headers({ "auto-submitted": ["no"] })).silence).toBeNull();
+  expect(recipients(from("talbot@example.org")).skipReason).toBeNull();
+  expect(recipients(headers({ "auto-submitted": ["no"] })).skipReason).toBeNull();
 });
 
 it("reads only * as special in an address pattern", () => {
@@ -138,8 +144,8 @@ it("reads only * as special in an address pattern", () => {
 });
 
 it("honours an opt-out of the author and of the series", () => {
-  expect(audience({ isStopped: (target) => target === AUTHOR.email }).silence).toMatch(/opted out/);
-  expect(audience({ isStopped: (target) => target === aSeries().lineage }).silence).toMatch(/stopped/);
+  expect(recipients({ isStopped: (target) => target === AUTHOR.email }).skipReason).toMatch(/opted out/);
+  expect(recipients({ isStopped: (target) => target === aSeries().lineage }).skipReason).toMatch(/stopped/);
 });
 
 describe("a forged series", () => {
@@ -153,7 +159,7 @@ describe("a forged series", () => {
     const series = { message: { recipients, replyTo: ["stranger@example.org"] } };
     const list = { mode: "list", cc: ["*@lists.example.org"] };
 
-    const { to, cc } = audience({ series, list, config: { manners: { maxRecipients: 4 } } });
+    const { to, cc } = recipients({ series, list, config: { manners: { maxRecipients: 4 } } });
 
     expect([to.email, ...cc]).toEqual([AUTHOR.email, LIST, "a@lists.example.org", "b@lists.example.org"]);
   });
@@ -162,8 +168,8 @@ describe("a forged series", () => {
     const relayed = (replyTo: string) => ({
       series: { message: { from: { name: "via the list", email: LIST }, replyTo: [replyTo] } },
     });
-    expect(audience(relayed(AUTHOR.email))).toMatchObject({ to: AUTHOR, silence: null });
-    expect(audience(relayed("stranger@example.org")).silence).toMatch(/no sender's address/);
+    expect(recipients(relayed(AUTHOR.email))).toMatchObject({ to: AUTHOR, skipReason: null });
+    expect(recipients(relayed("stranger@example.org")).skipReason).toMatch(/no sender's address/);
   });
 
   it.each([
@@ -172,19 +178,22 @@ describe("a forged series", () => {
     "a%b.example@example.org",
     "",
   ])("gets no mail at the address %j", (email) =>
-    expect(audience(from(email))).toMatchObject({ to: null, silence: expect.stringMatching(/no sender/) }),
+    expect(recipients(from(email))).toMatchObject({
+      to: null,
+      skipReason: expect.stringMatching(/no sender/),
+    }),
   );
 
-  it("gets no mail unless it bears the list's mark", () => {
+  it("gets no mail unless it has the list's header", () => {
     const unmarked = headers({ "list-id": ["list.lists.example.org <other.example.org>"] });
-    expect(audience(unmarked).silence).toMatch(/through the list/);
-    expect(audience({ ...unmarked, list: { listId: false } }).silence).toBeNull();
+    expect(recipients(unmarked).skipReason).toMatch(/through the list/);
+    expect(recipients({ ...unmarked, list: { listId: false } }).skipReason).toBeNull();
   });
 
   it("is not vouched for by a shadow list that checks nothing", () => {
     const lists = [{ name: "list", address: LIST, mode: "list" }, { name: "loose" }];
     const series = { lists: ["list", "loose"], message: { headers: { "list-id": [] } } };
-    expect(audience({ config: { lists }, series }).silence).toMatch(/through the list/);
+    expect(recipients({ config: { lists }, series }).skipReason).toMatch(/through the list/);
   });
 
   it.each([
@@ -200,11 +209,11 @@ describe("a forged series", () => {
       ['mx.example.org; spf=fail smtp.mailfrom="x; spf=pass smtp.mailfrom=lists.example.org "@a.example'],
     ],
   ])("passes the check of the list's domain (%s) with %j", (passes, results) => {
-    const { silence } = audience({
+    const { skipReason } = recipients({
       ...headers({ "authentication-results": results }),
       list: { verifyDomain: "lists.example.org" },
       config: { manners: { trustedAuthenticators: ["mx.example.org"] } },
     });
-    expect(silence === null).toBe(passes);
+    expect(skipReason === null).toBe(passes);
   });
 });

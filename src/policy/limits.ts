@@ -3,9 +3,9 @@ import { digest } from "../model/digest.js";
 import { type Finding, isFault } from "../model/finding.js";
 import type { Report } from "../model/report.js";
 import { plural } from "../model/text.js";
-import { isProblem } from "./interest.js";
+import { isProblem } from "./filters.js";
 
-/** What the bot has done lately, not counting the mail in hand. */
+/** What the bot has done recently, not counting this mail. */
 export interface Recent {
   /** Mails in the last 24 hours. */
   inThread: number;
@@ -27,7 +27,7 @@ export function symptomsOf(report: Report): Map<string, Finding> {
 }
 
 /** Why a mail that is due must wait for an operator, or null. */
-export function holdBecause(
+export function holdReason(
   report: Report,
   lists: ListConfig[],
   recent: Recent,
@@ -44,11 +44,11 @@ export function holdBecause(
   if (recent.inThread >= caps.thread) return reached(caps.thread, "in one thread");
   if (recent.toRecipient >= caps.recipient) return reached(caps.recipient, "to one person");
   if (recent.inAll >= caps.day) return reached(caps.day, "in all");
-  return approvalBecause(report, lists);
+  return approvalReason(report, lists);
 }
 
 /** Which list asks that an operator approve such a mail, or null. */
-export function approvalBecause(report: Report, lists: ListConfig[]): string | null {
+export function approvalReason(report: Report, lists: ListConfig[]): string | null {
   const blames = isProblem(report) || report.verdict === "not-applied";
   const strict = lists.find((list) => list.approval === "all" || (list.approval === "failures" && blames));
   return strict ? `${strict.name} asks for an operator's approval` : null;

@@ -4,18 +4,18 @@ import { join } from "node:path";
 import { expect, it } from "vitest";
 import { openRepository } from "../../src/git/repository/repository.js";
 import { lockFolder } from "../../src/service/lock.js";
+import { backUp, restore } from "../../src/service/maintenance/backup.js";
+import { enforceRetention } from "../../src/service/maintenance/retention.js";
 import { Metrics } from "../../src/service/status/metrics.js";
 import { readStatus } from "../../src/service/status/status.js";
 import { describeStatus } from "../../src/service/status/text.js";
-import { backUp, restore } from "../../src/service/upkeep/backup.js";
-import { enforceRetention } from "../../src/service/upkeep/retention.js";
 import { MailLedger } from "../../src/store/mail/ledger.js";
 import { createStore, openStore } from "../../src/store/open.js";
 import { readArtifact } from "../../src/store/runs/outcomes.js";
 import { noteSource, registerSources } from "../../src/store/runs/presence.js";
 import { dueRuns, latestRun, startRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
-import { storeBytes } from "../../src/store/views/tallies.js";
+import { storeBytes } from "../../src/store/views/status.js";
 import { scratchFolder } from "../support/scratch.js";
 import { decided, prepared, serviceContext, stateOf, submission } from "./fixtures.js";
 
@@ -23,17 +23,17 @@ const DAY = 86_400_000;
 const git = await openRepository(join(scratchFolder(), "repository.git"));
 const withLog = (bytes) => ({ artifacts: [{ name: "log", text: randomBytes(bytes).toString("base64") }] });
 
-it("drops logs and then series as they expire, but no series whose answer is still owed", async () => {
+it("drops logs and then series as they expire, but no series whose answer is still unsent", async () => {
   const context = { ...serviceContext(), git };
   decided(context, submission("answered"), [], withLog(10));
-  decided(context, submission("owed"), ["mail"]);
+  decided(context, submission("unsent"), ["mail"]);
 
   await enforceRetention(context, Date.now() + 31 * DAY);
   expect(readArtifact(context.database, "answered-1", "log")).toBeNull();
   expect(stateOf(context.database, "answered").state).toBe("done");
 
   await enforceRetention(context, Date.now() + 366 * DAY);
-  expect(context.database.all("SELECT submission_id AS id FROM runs")).toEqual([{ id: "owed" }]);
+  expect(context.database.all("SELECT submission_id AS id FROM runs")).toEqual([{ id: "unsent" }]);
 });
 
 it("forgets whose series showed a symptom and who was mailed, as it does their series", async () => {
