@@ -1,6 +1,6 @@
 import { domainOf } from "./addresses.js";
 
-export interface Pass {
+interface Pass {
   method: string;
   /** The domain that the method vouches for. */
   domain: string;

@@ -6,7 +6,7 @@ import { plural } from "../model/text.js";
 import { isProblem } from "./filters.js";
 
 /** What the bot has done recently, not counting this mail. */
-export interface Recent {
+interface Recent {
   /** Mails in the last 24 hours. */
   inThread: number;
   toRecipient: number;

@@ -24,7 +24,7 @@ export interface ReplyContext {
   isStopped(target: string): boolean;
 }
 
-export interface Recipients {
+interface Recipients {
   to: Person | null;
   cc: string[];
   /** The lists whose settings call for the mail. */

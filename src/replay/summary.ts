@@ -14,7 +14,7 @@ export interface Replayed extends Report {
   folder: string;
 }
 
-export interface Summary {
+interface Summary {
   messages: number;
   /** With the incomplete ones. */
   found: number;

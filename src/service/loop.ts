@@ -2,21 +2,13 @@ import type { Logger } from "pino";
 import { messageOf } from "../model/errors.js";
 
 /** Wakes the loops that listen to it, so that none waits out its interval when there is work. */
-export class WakeUp {
-  readonly #listeners = new Set<() => void>();
-
+export class WakeUp extends EventTarget {
   wake(): void {
-    for (const listener of [...this.#listeners]) listener();
-  }
-
-  /** Returns the function that stops listening. */
-  listen(listener: () => void): () => void {
-    this.#listeners.add(listener);
-    return (): void => void this.#listeners.delete(listener);
+    this.dispatchEvent(new Event("wake"));
   }
 }
 
-export interface LoopOptions {
+interface LoopOptions {
   everyMs: number;
   wakeUp?: WakeUp;
   signal: AbortSignal;
@@ -28,7 +20,7 @@ export async function loop(name: string, options: LoopOptions, step: () => unkno
   const { everyMs, wakeUp, signal, log } = options;
   let wake = (): void => {};
   const onWakeUp = (): void => wake();
-  const stopListening = wakeUp?.listen(onWakeUp);
+  wakeUp?.addEventListener("wake", onWakeUp);
   signal.addEventListener("abort", onWakeUp);
   let lastProblem: string | null = null;
   while (!signal.aborted) {
@@ -51,7 +43,7 @@ export async function loop(name: string, options: LoopOptions, step: () => unkno
     await new Promise(setImmediate);
   }
   signal.removeEventListener("abort", onWakeUp);
-  stopListening?.();
+  wakeUp?.removeEventListener("wake", onWakeUp);
 }
 
 /** Runs work under a signal of its own. On Node 20, `AbortSignal.any` leaks while its sources live. */

@@ -126,17 +126,12 @@ async function openState(
   defer(unlock);
   const database = createStore(stateDirectory);
   defer(() => database.close());
-  setMaxListeners(0, signal);
+  const wakeUps = { runs: new WakeUp(), jobs: new WakeUp(), outbox: new WakeUp() };
+  // Each source and each destination has a loop that listens.
+  setMaxListeners(0, signal, wakeUps.outbox);
   const git = await openRepository(join(stateDirectory, "repository.git"));
   clearStaleLocks(git);
-  return {
-    config,
-    database,
-    git,
-    log,
-    signal,
-    wakeUps: { runs: new WakeUp(), jobs: new WakeUp(), outbox: new WakeUp() },
-  };
+  return { config, database, git, log, signal, wakeUps };
 }
 
 async function openRedis({ config, log }: ServiceContext, defer: Defer): Promise<Redis> {

@@ -1,13 +1,17 @@
 import Libsql from "libsql";
+import type { ZodType } from "zod";
 import { migrate } from "./migrations.js";
 
 /** Booleans are left out on purpose: binding one aborts the process. */
 export type SqlValue = string | number | Buffer | null;
 
+/** For `?` by position, or for `:name` by name. Names that the statement lacks are ignored. */
+type SqlValues = SqlValue[] | Record<string, SqlValue>;
+
 /** SQLite, behind the few calls that libsql does safely. */
 export class Database {
   readonly #connection: Libsql.Database;
-  readonly #statements = new Map<string, Libsql.Statement<SqlValue[][]>>();
+  readonly #statements = new Map<string, Libsql.Statement<[SqlValues]>>();
   #depth = 0;
 
   /** Opens the file, or `:memory:`, and brings its schema up to date. */
@@ -22,12 +26,12 @@ export class Database {
   }
 
   /** Returns how many rows changed. */
-  run(sql: string, values: SqlValue[] = []): number {
-    return this.#prepared(sql).run(values).changes;
+  run(sql: string, values: SqlValues = []): number {
+    return this.#prepared(sql, values).run(values).changes;
   }
 
-  all<Row>(sql: string, values: SqlValue[] = []): Row[] {
-    const rows = this.#prepared(sql).all(values) as Record<string, unknown>[];
+  all<Row>(sql: string, values: SqlValues = []): Row[] {
+    const rows = this.#prepared(sql, values).all(values) as Record<string, unknown>[];
     for (const row of rows) {
       for (const [column, value] of Object.entries(row)) {
         if (value instanceof ArrayBuffer) row[column] = Buffer.from(value);
@@ -36,8 +40,28 @@ export class Database {
     return rows as Row[];
   }
 
-  get<Row>(sql: string, values: SqlValue[] = []): Row | undefined {
+  get<Row>(sql: string, values: SqlValues = []): Row | undefined {
     return this.all<Row>(sql, values)[0];
+  }
+
+  /** The first column of each row. */
+  column<Value = string>(sql: string, values: SqlValues = []): Value[] {
+    return this.all<object>(sql, values).map((row) => Object.values(row)[0]);
+  }
+
+  /** The first column of the first row. Null also when there is no row. */
+  value<Value = string>(sql: string, values: SqlValues = []): Value | null {
+    return this.column<Value>(sql, values)[0] ?? null;
+  }
+
+  /** Like `value`, for a column of JSON. */
+  document<Value>(schema: ZodType<Value>, sql: string, values: SqlValues): Value | null {
+    const json = this.value(sql, values);
+    return json ? schema.parse(JSON.parse(json)) : null;
+  }
+
+  has(sql: string, values: SqlValues = []): boolean {
+    return this.get(sql, values) !== undefined;
   }
 
   /** `work` must be synchronous. Transactions nest. */
@@ -62,8 +86,11 @@ export class Database {
     this.#connection.close();
   }
 
-  #prepared(sql: string): Libsql.Statement<SqlValue[][]> {
-    const statement = this.#statements.get(sql) ?? this.#connection.prepare<SqlValue[][]>(sql);
+  #prepared(sql: string, values: SqlValues): Libsql.Statement<[SqlValues]> {
+    // libsql would bind NULL to a name that has no value.
+    const unbound = !Array.isArray(values) && sql.match(/(?<=:)\w+/g)?.find((name) => !(name in values));
+    if (unbound) throw new Error(`no value for :${unbound} in ${sql}`);
+    const statement = this.#statements.get(sql) ?? this.#connection.prepare<[SqlValues]>(sql);
     this.#statements.set(sql, statement);
     return statement;
   }

@@ -13,18 +13,17 @@ const MIGRATIONS: readonly string[] = [
   [INTAKE_UPGRADE, SENDING_UPGRADE].join("\n"),
 ];
 
-export function migrate(database: Database, migrations: readonly string[] = MIGRATIONS): void {
-  const version = (): number =>
-    database.get<{ user_version: number }>("PRAGMA user_version")?.user_version ?? 0;
-  if (version() === migrations.length) return;
+export function migrate(database: Database): void {
+  const version = (): number => database.value<number>("PRAGMA user_version") ?? 0;
+  if (version() === MIGRATIONS.length) return;
   database.transaction(() => {
     const found = version();
-    if (found > migrations.length) {
+    if (found > MIGRATIONS.length) {
       throw new UsageError(
-        `the store has schema version ${found} and this testedby knows only ${migrations.length}: upgrade testedby`,
+        `the store has schema version ${found} and this testedby knows only ${MIGRATIONS.length}: upgrade testedby`,
       );
     }
-    for (const script of migrations.slice(found)) database.exec(script);
-    database.exec(`PRAGMA user_version = ${migrations.length}`);
+    for (const script of MIGRATIONS.slice(found)) database.exec(script);
+    database.exec(`PRAGMA user_version = ${MIGRATIONS.length}`);
   });
 }

@@ -51,9 +51,9 @@ export function findSubmission(database: Database, name: string): Submission {
   if (byMessage) return byMessage;
   const start = /\/series\/(\w+)/.exec(text)?.[1] ?? text;
   const sql = "SELECT id FROM submissions WHERE substr(id, 1, length(?1)) = ?1 LIMIT 2";
-  const [first, second] = start.length >= MIN_ID_LENGTH ? database.all<{ id: string }>(sql, [start]) : [];
+  const [first, second] = start.length >= MIN_ID_LENGTH ? database.column(sql, [start]) : [];
   if (second) throw new UsageError(`more than one series has an id that starts with ${start}`);
-  const submission = getSubmission(database, first?.id ?? start);
+  const submission = getSubmission(database, first ?? start);
   if (submission) return submission;
   throw new UsageError(
     `there is no series ${JSON.stringify(text)}: give its id, its page or one of its Message-IDs`,
@@ -68,17 +68,13 @@ export function switchMail(
   operation: Operation,
 ): OperationResult {
   const optOuts = new OptOuts(database);
-  return operation.action === "stop"
-    ? result(
-        optOuts.add(target, operation.requestedBy),
-        `Mail ${what} is stopped.`,
-        `Mail ${what} was already stopped.`,
-      )
-    : result(
-        optOuts.remove(target, operation.requestedBy),
-        `Mail ${what} is allowed again.`,
-        `Mail ${what} was not stopped.`,
-      );
+  const { action, requestedBy } = operation;
+  if (action === "stop") {
+    const added = optOuts.add(target, requestedBy);
+    return result(added, `Mail ${what} is stopped.`, `Mail ${what} was already stopped.`);
+  }
+  const removed = optOuts.remove(target, requestedBy);
+  return result(removed, `Mail ${what} is allowed again.`, `Mail ${what} was not stopped.`);
 }
 
 /** What an operator asks for, on the command line, the dashboard or the API. */

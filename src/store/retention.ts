@@ -44,8 +44,8 @@ export function dropWorkers(database: Database, before: number): void {
 }
 
 /** When the oldest series that could be dropped came. */
-export function oldestSeriesAt(database: Database): number | undefined {
-  return database.get<{ at: number }>(
-    `SELECT received_at AS at FROM submissions INDEXED BY submissions_by_time WHERE ${SETTLED} ORDER BY received_at LIMIT 1`,
-  )?.at;
+export function oldestSeriesAt(database: Database): number | null {
+  return database.value<number>(
+    `SELECT received_at FROM submissions INDEXED BY submissions_by_time WHERE ${SETTLED} ORDER BY received_at LIMIT 1`,
+  );
 }

@@ -1,16 +1,13 @@
 import Fastify, { type FastifyInstance } from "fastify";
 import type { Logger } from "pino";
-import type { Config } from "../config/schema.js";
 import type { Git } from "../git/git.js";
 import { hasCode, messageOf, UsageError } from "../model/errors.js";
 import type { JobScheduler } from "../model/scheduler.js";
-import type { Database } from "../store/database.js";
+import type { DashboardOptions } from "./api/actions.js";
 import { registerDashboard } from "./dashboard/register.js";
 import { workerApi } from "./worker-api.js";
 
-export interface ServerParts {
-  config: Config;
-  database: Database;
+interface ServerParts extends DashboardOptions {
   git: Git;
   log: Logger;
   scheduler: JobScheduler;
@@ -35,7 +32,7 @@ export async function startServer(parts: ServerParts): Promise<{ app: FastifyIns
   );
   await app.register(workerApi, { prefix: "/worker", scheduler, git, token: config.workers.token });
 
-  registerDashboard(app, { config, database: parts.database });
+  registerDashboard(app, parts);
 
   const { host, port } = config.web;
   try {

@@ -8,7 +8,7 @@ import { aFinding, aReport } from "../support/review-reports.js";
 
 const FAIL = { verdict: "fail", findings: [aFinding()] };
 
-function recipients({ list = {}, config = {}, series = {}, report = FAIL, ...context } = {}) {
+function addressed({ list = {}, config = {}, series = {}, report = FAIL, ...context } = {}) {
   const settings = aConfig({ mode: "author", ...list }, config);
   const submission = aSeries(series);
   const { origin } = submission;
@@ -25,15 +25,15 @@ const headers = (headers: object) => ({ series: { message: { headers } } });
 
 describe("modes", () => {
   it("keeps a list in shadow until its operator says otherwise", () => {
-    expect(recipients({ list: { mode: undefined } })).toMatchObject({
+    expect(addressed({ list: { mode: undefined } })).toMatchObject({
       to: AUTHOR,
       skipReason: "list is in shadow mode",
     });
   });
 
   it("mails the author alone in author mode, and the list too in list mode", () => {
-    expect(recipients()).toMatchObject({ to: AUTHOR, cc: [], skipReason: null });
-    expect(recipients({ list: { mode: "list" } })).toMatchObject({
+    expect(addressed()).toMatchObject({ to: AUTHOR, cc: [], skipReason: null });
+    expect(addressed({ list: { mode: "list" } })).toMatchObject({
       to: AUTHOR,
       cc: [LIST],
       skipReason: null,
@@ -46,7 +46,7 @@ describe("modes", () => {
       { name: "other", address: "other@lists.example.org", mode: "list" },
       { name: "third", address: "third@lists.example.org", mode: "list" },
     ];
-    expect(recipients({ config: { lists }, series: { lists: ["list", "other"] } })).toMatchObject({
+    expect(addressed({ config: { lists }, series: { lists: ["list", "other"] } })).toMatchObject({
       cc: ["other@lists.example.org"],
       skipReason: null,
     });
@@ -75,25 +75,25 @@ describe("verdicts", () => {
     ["a pass", { verdict: "pass" }, false],
     ["a mere build", { verdict: "built" }, false],
   ])("by default and on request: %s", (_, report, byDefault) => {
-    expect(recipients({ report }).skipReason === null).toBe(byDefault);
-    expect(recipients({ report, list: { verdicts: "all" } }).skipReason).toBeNull();
+    expect(addressed({ report }).skipReason === null).toBe(byDefault);
+    expect(addressed({ report, list: { verdicts: "all" } }).skipReason).toBeNull();
   });
 
   it("never mails an inconclusive run, whoever asks", () => {
     const report = { verdict: "inconclusive" };
-    expect(recipients({ report, list: { verdicts: "all" }, requester: AUTHOR.email }).skipReason).toMatch(
+    expect(addressed({ report, list: { verdicts: "all" }, requester: AUTHOR.email }).skipReason).toMatch(
       /inconclusive/,
     );
   });
 
   it("answers a requested retest, and corrects an earlier mail, even with a pass", () => {
     const report = { verdict: "pass" };
-    expect(recipients({ report, requester: "keeper@example.org" })).toMatchObject({
+    expect(addressed({ report, requester: "keeper@example.org" })).toMatchObject({
       cc: ["keeper@example.org"],
       skipReason: null,
     });
-    expect(recipients({ report, answeredBefore: true }).skipReason).toBeNull();
-    expect(recipients({ report, requester: AUTHOR.email, list: { mode: "shadow" } }).skipReason).toMatch(
+    expect(addressed({ report, answeredBefore: true }).skipReason).toBeNull();
+    expect(addressed({ report, requester: AUTHOR.email, list: { mode: "shadow" } }).skipReason).toMatch(
       /shadow/,
     );
   });
@@ -109,13 +109,13 @@ it("leaves a series to another CI by its prefix, or when all its files are that 
   });
   const left = "list leaves this series to netdev's CI";
 
-  expect(recipients({ list, series: { prefixes: ["RFC", "Net-Next"] } }).skipReason).toBe(left);
-  expect(recipients({ list, report: touching("net/core/dev.c", "include/linux/netlink.h") }).skipReason).toBe(
+  expect(addressed({ list, series: { prefixes: ["RFC", "Net-Next"] } }).skipReason).toBe(left);
+  expect(addressed({ list, report: touching("net/core/dev.c", "include/linux/netlink.h") }).skipReason).toBe(
     left,
   );
-  expect(recipients({ list, report: touching("net/core/dev.c", "lib/sort.c") }).skipReason).toBeNull();
+  expect(addressed({ list, report: touching("net/core/dev.c", "lib/sort.c") }).skipReason).toBeNull();
   const conflict = { verdict: "not-applied", base: aBase() };
-  expect(recipients({ list, report: conflict, series: { path: "net/socket.c" } }).skipReason).toBe(left);
+  expect(addressed({ list, report: conflict, series: { path: "net/socket.c" } }).skipReason).toBe(left);
 });
 
 it.each([
@@ -126,12 +126,12 @@ it.each([
   ["a bounce", headers({ "return-path": ["<>"] })],
   ["automatic mail", headers({ "auto-submitted": ["auto-generated"] })],
 ])("never answers %s", (_, context) => {
-  expect(recipients(context).skipReason).toMatch(/not answered/);
+  expect(addressed(context).skipReason).toMatch(/not answered/);
 });
 
 it("answers a person whose address or headers only look like a bot's", () => {
-  expect(recipients(from("talbot@example.org")).skipReason).toBeNull();
-  expect(recipients(headers({ "auto-submitted": ["no"] })).skipReason).toBeNull();
+  expect(addressed(from("talbot@example.org")).skipReason).toBeNull();
+  expect(addressed(headers({ "auto-submitted": ["no"] })).skipReason).toBeNull();
 });
 
 it("reads only * as special in an address pattern", () => {
@@ -144,8 +144,8 @@ it("reads only * as special in an address pattern", () => {
 });
 
 it("honours an opt-out of the author and of the series", () => {
-  expect(recipients({ isStopped: (target) => target === AUTHOR.email }).skipReason).toMatch(/opted out/);
-  expect(recipients({ isStopped: (target) => target === aSeries().lineage }).skipReason).toMatch(/stopped/);
+  expect(addressed({ isStopped: (target) => target === AUTHOR.email }).skipReason).toMatch(/opted out/);
+  expect(addressed({ isStopped: (target) => target === aSeries().lineage }).skipReason).toMatch(/stopped/);
 });
 
 describe("a forged series", () => {
@@ -159,7 +159,7 @@ describe("a forged series", () => {
     const series = { message: { recipients, replyTo: ["stranger@example.org"] } };
     const list = { mode: "list", cc: ["*@lists.example.org"] };
 
-    const { to, cc } = recipients({ series, list, config: { manners: { maxRecipients: 4 } } });
+    const { to, cc } = addressed({ series, list, config: { manners: { maxRecipients: 4 } } });
 
     expect([to.email, ...cc]).toEqual([AUTHOR.email, LIST, "a@lists.example.org", "b@lists.example.org"]);
   });
@@ -168,8 +168,8 @@ describe("a forged series", () => {
     const relayed = (replyTo: string) => ({
       series: { message: { from: { name: "via the list", email: LIST }, replyTo: [replyTo] } },
     });
-    expect(recipients(relayed(AUTHOR.email))).toMatchObject({ to: AUTHOR, skipReason: null });
-    expect(recipients(relayed("stranger@example.org")).skipReason).toMatch(/no sender's address/);
+    expect(addressed(relayed(AUTHOR.email))).toMatchObject({ to: AUTHOR, skipReason: null });
+    expect(addressed(relayed("stranger@example.org")).skipReason).toMatch(/no sender's address/);
   });
 
   it.each([
@@ -178,7 +178,7 @@ describe("a forged series", () => {
     "a%b.example@example.org",
     "",
   ])("gets no mail at the address %j", (email) =>
-    expect(recipients(from(email))).toMatchObject({
+    expect(addressed(from(email))).toMatchObject({
       to: null,
       skipReason: expect.stringMatching(/no sender/),
     }),
@@ -186,14 +186,14 @@ describe("a forged series", () => {
 
   it("gets no mail unless it has the list's header", () => {
     const unmarked = headers({ "list-id": ["list.lists.example.org <other.example.org>"] });
-    expect(recipients(unmarked).skipReason).toMatch(/through the list/);
-    expect(recipients({ ...unmarked, list: { listId: false } }).skipReason).toBeNull();
+    expect(addressed(unmarked).skipReason).toMatch(/through the list/);
+    expect(addressed({ ...unmarked, list: { listId: false } }).skipReason).toBeNull();
   });
 
   it("is not vouched for by a shadow list that checks nothing", () => {
     const lists = [{ name: "list", address: LIST, mode: "list" }, { name: "loose" }];
     const series = { lists: ["list", "loose"], message: { headers: { "list-id": [] } } };
-    expect(recipients({ config: { lists }, series }).skipReason).toMatch(/through the list/);
+    expect(addressed({ config: { lists }, series }).skipReason).toMatch(/through the list/);
   });
 
   it.each([
@@ -209,7 +209,7 @@ describe("a forged series", () => {
       ['mx.example.org; spf=fail smtp.mailfrom="x; spf=pass smtp.mailfrom=lists.example.org "@a.example'],
     ],
   ])("passes the check of the list's domain (%s) with %j", (passes, results) => {
-    const { skipReason } = recipients({
+    const { skipReason } = addressed({
       ...headers({ "authentication-results": results }),
       list: { verifyDomain: "lists.example.org" },
       config: { manners: { trustedAuthenticators: ["mx.example.org"] } },

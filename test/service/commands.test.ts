@@ -67,7 +67,7 @@ it.each([AUTHOR.email, MAINTAINER])("retests for %s, and remembers whom to answe
   await handle(await aReply("#testedby retest", { from }));
 
   expect(retests()).toMatchObject([{ retest: 1, requestedBy: from, requestedBase: null, state: "waiting" }]);
-  expect(new CommandLog(database).requesterOf(series.id, 1)).toBe(from);
+  expect(new CommandLog(database).requestFor(series.id, 1).sender).toBe(from);
 });
 
 it("accepts a signature that leaves out the subject", async () => {

@@ -75,7 +75,7 @@ it("only holds the mail and keeps every text, where no remote shows what is publ
     { state: "pending", size: 4 },
   ]);
   expect(latestRun(database, "a").state).toBe("waiting");
-  expect(reusableRun(database, "resend", 0)).toBeUndefined();
+  expect(reusableRun(database, "resend", 0)).toBeNull();
   expect(getReport(database, runs[2]).base.subject).toBe("Embargoed fix");
 });
 
@@ -89,7 +89,7 @@ it("tests again what is unanswered on an unpublished base, and keeps that base o
     "decided",
   ]);
   expect(database.all("SELECT submission_id AS id FROM outbox")).toEqual([{ id: "d" }]);
-  expect(reusableRun(database, "resend", 0)).toBeUndefined();
+  expect(reusableRun(database, "resend", 0)).toBeNull();
   expect(getReport(database, runs[2])).toMatchObject({
     verdict: "pass",
     base: { subject: "an unpublished commit" },

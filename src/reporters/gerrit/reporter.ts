@@ -44,8 +44,8 @@ export function gerritReporter(config: GerritConfig): Reporter {
     },
 
     async deliver(payload, context): Promise<void> {
-      const problems = await publish(client, Payload.parse(JSON.parse(payload.toString())), context);
-      if (problems[0]) throw new RemoteError(problems[0], { permanent: true });
+      const problem = await publish(client, Payload.parse(JSON.parse(payload.toString())), context);
+      if (problem) throw new RemoteError(problem, { permanent: true });
     },
 
     probe: (): Promise<string> => probeRights(client),
@@ -76,33 +76,30 @@ function draftSeries({ push, approve }: GerritConfig, decision: Decision, databa
   } satisfies Payload);
 }
 
-/** Returns what went wrong with the votes. */
-async function publish(client: GerritClient, payload: Payload, context: ReporterContext): Promise<string[]> {
+/** Returns why a vote did not count, for the first that did not. */
+async function publish(
+  client: GerritClient,
+  payload: Payload,
+  context: ReporterContext,
+): Promise<string | null> {
   const { database, log, signal } = context;
   const self = await client.self(signal);
-  if (payload.kind === "change") {
-    const problem = await postReview(client, self, payload, signal);
-    return problem ? [problem] : [];
-  }
+  if (payload.kind === "change") return postReview(client, self, payload, signal);
   const { lineage, submissionId, version, chain, reviews } = payload;
   if (!claimPush(database, lineage, version) && (!submissionId || successorOf(database, submissionId))) {
     log.info(`version ${version} of ${chain.topic} is not pushed, since Gerrit has a later one`);
-    return [];
+    return null;
   }
   const { branch, revisions } = await pushChain(client, self, chain, context);
-  const problems: string[] = [];
+  let firstProblem: string | null = null;
   for (const [index, review] of reviews.entries()) {
     const change = [chain.project, branch, chain.patches[index]?.changeId ?? ""];
-    const problem = await postReview(
-      client,
-      self,
-      { change, revision: revisions[index] ?? "", review },
-      signal,
-    );
+    const revision = revisions[index] ?? "";
+    const problem = await postReview(client, self, { change, revision, review }, signal);
     if (!problem) continue;
     // Logged now, since a retry for a later patch would find this review posted and say nothing.
     log.warn(problem);
-    problems.push(problem);
+    firstProblem ??= problem;
   }
-  return problems;
+  return firstProblem;
 }

@@ -6,25 +6,16 @@ import { Annotation } from "./annotations.js";
 
 const ANNOTATIONS_PER_REQUEST = 50;
 
-const CONCLUSION = {
-  skipped: "skipped",
-  "not-applied": "failure",
-  fail: "failure",
-  inconclusive: "neutral",
-  warn: "neutral",
-  pass: "success",
-  built: "neutral",
-} as const satisfies Record<Verdict, string>;
-
-const STATE = {
-  skipped: "success",
-  "not-applied": "failure",
-  fail: "failure",
-  inconclusive: "error",
-  warn: "success",
-  pass: "success",
-  built: "success",
-} as const satisfies Record<Verdict, string>;
+/** Each verdict as a check run's conclusion and as a commit status's state. */
+const SHOWN_AS = {
+  skipped: { conclusion: "skipped", state: "success" },
+  "not-applied": { conclusion: "failure", state: "failure" },
+  fail: { conclusion: "failure", state: "failure" },
+  inconclusive: { conclusion: "neutral", state: "error" },
+  warn: { conclusion: "neutral", state: "success" },
+  pass: { conclusion: "success", state: "success" },
+  built: { conclusion: "neutral", state: "success" },
+} as const satisfies Record<Verdict, object>;
 
 export const Result = z.object({
   repository: z.string(),
@@ -71,7 +62,7 @@ export function postCheckRun(client: GitHubClient, result: Result, signal: Abort
           head_sha: result.commit,
           external_id: result.key,
           status: "completed",
-          conclusion: CONCLUSION[result.verdict],
+          conclusion: SHOWN_AS[result.verdict].conclusion,
           ...(result.url && { details_url: result.url }),
           output: output(0),
           request: writeOptions(signal),
@@ -93,7 +84,7 @@ export function postStatus(client: GitHubClient, result: Result, signal: AbortSi
   const repository = ownerAndName(result.repository);
   const status = {
     context: client.config.checkName,
-    state: STATE[result.verdict],
+    state: SHOWN_AS[result.verdict].state,
     description: result.title,
   };
   return client.call(async ({ paginate, rest: { repos } }) => {

@@ -9,7 +9,7 @@ const MAX_REFERENCES = 20;
 const MAX_NAME_LENGTH = 100;
 const MAX_SUBJECT_LENGTH = 400;
 
-export interface MailFields {
+interface MailFields {
   from: Person;
   to: Person | null;
   cc: string[];

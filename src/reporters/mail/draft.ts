@@ -22,8 +22,9 @@ const UNNAMED_BOT = { name: "testedby", address: "testedby@localhost" };
  * A restore frees the numbers of later retests, so a retest is named by the request for it.
  */
 function answerId({ key, submission: { id }, retest }: Decision, database: Database): string {
+  if (retest === 0) return digest(key);
   const request =
-    retest > 0 && (new CommandLog(database).fingerprintOf(id, retest) ?? retestAskedAt(database, id, retest));
+    new CommandLog(database).requestFor(id, retest)?.fingerprint ?? retestAskedAt(database, id, retest);
   return request ? digest(id, request) : digest(key);
 }
 

@@ -1,7 +1,7 @@
 import { Headers } from "@zone-eu/mailsplit";
 import addressparser from "nodemailer/lib/addressparser";
 
-export interface Envelope {
+interface Envelope {
   /** Without angle brackets. */
   messageId: string;
   to: string[];

@@ -22,7 +22,7 @@ export function replyContextOf(
     origin,
     report,
     parent,
-    requester: new CommandLog(database).requesterOf(submission.id, retest),
+    requester: new CommandLog(database).requestFor(submission.id, retest)?.sender ?? null,
     answeredBefore: new MailLedger(database).answeredBefore(submission.id, key),
     isStopped: (target): boolean => optOuts.has(target),
   };

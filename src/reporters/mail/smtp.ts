@@ -63,7 +63,7 @@ function refusal(error: unknown, smtp: SmtpSettings): RemoteError {
   return new RemoteError(`SMTP server ${serverName(smtp)}: ${messageOf(error)}${hint}`, { permanent });
 }
 
-export interface SendOptions {
+interface SendOptions {
   from: string;
   to: string[];
   mail: Buffer;
@@ -72,7 +72,7 @@ export interface SendOptions {
   beforeText(): void;
 }
 
-export interface SendResult {
+interface SendResult {
   /** Whether the server was handed the text, and if so whether it said yes or no. */
   delivery: "unsent" | "answered" | "unknown";
   accepted: string[];

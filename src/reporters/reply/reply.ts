@@ -7,7 +7,7 @@ import { findingParagraphs, suspectParagraphs } from "./findings.js";
 import { reproduction } from "./reproduce.js";
 import { wrap } from "./wrap.js";
 
-export interface ReplyOptions {
+interface ReplyOptions {
   pageUrl: string | null;
   /** The bot's name and address, when the operator asks for a `Tested-by:` trailer. */
   testedBy: { name: string; email: string } | null;

@@ -10,7 +10,7 @@ import { type MailCommand, parseCommands, roleOf } from "../../policy/commands.j
 import { automatedReason } from "../../policy/senders.js";
 import type { MailReply } from "../../sources/intake/replies.js";
 import type { Database } from "../../store/database.js";
-import { CommandLog } from "../../store/mail/command-log.js";
+import { CommandLog, type LoggedCommand } from "../../store/mail/command-log.js";
 import { MailLedger } from "../../store/mail/ledger.js";
 import { OptOuts } from "../../store/mail/opt-outs.js";
 import { requestRetest } from "../../store/runs/requests.js";
@@ -34,10 +34,7 @@ interface CommandRequest {
   fingerprint: string;
 }
 
-interface Effect {
-  refusal: string | null;
-  retest: number | null;
-}
+type Effect = Pick<LoggedCommand, "refusal" | "retest">;
 
 const NOT_ALLOWED = "only the author or a maintainer may command the bot";
 
@@ -116,28 +113,22 @@ export function commandHandler(options: CommandOptions): (reply: MailReply) => P
 
   return async (reply) => {
     const { message } = reply;
+    const { messageId } = message;
     const commands = automatedReason(message, senders) ? [] : withoutRedundant(parseCommands(reply.text));
     const saysStop = commands.some(({ kind }) => kind === "stop");
     const stopped = confirmStops(reply, saysStop, database);
-    if (stopped.length > 0)
-      return log.info({ messageId: message.messageId, stopped }, "a stop was confirmed");
+    if (stopped.length > 0) return log.info({ messageId, stopped }, "a stop was confirmed");
     const sender = plainAddress(message.from.email);
     if (commands.length === 0 || !sender) return;
     const submission = seriesAnswered(database, message);
-    if (!submission) return log.info({ messageId: message.messageId }, "a command answers no known series");
+    if (!submission) return log.info({ messageId }, "a command answers no known series");
 
     const record = (fingerprint: string | null, effectOf: (command: MailCommand) => Effect): void =>
       database.transaction(() => {
-        if (commandLog.hasProven(submission.id, message.messageId, sender, fingerprint)) return;
+        if (commandLog.hasProven(submission.id, messageId, sender, fingerprint)) return;
         for (const command of commands) {
-          const { messageId } = message;
-          const entry = {
-            messageId,
-            submissionId: submission.id,
-            sender,
-            command: command.text,
-            ...effectOf(command),
-          };
+          const effect = effectOf(command);
+          const entry = { messageId, submissionId: submission.id, sender, command: command.text, ...effect };
           commandLog.add({ ...entry, fingerprint });
           log.info(entry, entry.refusal ? "refused a command" : "accepted a command");
         }

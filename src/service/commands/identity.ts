@@ -21,7 +21,7 @@ const Signature = z.object({
   signingHeaders: z.object({ keys: z.string() }).optional(),
 });
 
-export type Identity =
+type Identity =
   | { kind: "proven"; fingerprint: string }
   | { kind: "unproven"; reason: string }
   /** DNS did not answer, so a later try may tell. */

@@ -26,7 +26,7 @@ export function backUp(stateDirectory: string, file: string): void {
   }
 }
 
-export interface Restored {
+interface Restored {
   /** Where the store that was there has gone, if there was one. */
   aside: string | null;
   /** Whether it could tell all that has gone out since the backup. */
@@ -61,7 +61,7 @@ function prepareCopy(file: string, draft: string, store: string): boolean {
     copyFileSync(file, draft);
     assertStore(draft);
     const database = new Database(draft);
-    const check = database.get<{ quick_check: string }>("PRAGMA quick_check")?.quick_check;
+    const check = database.value("PRAGMA quick_check");
     if (check !== "ok") throw new Error(`it is damaged: ${check}`);
     // Their commits may be gone with the old repository.
     restartUnfinishedRuns(database);

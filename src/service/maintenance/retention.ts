@@ -5,11 +5,11 @@ import { pruneIntake } from "../../store/intake/intake.js";
 import { pruneReviewTables } from "../../store/intake/review.js";
 import { dropHistory, dropLogs, dropSeries, dropWorkers, oldestSeriesAt } from "../../store/retention.js";
 import { hasRunDueBefore } from "../../store/runs/runs.js";
+import { DAY_MS } from "../../store/time.js";
 import { storeBytes } from "../../store/views/status.js";
 import type { ServiceContext } from "../context.js";
 import { collectGarbage } from "./repository.js";
 
-const DAY_MS = 86_400_000;
 /** Collecting walks a kernel's whole history, which takes minutes. */
 const COLLECT_EVERY_SECONDS = 7 * 86_400;
 

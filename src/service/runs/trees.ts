@@ -20,11 +20,12 @@ const TYPICAL_CHANGE = { path: "init/main.c", status: "modified" } as const;
 
 /** The configured trees, kept fetched, and what idle workers should build of them. */
 export class Trees {
+  /** A series placed before this settles could land on a stale base, or find none. */
+  readonly ready: Promise<void>;
+  toWarm: WarmBase[] = [];
   readonly #mirror: Mirror;
-  readonly #firstFetch: Promise<void>;
   readonly #failedAt = new Map<string, number>();
   #fetched = (): void => {};
-  #toWarm: WarmBase[] = [];
 
   constructor(
     private readonly context: ServiceContext,
@@ -32,7 +33,7 @@ export class Trees {
   ) {
     const { git, config, signal } = context;
     this.#mirror = new Mirror(git, config.trees, signal, setUpTime(config.stateDirectory));
-    this.#firstFetch = new Promise((resolve) => {
+    this.ready = new Promise((resolve) => {
       this.#fetched = resolve;
     });
   }
@@ -43,15 +44,6 @@ export class Trees {
       name: sourceName(tree.name),
       intervalSeconds: tree.fetchEvery,
     }));
-  }
-
-  /** A series placed before this settles could land on a stale base, or find none. */
-  get ready(): Promise<void> {
-    return this.#firstFetch;
-  }
-
-  get toWarm(): WarmBase[] {
-    return this.#toWarm;
   }
 
   branchesFor(submission: Submission): Promise<UpstreamBranch[]> {
@@ -71,7 +63,7 @@ export class Trees {
       if (!config.testing.warm || (planned && !moved)) return;
       planned = true;
       const tips = new Set((await this.#mirror.branches()).map(({ tip }) => tip));
-      this.#toWarm = await Promise.all([...tips].map((tip) => this.#planWarming(tip)));
+      this.toWarm = await Promise.all([...tips].map((tip) => this.#planWarming(tip)));
     });
     this.#fetched();
   }

@@ -97,10 +97,7 @@ function noteFailure(entry: OutboxEntry, error: unknown, { database, backlog, lo
       ? markUnknown(database, key, problem)
       : markFailed(database, key, problem, next),
   );
-  if (next === null) log.error({ series, problem, retrySeconds: null }, "gave up on an answer");
-  else
-    log.warn(
-      { series, problem, retrySeconds: Math.round((next - Date.now()) / 1000) },
-      "could not answer yet",
-    );
+  const retrySeconds = next === null ? null : Math.round((next - Date.now()) / 1000);
+  if (next === null) log.error({ series, problem, retrySeconds }, "gave up on an answer");
+  else log.warn({ series, problem, retrySeconds }, "could not answer yet");
 }

@@ -2,6 +2,7 @@ import { randomUUID } from "node:crypto";
 import { Worker } from "bullmq";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
+import type { Job } from "../../model/job.js";
 import { type JobScheduler, Ticket, type WorkerInfo } from "../../model/scheduler.js";
 import { loop, WakeUp, withSignal } from "../loop.js";
 import { QUEUE_PREFIX, WAKE_CHANNEL } from "../queue/redis.js";
@@ -48,11 +49,13 @@ export async function runWorker(options: WorkerOptions): Promise<void> {
     };
     // The coordinator replaces a ticket that is dropped while its job still waits.
     const ticket = drain.aborted ? undefined : Ticket.safeParse(taken.data).data;
-    const job = ticket && (await scheduler.claim(ticket, info.name).catch(rethrowAfter(lock.drop)));
-    if (!job) {
-      await lock.drop();
-      return true;
+    let job: Job | null = null;
+    try {
+      if (ticket) job = await scheduler.claim(ticket, info.name);
+    } finally {
+      if (!job) await lock.drop();
     }
+    if (!ticket || !job) return true;
     warmer.makeWayFor(job.subject.trusted);
     const task = runClaimed({ ...options, job, ticket, lock, leaseMs }).finally(() => {
       running.delete(task);
@@ -91,11 +94,4 @@ async function openConsumer(queue: string, connection: Redis, leaseMs: number): 
   consumer.on("error", () => {});
   await consumer.startStalledCheckTimer();
   return consumer;
-}
-
-function rethrowAfter(cleanUp: () => Promise<unknown>): (error: unknown) => Promise<never> {
-  return async (error) => {
-    await cleanUp();
-    throw error;
-  };
 }

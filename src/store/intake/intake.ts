@@ -40,14 +40,9 @@ export function intakeCounts(database: Database): IntakeCounts {
   return { ...none, ...Object.fromEntries(rows.map(({ state, count }) => [state, count])) };
 }
 
-export function addRefusal(database: Database, { list, place, subject, reason, refusedAt }: Refusal): void {
-  database.run("INSERT OR REPLACE INTO mail_refusals VALUES (?, ?, ?, ?, ?)", [
-    list,
-    place,
-    subject,
-    reason,
-    refusedAt,
-  ]);
+export function addRefusal(database: Database, refusal: Refusal): void {
+  const sql = "INSERT OR REPLACE INTO mail_refusals VALUES (:list, :place, :subject, :reason, :refusedAt)";
+  database.run(sql, { ...refusal });
 }
 
 /** Forgets the series that have gained no message since `before`, with their messages, and older loose mail. */
@@ -64,10 +59,7 @@ export function pruneIntake(database: Database, before: number): void {
 }
 
 export function getCursor(database: Database, source: string): unknown {
-  const row = database.get<{ document: string }>("SELECT document FROM mail_cursors WHERE source = ?", [
-    source,
-  ]);
-  return row ? JSON.parse(row.document) : null;
+  return JSON.parse(database.value("SELECT document FROM mail_cursors WHERE source = ?", [source]) ?? "null");
 }
 
 export function putCursor(database: Database, source: string, cursor: unknown): void {

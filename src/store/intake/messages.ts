@@ -10,7 +10,7 @@ export interface MessageRow {
   posting: string;
 }
 
-export interface NewMessage {
+interface NewMessage {
   messageId: string;
   sender: string;
   variant: string;
@@ -27,27 +27,14 @@ export interface NewMessage {
 const MAX_RELATIVES = 5000;
 
 export function addMessage(database: Database, message: NewMessage, now: number): number {
-  const { messageId, sender, variant, role, parent, total, sentAt, patchId, lists, arrivedAt, posting } =
-    message;
-  const [row] = database.all<{ key: number }>(
+  const key = database.value<number>(
     `INSERT INTO mail_messages (message_id, sender, variant, role, parent, total, sent_at, patch_id, lists,
-       arrived_at, stored_at, posting) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING key`,
-    [
-      messageId,
-      sender,
-      variant,
-      role,
-      parent,
-      total,
-      sentAt,
-      patchId,
-      JSON.stringify(lists),
-      arrivedAt,
-      now,
-      JSON.stringify(posting),
-    ],
+       arrived_at, stored_at, posting)
+     VALUES (:messageId, :sender, :variant, :role, :parent, :total, :sentAt, :patchId, :lists,
+       :arrivedAt, :now, :posting) RETURNING key`,
+    { ...message, now, lists: JSON.stringify(message.lists), posting: JSON.stringify(message.posting) },
   );
-  return row?.key ?? 0;
+  return key ?? 0;
 }
 
 export function updateMessage(
@@ -68,10 +55,8 @@ export function putContent(database: Database, key: number, content: unknown): v
 }
 
 export function getContent(database: Database, key: number): unknown {
-  const row = database.get<{ document: Buffer }>("SELECT document FROM mail_contents WHERE message_key = ?", [
-    key,
-  ]);
-  return row ? JSON.parse(inflateRawSync(row.document).toString()) : null;
+  const deflated = database.value<Buffer>("SELECT document FROM mail_contents WHERE message_key = ?", [key]);
+  return deflated && JSON.parse(inflateRawSync(deflated).toString());
 }
 
 /** Those that came through the list first, and then by arrival. */

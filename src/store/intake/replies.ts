@@ -1,6 +1,6 @@
 import type { Database } from "../database.js";
 
-export interface QueuedReply {
+interface QueuedReply {
   key: number;
   list: string;
   attempts: number;

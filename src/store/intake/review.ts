@@ -1,7 +1,7 @@
 import type { Database } from "../database.js";
 
 /** What was last submitted for a change or a pull request. */
-export interface ReviewHead {
+interface ReviewHead {
   revision: string;
   branch: string;
   version: number;
@@ -63,7 +63,7 @@ export function noteBranch(database: Database, url: string, ref: string, now = D
 
 export function branchesPushedBefore(database: Database, url: string, time: number): string[] {
   const sql = "SELECT ref FROM pushed_branches WHERE url = ? AND pushed_at < ? ORDER BY pushed_at LIMIT 100";
-  return database.all<{ ref: string }>(sql, [url, time]).map(({ ref }) => ref);
+  return database.column(sql, [url, time]);
 }
 
 export function forgetBranch(database: Database, url: string, ref: string): void {

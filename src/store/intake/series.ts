@@ -1,10 +1,10 @@
 import type { Database, SqlValue } from "../database.js";
 
 /** `unlisted`: it was fetched from the archive for another's sake, and no watched list carried it. */
-export type SeriesState = "incomplete" | "expired" | "waiting" | "submitted" | "refused" | "unlisted";
+type SeriesState = "incomplete" | "expired" | "waiting" | "submitted" | "refused" | "unlisted";
 
 /** A series' messages, by key. */
-export interface Layout {
+interface Layout {
   cover: number | null;
   parts: number[];
   own: number[];
@@ -35,26 +35,17 @@ export interface SeriesRow {
 
 export function putSeries(database: Database, row: SeriesRow): void {
   database.run(
-    `INSERT INTO mail_series VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-     ON CONFLICT (id) DO UPDATE SET (state, reason, title, version, message_id, lists, lineage, change_id,
-       updated_at, due_at, layout, direct) = (?2, ?3, ?5, ?6, ?7, ?8, ?9, ?10, ?12, ?13, ?14, ?15)`,
-    [
-      row.id,
-      row.state,
-      row.reason,
-      row.sender,
-      row.title,
-      row.version,
-      row.messageId,
-      JSON.stringify(row.lists),
-      row.lineage,
-      row.changeId,
-      row.arrivedAt,
-      row.updatedAt,
-      row.dueAt,
-      JSON.stringify(row.layout),
-      Number(row.direct),
-    ],
+    `INSERT INTO mail_series VALUES (:id, :state, :reason, :sender, :title, :version, :messageId, :lists,
+       :lineage, :changeId, :arrivedAt, :updatedAt, :dueAt, :layout, :direct)
+     ON CONFLICT (id) DO UPDATE SET state = :state, reason = :reason, title = :title, version = :version,
+       message_id = :messageId, lists = :lists, lineage = :lineage, change_id = :changeId,
+       updated_at = :updatedAt, due_at = :dueAt, layout = :layout, direct = :direct`,
+    {
+      ...row,
+      lists: JSON.stringify(row.lists),
+      layout: JSON.stringify(row.layout),
+      direct: Number(row.direct),
+    },
   );
 }
 
@@ -99,12 +90,9 @@ export function countSubmitted(
   from: number,
   to: number,
 ): number {
-  const row = database.get<{ count: number }>(
-    `SELECT count(*) AS count FROM mail_series
-     WHERE sender = ? AND direct = ? AND arrived_at > ? AND arrived_at <= ? AND +state = 'submitted'`,
-    [sender, Number(direct), from, to],
-  );
-  return row?.count ?? 0;
+  const sql = `SELECT count(*) FROM mail_series
+    WHERE sender = ? AND direct = ? AND arrived_at > ? AND arrived_at <= ? AND +state = 'submitted'`;
+  return database.value<number>(sql, [sender, Number(direct), from, to]) ?? 0;
 }
 
 export function addTitles(database: Database, seriesId: string, titleKeys: string[]): void {

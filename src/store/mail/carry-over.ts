@@ -35,7 +35,7 @@ function unlessDamaged(work: () => void): boolean {
 export function carryOver(database: Database, oldStore: string): boolean {
   if (!unlessDamaged(() => database.run("ATTACH ? AS old", [oldStore]))) return false;
   const has = (table: string): boolean =>
-    database.get("SELECT 1 FROM old.sqlite_schema WHERE name = ?", [table]) !== undefined;
+    database.has("SELECT 1 FROM old.sqlite_schema WHERE name = ?", [table]);
   try {
     const read = Object.entries(KEPT).map(([table, sql]) =>
       unlessDamaged(() => has(table) && database.exec(sql)),

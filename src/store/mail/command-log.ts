@@ -1,6 +1,5 @@
 import type { Database } from "../database.js";
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from "../time.js";
 
 export interface LoggedCommand {
   messageId: string;
@@ -23,24 +22,16 @@ export class CommandLog {
   constructor(private readonly database: Database) {}
 
   add(entry: LoggedCommand): void {
-    const { messageId, submissionId, sender, command, refusal, retest, fingerprint } = entry;
-    this.database.run("INSERT OR REPLACE INTO mail_commands VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [
-      messageId,
-      submissionId,
-      sender,
-      command,
-      refusal,
-      retest,
-      fingerprint,
-      Date.now(),
-    ]);
+    const sql = `INSERT OR REPLACE INTO mail_commands
+      VALUES (:messageId, :submissionId, :sender, :command, :refusal, :retest, :fingerprint, :now)`;
+    this.database.run(sql, { ...entry, now: Date.now() });
   }
 
   /** Whether this message, or a replay of it, was dealt with. A forgery that came first does not count. */
   hasProven(submissionId: string, messageId: string, sender: string, fingerprint: string | null): boolean {
     const sql = `SELECT 1 FROM mail_commands WHERE fingerprint = ?
       OR (submission_id = ? AND message_id = ? AND sender = ? AND fingerprint IS NOT NULL)`;
-    return this.database.get(sql, [fingerprint, submissionId, messageId, sender]) !== undefined;
+    return this.database.has(sql, [fingerprint, submissionId, messageId, sender]);
   }
 
   /** Newest first. */
@@ -52,16 +43,14 @@ export class CommandLog {
     );
   }
 
-  requesterOf(submissionId: string, retest: number): string | null {
-    const sql = "SELECT sender FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
-    return this.database.get<{ sender: string }>(sql, [submissionId, retest])?.sender ?? null;
-  }
-
-  /** Of the mail that asked for this retest. */
-  fingerprintOf(submissionId: string, retest: number): string | null {
-    const sql =
-      "SELECT fingerprint FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
-    return this.database.get<{ fingerprint: string }>(sql, [submissionId, retest])?.fingerprint ?? null;
+  /** The command that asked for this retest. */
+  requestFor(
+    submissionId: string,
+    retest: number,
+  ): Pick<LoggedCommand, "sender" | "fingerprint"> | undefined {
+    const sql = `SELECT sender, fingerprint FROM mail_commands WHERE submission_id = ? AND retest = ?
+      ORDER BY rowid DESC`;
+    return this.database.get(sql, [submissionId, retest]);
   }
 
   retestsToday(submissionId: string): number {

@@ -1,8 +1,7 @@
 import type { Database } from "../database.js";
+import { DAY_MS } from "../time.js";
 
-const DAY_MS = 86_400_000;
-
-export interface LedgerEntry {
+interface LedgerEntry {
   messageId: string;
   submissionId: string;
   outboxKey: string;
@@ -20,11 +19,9 @@ export class MailLedger {
 
   /** Drafting the same reply again, after a crash, changes nothing. */
   add(entry: LedgerEntry): void {
-    this.database.run(
-      `INSERT OR IGNORE INTO mail_ledger (message_id, submission_id, outbox_key, thread, recipient)
-       VALUES (?, ?, ?, ?, ?)`,
-      [entry.messageId, entry.submissionId, entry.outboxKey, entry.thread, entry.recipient],
-    );
+    const sql = `INSERT OR IGNORE INTO mail_ledger (message_id, submission_id, outbox_key, thread, recipient)
+      VALUES (:messageId, :submissionId, :outboxKey, :thread, :recipient)`;
+    this.database.run(sql, { ...entry });
   }
 
   /** From now on the reply counts against the caps. */
@@ -34,14 +31,13 @@ export class MailLedger {
 
   /** Those for whom the SMTP server has taken the reply. */
   recipientsOf(messageId: string): string[] {
-    const sql = "SELECT address FROM mail_recipients WHERE message_id = ?";
-    return this.database.all<{ address: string }>(sql, [messageId]).map(({ address }) => address);
+    return this.database.column("SELECT address FROM mail_recipients WHERE message_id = ?", [messageId]);
   }
 
   /** How often the SMTP server may have taken the mail without the bot knowing. */
   unansweredTries(messageId: string): number {
     const sql = "SELECT unanswered FROM mail_tries WHERE message_id = ?";
-    return this.database.get<{ unanswered: number }>(sql, [messageId])?.unanswered ?? 0;
+    return this.database.value<number>(sql, [messageId]) ?? 0;
   }
 
   /** Called before the server is handed the mail. */
@@ -70,12 +66,11 @@ export class MailLedger {
   wasMailedAbout(submissionId: string, address: string): boolean {
     const sql = `SELECT 1 FROM mail_ledger JOIN mail_recipients USING (message_id)
       WHERE submission_id = ? AND address = ?`;
-    return this.database.get(sql, [submissionId, address]) !== undefined;
+    return this.database.has(sql, [submissionId, address]);
   }
 
-  submissionOf(messageId: string): string | undefined {
-    const sql = "SELECT submission_id AS id FROM mail_ledger WHERE message_id = ?";
-    return this.database.get<{ id: string }>(sql, [messageId])?.id;
+  submissionOf(messageId: string): string | null {
+    return this.database.value("SELECT submission_id FROM mail_ledger WHERE message_id = ?", [messageId]);
   }
 
   /** Whether another reply about this version has gone out, may have, or is on its way. */
@@ -84,7 +79,7 @@ export class MailLedger {
       AND (NOT EXISTS (SELECT 1 FROM outbox WHERE key = outbox_key AND state NOT IN ('pending', 'sent'))
         OR EXISTS (SELECT 1 FROM mail_recipients WHERE message_id = own.message_id)
         OR EXISTS (SELECT 1 FROM mail_tries WHERE message_id = own.message_id AND unanswered > 0))`;
-    return this.database.get(sql, [submissionId, outboxKey]) !== undefined;
+    return this.database.has(sql, [submissionId, outboxKey]);
   }
 
   /** The other replies of the last 24 hours. */

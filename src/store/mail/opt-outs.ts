@@ -16,13 +16,13 @@ export class OptOuts {
   }
 
   has(target: string): boolean {
-    return this.database.get("SELECT 1 FROM opt_outs WHERE target = ?", [target]) !== undefined;
+    return this.database.has("SELECT 1 FROM opt_outs WHERE target = ?", [target]);
   }
 
   #apply(entry: OptOutChange): boolean {
     const { database } = this;
     // Mail is read again after a restore, and an old start must not undo a later stop.
-    if (database.get("SELECT 1 FROM restored_commands WHERE fingerprint = ?", [entry.fingerprint ?? null]))
+    if (database.has("SELECT 1 FROM restored_commands WHERE fingerprint = ?", [entry.fingerprint ?? null]))
       return false;
     const { action, target, requestedBy, at } = entry;
     const changed =

@@ -22,16 +22,8 @@ export function oweAnswers(database: Database, run: RunRow, destinations: string
   for (const destination of destinations) {
     database.run(
       `INSERT OR IGNORE INTO outbox (key, submission_id, run_id, destination, retest, state, created_at, due_at)
-       VALUES (?, ?, ?, ?, ?, 'undrafted', ?, ?)`,
-      [
-        digest(run.submissionId, destination, run.retest),
-        run.submissionId,
-        run.id,
-        destination,
-        run.retest,
-        now,
-        now,
-      ],
+       VALUES (:key, :submissionId, :id, :destination, :retest, 'undrafted', :now, :now)`,
+      { ...run, key: digest(run.submissionId, destination, run.retest), destination, now },
     );
   }
 }
@@ -63,16 +55,12 @@ export function saveDraft(database: Database, key: string, draft: StoredDraft | 
 }
 
 export function reviseDraft(database: Database, key: string, draft: StoredDraft): void {
-  database.run("UPDATE outbox SET state = ?, reason = ?, payload = ? WHERE key = ? AND state = 'pending'", [
-    STATE_FOR[draft.disposition],
-    draft.reason,
-    draft.payload,
-    key,
-  ]);
+  const sql = "UPDATE outbox SET state = ?, reason = ?, payload = ? WHERE key = ? AND state = 'pending'";
+  database.run(sql, [STATE_FOR[draft.disposition], draft.reason, draft.payload, key]);
 }
 
 export function isPending(database: Database, key: string): boolean {
-  return database.get("SELECT 1 FROM outbox WHERE key = ? AND state = 'pending'", [key]) !== undefined;
+  return database.has("SELECT 1 FROM outbox WHERE key = ? AND state = 'pending'", [key]);
 }
 
 /** Records a try before it is made, and puts off the next in case nothing more can be recorded. */

@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import type { Database } from "../database.js";
+import { DAY_MS } from "../time.js";
 
-const DAY_MS = 86_400_000;
 /** How long a code is good. */
 const WEEK_MS = 7 * DAY_MS;
 const MAX_PER_WEEK = 3;
 
-export interface StopRequest {
+interface StopRequest {
   address: string;
   submissionId: string;
   list: string;
@@ -32,15 +32,16 @@ export class StopCodes {
   issue({ address, submissionId, list, requestId }: StopRequest): boolean {
     const { database, now } = this;
     database.run("DELETE FROM stop_codes WHERE created_at <= ?", [now - WEEK_MS]);
-    const repliedAt = database.get<{ at: number | null }>(
-      "SELECT max(accepted_at) AS at FROM mail_recipients JOIN mail_ledger USING (message_id) WHERE address = ?",
+    const repliedAt = database.value<number>(
+      "SELECT max(accepted_at) FROM mail_recipients JOIN mail_ledger USING (message_id) WHERE address = ?",
       [address],
-    )?.at;
-    const earlier = database.all<{ stands: number }>(
-      "SELECT request_id = ? OR (NOT spent AND created_at >= ?) AS stands FROM stop_codes WHERE address = ?",
+    );
+    // One for each earlier code: whether it rules out another.
+    const blocking = database.column<number>(
+      "SELECT request_id = ? OR (NOT spent AND created_at >= ?) FROM stop_codes WHERE address = ?",
       [requestId, repliedAt ?? 0, address],
     );
-    if (earlier.length >= MAX_PER_WEEK || earlier.some(({ stands }) => stands)) return false;
+    if (blocking.length >= MAX_PER_WEEK || blocking.some(Boolean)) return false;
     database.run(
       `INSERT INTO stop_codes (code, address, submission_id, list, request_id, created_at, due_at)
        VALUES (?, ?, ?, ?, ?, ?, ?)`,

@@ -10,36 +10,24 @@ export interface Route {
   turnAt: number;
 }
 
-export interface QueueSummary {
-  queue: string;
+export interface QueueSummary extends Omit<Route, "turnAt"> {
   profile: string;
-  needs: string[];
-  optional: boolean;
-  long: boolean;
   waiting: number;
 }
 
-const HELD = "id = ? AND claim = ? AND state = 'running'";
+const HELD = "id = :jobId AND claim = :claim AND state = 'running'";
 
 export function routeJob(database: Database, jobId: string, route: Route): void {
-  database.run("UPDATE jobs SET queue = ?, needs = ?, optional = ?, long = ?, turn_at = ? WHERE id = ?", [
-    route.queue,
-    JSON.stringify(route.needs),
-    Number(route.optional),
-    Number(route.long),
-    route.turnAt,
-    jobId,
-  ]);
+  const { queue, needs, optional, long, turnAt } = route;
+  const sql = "UPDATE jobs SET queue = ?, needs = ?, optional = ?, long = ?, turn_at = ? WHERE id = ?";
+  database.run(sql, [queue, JSON.stringify(needs), Number(optional), Number(long), turnAt, jobId]);
 }
 
 /** The patches that a submission's author has under test, its own included. */
 export function senderLoad(database: Database, submissionId: string): number {
-  const row = database.get<{ patches: number | null }>(
-    `SELECT sum(patch_count) AS patches FROM submissions INDEXED BY submissions_by_state
-     WHERE state = 'testing' AND author_email = (SELECT author_email FROM submissions WHERE id = ?)`,
-    [submissionId],
-  );
-  return row?.patches ?? 1;
+  const sql = `SELECT sum(patch_count) FROM submissions INDEXED BY submissions_by_state
+    WHERE state = 'testing' AND author_email = (SELECT author_email FROM submissions WHERE id = ?)`;
+  return database.value<number>(sql, [submissionId]) ?? 1;
 }
 
 /** The queues that hold jobs, the most urgent first. */
@@ -69,39 +57,27 @@ export function runningLongJobs(database: Database): number {
 }
 
 export function claimJob(database: Database, ticket: Ticket, worker: string, now = Date.now()): Job | null {
-  const row = database.get<{ document: string }>(
-    `UPDATE jobs SET state = 'running', worker = ?, started_at = ?, seen_at = ?
-     WHERE id = ? AND claim = ? AND state = 'queued' RETURNING document`,
-    [worker, now, now, ticket.jobId, ticket.claim],
-  );
-  return row ? Job.parse(JSON.parse(row.document)) : null;
+  const sql = `UPDATE jobs SET state = 'running', worker = :worker, started_at = :now, seen_at = :now
+    WHERE id = :jobId AND claim = :claim AND state = 'queued' RETURNING document`;
+  return database.document(Job, sql, { ...ticket, worker, now });
 }
 
 /** Renews a worker's hold on a job. False when it has none. */
-export function touchJob(
-  database: Database,
-  ticket: Ticket,
-  stage: string | null,
-  now = Date.now(),
-): boolean {
-  const values = [stage, now, ticket.jobId, ticket.claim];
-  return database.run(`UPDATE jobs SET stage = coalesce(?, stage), seen_at = ? WHERE ${HELD}`, values) > 0;
+export function touchJob(database: Database, ticket: Ticket, stage: string | null): boolean {
+  const sql = `UPDATE jobs SET stage = coalesce(:stage, stage), seen_at = :now WHERE ${HELD}`;
+  return database.run(sql, { ...ticket, stage, now: Date.now() }) > 0;
 }
 
 export function heldJob(database: Database, ticket: Ticket): Job | null {
-  const row = database.get<{ document: string }>(`SELECT document FROM jobs WHERE ${HELD}`, [
-    ticket.jobId,
-    ticket.claim,
-  ]);
-  return row ? Job.parse(JSON.parse(row.document)) : null;
+  return database.document(Job, `SELECT document FROM jobs WHERE ${HELD}`, ticket);
 }
 
 /** Puts a running job back under a new claim. It keeps its turn. */
 export function requeueJob(database: Database, ticket: Ticket, lost: boolean): void {
   database.run(
-    `UPDATE jobs SET state = 'queued', claim = claim + 1, losses = losses + ?, worker = NULL, stage = NULL
+    `UPDATE jobs SET state = 'queued', claim = claim + 1, losses = losses + :lost, worker = NULL, stage = NULL
      WHERE ${HELD}`,
-    [Number(lost), ticket.jobId, ticket.claim],
+    { ...ticket, lost: Number(lost) },
   );
 }
 

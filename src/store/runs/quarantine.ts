@@ -1,9 +1,7 @@
 import type { Database } from "../database.js";
 
 export function quarantinedTests(database: Database, now = Date.now()): string[] {
-  return database
-    .all<{ test: string }>("SELECT DISTINCT test FROM quarantine WHERE expires_at > ? ORDER BY test", [now])
-    .map((row) => row.test);
+  return database.column("SELECT DISTINCT test FROM quarantine WHERE expires_at > ? ORDER BY test", [now]);
 }
 
 /** Each time that a test is seen to flake on a base restarts its quarantine. */

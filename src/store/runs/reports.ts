@@ -24,8 +24,7 @@ export function saveReport(database: Database, run: RunRow, report: Report, now 
 }
 
 export function getReport(database: Database, runId: string): Report | null {
-  const row = database.get<{ document: string }>("SELECT document FROM reports WHERE run_id = ?", [runId]);
-  return row ? Report.parse(JSON.parse(row.document)) : null;
+  return database.document(Report, "SELECT document FROM reports WHERE run_id = ?", [runId]);
 }
 
 /** The last earlier version that was built and tested. */
@@ -44,8 +43,8 @@ export function previousVersion(
 }
 
 /** The run that tested an identical earlier posting after `since`, on a base of the bot's own choice. */
-export function reusableRun(database: Database, submissionId: string, since: number): string | undefined {
-  return database.get<{ id: string }>(
+export function reusableRun(database: Database, submissionId: string, since: number): string | null {
+  return database.value(
     `SELECT runs.id FROM submissions own
      JOIN submissions twin ON twin.content_key = own.content_key AND twin.id != own.id
      JOIN runs ON runs.submission_id = twin.id
@@ -53,7 +52,7 @@ export function reusableRun(database: Database, submissionId: string, since: num
        AND started_at > ? AND base_commit IS NOT NULL
      ORDER BY finished_at DESC LIMIT 1`,
     [submissionId, since],
-  )?.id;
+  );
 }
 
 export function markReused(database: Database, runId: string, from: string): void {

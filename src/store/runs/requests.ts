@@ -36,7 +36,7 @@ export function cancelSubmission(database: Database, submissionId: string, now =
 }
 
 function assertKnown(database: Database, submissionId: string): void {
-  if (!database.get("SELECT 1 FROM submissions WHERE id = ?", [submissionId])) {
+  if (!database.has("SELECT 1 FROM submissions WHERE id = ?", [submissionId])) {
     throw new UsageError(`there is no series with the id ${submissionId}`);
   }
 }

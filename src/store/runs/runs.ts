@@ -10,6 +10,7 @@ export interface RunRow {
   retest: number;
   requestedBase: string | null;
   state: "waiting" | "testing" | "decided" | "cancelled";
+  /** The run of an identical posting whose results this one reuses. */
   reusedFrom: string | null;
   dueAt: number;
 }
@@ -26,20 +27,12 @@ interface RunRequest {
 
 /** Asks for a run, which the coordinator starts when it is due. */
 export function addRun(database: Database, submissionId: string, request: RunRequest, now: number): void {
+  const { retest, requestedBy = null, base = null, dueAt = now } = request;
   const attempt = (latestRun(database, submissionId)?.attempt ?? 0) + 1;
   database.run(
     `INSERT INTO runs (id, submission_id, attempt, retest, requested_by, requested_base, state, created_at, due_at)
      VALUES (?, ?, ?, ?, ?, ?, 'waiting', ?, ?)`,
-    [
-      digest(submissionId, attempt),
-      submissionId,
-      attempt,
-      request.retest,
-      request.requestedBy ?? null,
-      request.base ?? null,
-      now,
-      request.dueAt ?? now,
-    ],
+    [digest(submissionId, attempt), submissionId, attempt, retest, requestedBy, base, now, dueAt],
   );
   database.run("UPDATE submissions SET state = 'waiting' WHERE id = ?", [submissionId]);
 }
@@ -52,14 +45,13 @@ export function latestRun(database: Database, submissionId: string): RunRow | un
 
 /** When the first run for this answer was asked for. */
 export function retestAskedAt(database: Database, submissionId: string, retest: number): number | null {
-  const sql = "SELECT min(created_at) AS at FROM runs WHERE submission_id = ? AND retest = ?";
-  return database.get<{ at: number | null }>(sql, [submissionId, retest])?.at ?? null;
+  const sql = "SELECT min(created_at) FROM runs WHERE submission_id = ? AND retest = ?";
+  return database.value<number>(sql, [submissionId, retest]);
 }
 
 /** Null until the run has a base. */
 export function getRun(database: Database, runId: string): Run | null {
-  const row = database.get<{ document: string | null }>("SELECT document FROM runs WHERE id = ?", [runId]);
-  return row?.document ? Run.parse(JSON.parse(row.document)) : null;
+  return database.document(Run, "SELECT document FROM runs WHERE id = ?", [runId]);
 }
 
 /** Runs to start, short series first. A resend waits for the identical posting that is being tested. */
@@ -78,7 +70,7 @@ export function dueRuns(database: Database, max: number, now = Date.now()): RunR
 /** Whether a run that was due before this time is still unfinished. */
 export function hasRunDueBefore(database: Database, time: number): boolean {
   const sql = "SELECT 1 FROM runs WHERE state IN ('waiting', 'testing') AND due_at < ? LIMIT 1";
-  return database.get(sql, [time]) !== undefined;
+  return database.has(sql, [time]);
 }
 
 /** Runs whose every job has an outcome. */
@@ -91,19 +83,14 @@ export function finishedRuns(database: Database): RunRow[] {
 
 /** The bases of the latest runs, which workers are likely to have built. */
 export function basesOfLatestRuns(database: Database): string[] {
-  const rows = database.all<{ base: string }>(
-    "SELECT base_commit AS base FROM runs WHERE base_commit IS NOT NULL ORDER BY rowid DESC LIMIT 20",
-  );
-  return [...new Set(rows.map((row) => row.base))];
+  const sql = "SELECT base_commit FROM runs WHERE base_commit IS NOT NULL ORDER BY rowid DESC LIMIT 20";
+  return [...new Set(database.column(sql))];
 }
 
 /** Counts a try at preparing a run, and returns how many there have been. */
 export function countTry(database: Database, runId: string, change = 1): number {
-  const row = database.get<{ tries: number }>(
-    "UPDATE runs SET tries = tries + ? WHERE id = ? RETURNING tries",
-    [change, runId],
-  );
-  return row?.tries ?? 0;
+  const sql = "UPDATE runs SET tries = tries + ? WHERE id = ? RETURNING tries";
+  return database.value<number>(sql, [change, runId]) ?? 0;
 }
 
 /** How many runs have been made for the same answer, this one included. */
@@ -139,6 +126,15 @@ export function startRun(database: Database, run: Run, jobs: Job[], now = Date.n
   });
 }
 
+/** Cancels an unfinished run, with its unfinished jobs. */
+export function cancelRun(database: Database, runId: string, now: number): void {
+  database.run("UPDATE runs SET state = 'cancelled', finished_at = ? WHERE id = ?", [now, runId]);
+  database.run(
+    "UPDATE jobs SET state = 'cancelled', finished_at = ? WHERE run_id = ? AND +state IN ('queued', 'running')",
+    [now, runId],
+  );
+}
+
 /** Cancels a submission's unfinished run and its unsent mail. False when it had neither. */
 export function stopWork(
   database: Database,
@@ -147,23 +143,16 @@ export function stopWork(
   now: number,
   reason = state === "superseded" ? "a newer version arrived" : "cancelled before it was sent",
 ): boolean {
-  database.run(
-    `UPDATE jobs SET state = 'cancelled', finished_at = ?
-     WHERE run_id IN (SELECT id FROM runs WHERE submission_id = ?) AND +state IN ('queued', 'running')`,
-    [now, submissionId],
-  );
-  const runs = database.run(
-    `UPDATE runs SET state = 'cancelled', finished_at = ?
-     WHERE submission_id = ? AND +state IN ('waiting', 'testing')`,
-    [now, submissionId],
-  );
-  if (runs > 0) database.run("UPDATE submissions SET state = ? WHERE id = ?", [state, submissionId]);
+  const sql = "SELECT id FROM runs WHERE submission_id = ? AND +state IN ('waiting', 'testing')";
+  const runs = database.column(sql, [submissionId]);
+  for (const id of runs) cancelRun(database, id, now);
+  if (runs.length > 0) database.run("UPDATE submissions SET state = ? WHERE id = ?", [state, submissionId]);
   const answers = database.run(
     `UPDATE outbox SET state = 'cancelled', reason = ? WHERE submission_id = ? AND +destination = 'mail'
        AND (+state IN ('undrafted', 'pending', 'held') OR (+state = 'failed' AND reason IS NULL))`,
     [reason, submissionId],
   );
-  return runs + answers > 0;
+  return runs.length + answers > 0;
 }
 
 /** Sends the runs that are being tested back to the choice of a base. */

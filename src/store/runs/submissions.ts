@@ -44,8 +44,7 @@ export function addSubmission(
 
 /** The id of the later posting that took a submission's place. A higher version in its lineage need not have. */
 export function successorOf(database: Database, id: string): string | null {
-  const sql = "SELECT superseded_by AS successor FROM submissions WHERE id = ?";
-  return database.get<{ successor: string | null }>(sql, [id])?.successor ?? null;
+  return database.value("SELECT superseded_by FROM submissions WHERE id = ?", [id]);
 }
 
 function byVersion(database: Database, { lineage, version }: Submission): Succession {
@@ -75,11 +74,8 @@ function supersede(database: Database, id: string, next: Submission | null, now:
 }
 
 export function getSubmission(database: Database, id: string): Submission | null {
-  const row = database.get<{ document: string }>(
-    "SELECT document FROM submission_documents WHERE submission_id = ?",
-    [id],
-  );
-  return row ? Submission.parse(JSON.parse(row.document)) : null;
+  const sql = "SELECT document FROM submission_documents WHERE submission_id = ?";
+  return database.document(Submission, sql, [id]);
 }
 
 /**

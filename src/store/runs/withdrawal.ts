@@ -1,5 +1,5 @@
 import type { Database } from "../database.js";
-import { addRun, latestRun } from "./runs.js";
+import { addRun, cancelRun, latestRun } from "./runs.js";
 
 const NO_ID = "0".repeat(40);
 const NO_SUBJECT = "an unpublished commit";
@@ -7,11 +7,12 @@ const NO_SUBJECT = "an unpublished commit";
 interface StoredRun {
   id: string;
   series: string;
+  state: string;
 }
 
 export function basesOnTree(database: Database, tree: string): string[] {
-  const sql = "SELECT DISTINCT base_commit AS base FROM runs WHERE instr(base_tree, ?) = 1";
-  return database.all<{ base: string }>(sql, [`${tree}/`]).map(({ base }) => base);
+  const sql = "SELECT DISTINCT base_commit FROM runs WHERE instr(base_tree, ?) = 1";
+  return database.column(sql, [`${tree}/`]);
 }
 
 /**
@@ -36,8 +37,9 @@ export function withdrawRuns(
 
   return database.transaction(() => {
     const runs = runsOn(database, commits);
-    for (const { id, series } of runs) {
-      retestIfUnanswered(database, { id, series }, ["undrafted", "pending", "held"], now);
+    for (const run of runs) {
+      const { id } = run;
+      retestIfUnanswered(database, run, ["undrafted", "pending", "held"], now);
       database.run(
         "UPDATE outbox SET state = 'cancelled', reason = 'its base is not published' WHERE run_id = ? AND state = 'failed'",
         [id],
@@ -48,17 +50,14 @@ export function withdrawRuns(
         ["runs", "id", "$.placement"],
         ["reports", "run_id", "$"],
       ]) {
-        const row = database.get<{ text: string | null }>(
-          `SELECT document AS text FROM ${table} WHERE ${key} = ?`,
-          [id],
-        );
-        if (!row?.text) continue;
+        const text = database.value(`SELECT document FROM ${table} WHERE ${key} = ?`, [id]);
+        if (!text) continue;
         // A conflict's evidence quotes the base's own lines.
         const conflict = table === "runs" ? `${at}.finding` : "$.findings[0]";
         database.run(
           `UPDATE ${table} SET document = json_replace(?1, '${at}.base.subject', ?2, '${conflict}.evidence',
              json(iif(?1 ->> '${conflict}.kind' = 'conflict', '[]', ?1 -> '${conflict}.evidence'))) WHERE ${key} = ?3`,
-          [redact(row.text), NO_SUBJECT, id],
+          [redact(text), NO_SUBJECT, id],
         );
       }
     }
@@ -86,31 +85,20 @@ export function holdRuns(database: Database, commits: { commit: string }[], now 
 
 function runsOn(database: Database, commits: { commit: string }[]): StoredRun[] {
   return database.all(
-    "SELECT id, submission_id AS series FROM runs WHERE base_commit IN (SELECT value FROM json_each(?))",
+    "SELECT id, submission_id AS series, state FROM runs WHERE base_commit IN (SELECT value FROM json_each(?))",
     [JSON.stringify(commits.map(({ commit }) => commit))],
   );
 }
 
 /** Drops the run's answers that are in one of these states. */
-function retestIfUnanswered(
-  database: Database,
-  { id: runId, series }: StoredRun,
-  states: string[],
-  now: number,
-): void {
+function retestIfUnanswered(database: Database, run: StoredRun, states: string[], now: number): void {
   const unsent = database.run(
     "DELETE FROM outbox WHERE run_id = ? AND state IN (SELECT value FROM json_each(?))",
-    [runId, JSON.stringify(states)],
+    [run.id, JSON.stringify(states)],
   );
-  const unfinished = database.run(
-    "UPDATE runs SET state = 'cancelled', finished_at = ? WHERE id = ? AND state = 'testing'",
-    [now, runId],
-  );
-  database.run(
-    "UPDATE jobs SET state = 'cancelled', finished_at = ? WHERE run_id = ? AND state IN ('queued', 'running')",
-    [now, runId],
-  );
-  const last = latestRun(database, series);
-  if (unsent + unfinished > 0 && last?.id === runId)
-    addRun(database, series, { retest: last.retest, base: last.requestedBase }, now);
+  const unfinished = run.state === "testing";
+  if (unfinished) cancelRun(database, run.id, now);
+  const last = latestRun(database, run.series);
+  if ((unsent > 0 || unfinished) && last?.id === run.id)
+    addRun(database, run.series, { retest: last.retest, base: last.requestedBase }, now);
 }

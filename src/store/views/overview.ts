@@ -2,6 +2,7 @@ import type { Verdict } from "../../model/report.js";
 import type { Counts } from "../../model/test-result.js";
 import type { Database } from "../database.js";
 import { type Refusal, refusedMessages, untestedSeries } from "../intake/intake.js";
+import type { SeriesRow } from "../intake/series.js";
 
 const MAX_ROWS = 200;
 const MAX_TIMINGS = 500;
@@ -42,15 +43,10 @@ export interface QueueView {
   workers: { name: string; slots: number; running: number; profiles: string[]; seenAt: number }[];
   sources: { name: string; problem: string | null; heardAt: number }[];
   /** Series that reached a list and are not being tested. */
-  untested: {
-    title: string;
-    version: number;
-    sender: string;
-    messageId: string;
-    state: string;
-    reason: string | null;
-    arrivedAt: number;
-  }[];
+  untested: Pick<
+    SeriesRow,
+    "title" | "version" | "sender" | "messageId" | "state" | "reason" | "arrivedAt"
+  >[];
   refusedMessages: Omit<Refusal, "place">[];
 }
 
@@ -87,7 +83,7 @@ export function flakyTests(database: Database): FlakyRow[] {
 
 export function queueView(database: Database): QueueView {
   const count = (table: string, state: string): number =>
-    database.get<{ n: number }>(`SELECT count(*) AS n FROM ${table} WHERE state = ?`, [state])?.n ?? 0;
+    database.value<number>(`SELECT count(*) FROM ${table} WHERE state = ?`, [state]) ?? 0;
   const workers = database.all<Omit<QueueView["workers"][number], "profiles"> & { profiles: string }>(
     `SELECT name, slots, (SELECT count(*) FROM jobs WHERE state = 'running' AND worker = name) AS running,
        only AS profiles, seen_at AS seenAt

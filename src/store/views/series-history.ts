@@ -1,20 +1,13 @@
 import { Job, type Task } from "../../model/job.js";
 import type { Verdict } from "../../model/report.js";
 import type { Database } from "../database.js";
+import type { RunRow } from "../runs/runs.js";
 
-export interface AttemptRow {
-  id: string;
-  attempt: number;
-  retest: number;
+export interface AttemptRow extends Omit<RunRow, "submissionId"> {
   requestedBy: string | null;
-  requestedBase: string | null;
-  state: "waiting" | "testing" | "decided" | "cancelled";
-  /** The run of an identical posting whose results stand for this one's. */
-  reusedFrom: string | null;
   verdict: Verdict | null;
   baseCommit: string | null;
   createdAt: number;
-  dueAt: number;
   finishedAt: number | null;
 }
 

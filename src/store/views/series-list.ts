@@ -23,7 +23,7 @@ export interface SeriesRow {
   decidedAt: number | null;
 }
 
-export interface SeriesFilter {
+interface SeriesFilter {
   /** Words that must each be in the title, the author, the verdict's reason or an id. */
   q?: string;
   verdict?: string;

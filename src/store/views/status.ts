@@ -58,8 +58,7 @@ export function unsentAnswers(database: Database): OutboxCount[] {
 
 /** Free pages are left out, since SQLite fills them before it grows the file. */
 export function storeBytes(database: Database): number {
-  const row = database.get<{ bytes: number }>(
-    "SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
-  );
-  return row?.bytes ?? 0;
+  const sql = `SELECT (page_count - freelist_count) * page_size
+    FROM pragma_page_count, pragma_freelist_count, pragma_page_size`;
+  return database.value<number>(sql) ?? 0;
 }

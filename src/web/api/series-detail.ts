@@ -29,7 +29,7 @@ const MIN_SEARCH_LENGTH = 12;
 
 export const DetailQuery = z.object({ attempt: z.coerce.number().int().positive().optional() });
 
-export interface LogLine {
+interface LogLine {
   job: string;
   name: string;
   line: number;

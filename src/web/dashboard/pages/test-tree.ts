@@ -24,11 +24,8 @@ function branches(results: TestResult[], depth: number, showPasses: boolean): Ht
   for (const result of results) {
     const name = result.path[depth] ?? "";
     if (result.path.length <= depth + 1 || depth === DEEPEST) leaves.push(result);
-    else
-      groups
-        .set(name, groups.get(name) ?? [])
-        .get(name)
-        ?.push(result);
+    else if (groups.has(name)) groups.get(name)?.push(result);
+    else groups.set(name, [result]);
   }
   const inner = [...groups]
     .sort(([, a], [, b]) => Number(hasFailure(b)) - Number(hasFailure(a)))
