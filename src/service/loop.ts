@@ -2,21 +2,13 @@ import type { Logger } from "pino";
 import { messageOf } from "../model/errors.js";
 
 /** Wakes the loops that listen to it, so that none waits out its interval when there is work. */
-export class WakeUp {
-  readonly #listeners = new Set<() => void>();
-
+export class WakeUp extends EventTarget {
   wake(): void {
-    for (const listener of [...this.#listeners]) listener();
-  }
-
-  /** Returns the function that stops listening. */
-  listen(listener: () => void): () => void {
-    this.#listeners.add(listener);
-    return (): void => void this.#listeners.delete(listener);
+    this.dispatchEvent(new Event("wake"));
   }
 }
 
-export interface LoopOptions {
+interface LoopOptions {
   everyMs: number;
   wakeUp?: WakeUp;
   signal: AbortSignal;
@@ -27,9 +19,9 @@ export interface LoopOptions {
 export async function loop(name: string, options: LoopOptions, step: () => unknown): Promise<void> {
   const { everyMs, wakeUp, signal, log } = options;
   let wake = (): void => {};
-  const rouse = (): void => wake();
-  const stopListening = wakeUp?.listen(rouse);
-  signal.addEventListener("abort", rouse);
+  const onWakeUp = (): void => wake();
+  wakeUp?.addEventListener("wake", onWakeUp);
+  signal.addEventListener("abort", onWakeUp);
   let lastProblem: string | null = null;
   while (!signal.aborted) {
     // Made before the step, so that a wake-up during it is not lost.
@@ -44,14 +36,14 @@ export async function loop(name: string, options: LoopOptions, step: () => unkno
       if (problem !== lastProblem && !signal.aborted) log.error({ problem }, `${name} failed`);
       lastProblem = problem;
     }
-    const timer = setTimeout(rouse, Math.min(everyMs, 2 ** 31 - 1));
+    const timer = setTimeout(onWakeUp, Math.min(everyMs, 2 ** 31 - 1));
     await woken;
     clearTimeout(timer);
-    // Lets I/O in, however often the wakeUp rings.
+    // Lets I/O in, however often the loop is woken.
     await new Promise(setImmediate);
   }
-  signal.removeEventListener("abort", rouse);
-  stopListening?.();
+  signal.removeEventListener("abort", onWakeUp);
+  wakeUp?.removeEventListener("wake", onWakeUp);
 }
 
 /** Runs work under a signal of its own. On Node 20, `AbortSignal.any` leaks while its sources live. */

@@ -15,6 +15,8 @@ import { type ServiceContext, STORE_POLL_MS } from "./context.js";
 import { lockFolder } from "./lock.js";
 import { createLog } from "./log.js";
 import { loop, WakeUp } from "./loop.js";
+import { clearStaleLocks } from "./maintenance/repository.js";
+import { enforceRetention } from "./maintenance/retention.js";
 import { allReporters, allSources, checkedRules } from "./parts.js";
 import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "./queue/dispatch.js";
 import { connectRedis, startPrivateRedis } from "./queue/redis.js";
@@ -29,8 +31,6 @@ import { type Shutdown, shutdownOnSignals } from "./shutdown.js";
 import { followSources } from "./sources.js";
 import { Metrics } from "./status/metrics.js";
 import { readStatus } from "./status/status.js";
-import { clearStaleLocks } from "./upkeep/repository.js";
-import { enforceRetention } from "./upkeep/retention.js";
 import { abilitiesOf } from "./worker/abilities.js";
 import { builderFor, openSandbox } from "./worker/builder.js";
 import { runWorker, type WorkerOptions } from "./worker/worker.js";
@@ -126,17 +126,12 @@ async function openState(
   defer(unlock);
   const database = createStore(stateDirectory);
   defer(() => database.close());
-  setMaxListeners(0, signal);
+  const wakeUps = { runs: new WakeUp(), jobs: new WakeUp(), outbox: new WakeUp() };
+  // Each source and each destination has a loop that listens.
+  setMaxListeners(0, signal, wakeUps.outbox);
   const git = await openRepository(join(stateDirectory, "repository.git"));
   clearStaleLocks(git);
-  return {
-    config,
-    database,
-    git,
-    log,
-    signal,
-    wakeUps: { runs: new WakeUp(), jobs: new WakeUp(), outbox: new WakeUp() },
-  };
+  return { config, database, git, log, signal, wakeUps };
 }
 
 async function openRedis({ config, log }: ServiceContext, defer: Defer): Promise<Redis> {

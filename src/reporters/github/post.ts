@@ -4,27 +4,18 @@ import { Verdict } from "../../model/report.js";
 import { type GitHubClient, ownerAndName } from "../../remote/github.js";
 import { Annotation } from "./annotations.js";
 
-const ANNOTATIONS_A_REQUEST = 50;
+const ANNOTATIONS_PER_REQUEST = 50;
 
-const CONCLUSION = {
-  skipped: "skipped",
-  "not-applied": "failure",
-  fail: "failure",
-  inconclusive: "neutral",
-  warn: "neutral",
-  pass: "success",
-  built: "neutral",
-} as const satisfies Record<Verdict, string>;
-
-const STATE = {
-  skipped: "success",
-  "not-applied": "failure",
-  fail: "failure",
-  inconclusive: "error",
-  warn: "success",
-  pass: "success",
-  built: "success",
-} as const satisfies Record<Verdict, string>;
+/** Each verdict as a check run's conclusion and as a commit status's state. */
+const SHOWN_AS = {
+  skipped: { conclusion: "skipped", state: "success" },
+  "not-applied": { conclusion: "failure", state: "failure" },
+  fail: { conclusion: "failure", state: "failure" },
+  inconclusive: { conclusion: "neutral", state: "error" },
+  warn: { conclusion: "neutral", state: "success" },
+  pass: { conclusion: "success", state: "success" },
+  built: { conclusion: "neutral", state: "success" },
+} as const satisfies Record<Verdict, object>;
 
 export const Result = z.object({
   repository: z.string(),
@@ -49,7 +40,7 @@ export function postCheckRun(client: GitHubClient, result: Result, signal: Abort
   const output = (from: number): { title: string; summary: string; annotations: Annotation[] } => ({
     title,
     summary,
-    annotations: annotations.slice(from, from + ANNOTATIONS_A_REQUEST),
+    annotations: annotations.slice(from, from + ANNOTATIONS_PER_REQUEST),
   });
   return client.call(async ({ paginate, rest: { checks } }) => {
     const earlier = await paginate(checks.listForRef, {
@@ -71,14 +62,14 @@ export function postCheckRun(client: GitHubClient, result: Result, signal: Abort
           head_sha: result.commit,
           external_id: result.key,
           status: "completed",
-          conclusion: CONCLUSION[result.verdict],
+          conclusion: SHOWN_AS[result.verdict].conclusion,
           ...(result.url && { details_url: result.url }),
           output: output(0),
           request: writeOptions(signal),
         })
       ).data;
-    const posted = found?.output.annotations_count ?? ANNOTATIONS_A_REQUEST;
-    for (let from = posted; from < annotations.length; from += ANNOTATIONS_A_REQUEST) {
+    const posted = found?.output.annotations_count ?? ANNOTATIONS_PER_REQUEST;
+    for (let from = posted; from < annotations.length; from += ANNOTATIONS_PER_REQUEST) {
       await checks.update({
         ...repository,
         check_run_id: Number(id),
@@ -93,7 +84,7 @@ export function postStatus(client: GitHubClient, result: Result, signal: AbortSi
   const repository = ownerAndName(result.repository);
   const status = {
     context: client.config.checkName,
-    state: STATE[result.verdict],
+    state: SHOWN_AS[result.verdict].state,
     description: result.title,
   };
   return client.call(async ({ paginate, rest: { repos } }) => {

@@ -10,21 +10,22 @@ import type { ServiceContext } from "../context.js";
 import { loop } from "../loop.js";
 import { profileChoice } from "./prepare.js";
 
-const LOOK_EVERY_MS = 2000;
+const POLL_MS = 2000;
 /** After a restart, how long series wait for fresh tips before they make do with the old ones. */
 const CATCH_UP_MS = 60_000;
 /** The mirror reports only failures, and repeats a failed fetch within a minute. */
-const MENDED_AFTER_MS = 90_000;
+const RECOVERED_AFTER_MS = 90_000;
 /** Planning for a change to this file gives the builds that most series need. */
 const TYPICAL_CHANGE = { path: "init/main.c", status: "modified" } as const;
 
 /** The configured trees, kept fetched, and what idle workers should build of them. */
 export class Trees {
+  /** A series placed before this settles could land on a stale base, or find none. */
+  readonly ready: Promise<void>;
+  toWarm: WarmBase[] = [];
   readonly #mirror: Mirror;
-  readonly #firstFetch: Promise<void>;
   readonly #failedAt = new Map<string, number>();
   #fetched = (): void => {};
-  #toWarm: WarmBase[] = [];
 
   constructor(
     private readonly context: ServiceContext,
@@ -32,7 +33,7 @@ export class Trees {
   ) {
     const { git, config, signal } = context;
     this.#mirror = new Mirror(git, config.trees, signal, setUpTime(config.stateDirectory));
-    this.#firstFetch = new Promise((resolve) => {
+    this.ready = new Promise((resolve) => {
       this.#fetched = resolve;
     });
   }
@@ -43,15 +44,6 @@ export class Trees {
       name: sourceName(tree.name),
       intervalSeconds: tree.fetchEvery,
     }));
-  }
-
-  /** A series placed before this settles could land on a stale base, or find none. */
-  get ready(): Promise<void> {
-    return this.#firstFetch;
-  }
-
-  get toWarm(): WarmBase[] {
-    return this.#toWarm;
   }
 
   branchesFor(submission: Submission): Promise<UpstreamBranch[]> {
@@ -66,12 +58,12 @@ export class Trees {
     if (config.trees.some(({ name, url }) => url && known.includes(name)))
       setTimeout(this.#fetched, CATCH_UP_MS).unref();
     let planned = false;
-    await loop("following the trees", { everyMs: LOOK_EVERY_MS, signal, log }, async () => {
+    await loop("following the trees", { everyMs: POLL_MS, signal, log }, async () => {
       const moved = await this.#fetch().finally(this.#fetched);
       if (!config.testing.warm || (planned && !moved)) return;
       planned = true;
       const tips = new Set((await this.#mirror.branches()).map(({ tip }) => tip));
-      this.#toWarm = await Promise.all([...tips].map((tip) => this.#planWarming(tip)));
+      this.toWarm = await Promise.all([...tips].map((tip) => this.#planWarming(tip)));
     });
     this.#fetched();
   }
@@ -86,7 +78,7 @@ export class Trees {
       this.#failedAt.set(tree, Date.now());
     }
     for (const { name } of config.trees) {
-      if (Date.now() - (this.#failedAt.get(name) ?? 0) > MENDED_AFTER_MS)
+      if (Date.now() - (this.#failedAt.get(name) ?? 0) > RECOVERED_AFTER_MS)
         noteSource(database, sourceName(name), null);
     }
     return moved.length > 0;

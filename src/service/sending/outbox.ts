@@ -1,6 +1,6 @@
 import { messageOf } from "../../model/errors.js";
 import { RemoteError } from "../../model/remote-error.js";
-import { type Decision, type Recheck, type Reporter, UnknownFate } from "../../reporters/reporter.js";
+import { type Decision, DeliveryUnknown, type Recheck, type Reporter } from "../../reporters/reporter.js";
 import { Backlog } from "../../store/mail/backlog.js";
 import {
   isPending,
@@ -93,14 +93,11 @@ function noteFailure(entry: OutboxEntry, error: unknown, { database, backlog, lo
   const problem = messageOf(error);
   const next = retryAt(error, entry.attempts);
   backlog.record(() =>
-    error instanceof UnknownFate
+    error instanceof DeliveryUnknown
       ? markUnknown(database, key, problem)
       : markFailed(database, key, problem, next),
   );
-  if (next === null) log.error({ series, problem, retrySeconds: null }, "gave up on an answer");
-  else
-    log.warn(
-      { series, problem, retrySeconds: Math.round((next - Date.now()) / 1000) },
-      "could not answer yet",
-    );
+  const retrySeconds = next === null ? null : Math.round((next - Date.now()) / 1000);
+  if (next === null) log.error({ series, problem, retrySeconds }, "gave up on an answer");
+  else log.warn({ series, problem, retrySeconds }, "could not answer yet");
 }

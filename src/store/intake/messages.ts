@@ -10,7 +10,7 @@ export interface MessageRow {
   posting: string;
 }
 
-export interface NewMessage {
+interface NewMessage {
   messageId: string;
   sender: string;
   variant: string;
@@ -24,30 +24,17 @@ export interface NewMessage {
   posting: unknown;
 }
 
-const MOST_RELATIVES = 5000;
+const MAX_RELATIVES = 5000;
 
 export function addMessage(database: Database, message: NewMessage, now: number): number {
-  const { messageId, sender, variant, role, parent, total, sentAt, patchId, lists, arrivedAt, posting } =
-    message;
-  const [row] = database.all<{ key: number }>(
+  const key = database.value<number>(
     `INSERT INTO mail_messages (message_id, sender, variant, role, parent, total, sent_at, patch_id, lists,
-       arrived_at, stored_at, posting) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING key`,
-    [
-      messageId,
-      sender,
-      variant,
-      role,
-      parent,
-      total,
-      sentAt,
-      patchId,
-      JSON.stringify(lists),
-      arrivedAt,
-      now,
-      JSON.stringify(posting),
-    ],
+       arrived_at, stored_at, posting)
+     VALUES (:messageId, :sender, :variant, :role, :parent, :total, :sentAt, :patchId, :lists,
+       :arrivedAt, :now, :posting) RETURNING key`,
+    { ...message, now, lists: JSON.stringify(message.lists), posting: JSON.stringify(message.posting) },
   );
-  return row?.key ?? 0;
+  return key ?? 0;
 }
 
 export function updateMessage(
@@ -68,10 +55,8 @@ export function putContent(database: Database, key: number, content: unknown): v
 }
 
 export function getContent(database: Database, key: number): unknown {
-  const row = database.get<{ document: Buffer }>("SELECT document FROM mail_contents WHERE message_key = ?", [
-    key,
-  ]);
-  return row ? JSON.parse(inflateRawSync(row.document).toString()) : null;
+  const deflated = database.value<Buffer>("SELECT document FROM mail_contents WHERE message_key = ?", [key]);
+  return deflated && JSON.parse(inflateRawSync(deflated).toString());
 }
 
 /** Those that came through the list first, and then by arrival. */
@@ -92,7 +77,7 @@ export function firstWithPatchId(database: Database, patchId: string): MessageRo
 }
 
 export function answersTo(database: Database, messageIds: string[]): MessageRow[] {
-  return select(database, `parent IN (SELECT value FROM json_each(?)) LIMIT ${MOST_RELATIVES}`, [
+  return select(database, `parent IN (SELECT value FROM json_each(?)) LIMIT ${MAX_RELATIVES}`, [
     JSON.stringify(messageIds),
   ]);
 }
@@ -108,22 +93,22 @@ export function relatives(
     `key IN (SELECT key FROM mail_messages WHERE message_id IN (SELECT value FROM json_each(?))
        UNION SELECT key FROM mail_messages WHERE parent IN (SELECT value FROM json_each(?))
        UNION SELECT key FROM mail_messages WHERE series_id IN (SELECT value FROM json_each(?)))
-     AND (+sender = ? OR role = 'reply') LIMIT ${MOST_RELATIVES}`,
+     AND (+sender = ? OR role = 'reply') LIMIT ${MAX_RELATIVES}`,
     [JSON.stringify(of.ids), JSON.stringify(of.parents), JSON.stringify(of.series), sender],
   );
 }
 
-/** The numbered messages of a sender that are nearest to a time, up to `most` on each side of it. */
+/** The numbered messages of a sender that are nearest to a time, up to `max` on each side of it. */
 export function sentAround(
   database: Database,
   { sender, total, time }: { sender: string; total: number; time: number },
   seconds: number,
-  most: number,
+  max: number,
 ): MessageRow[] {
   const range = "sender = ? AND total = ? AND sent_at BETWEEN ? AND ? ORDER BY sent_at";
   return [
-    ...select(database, `${range} DESC LIMIT ?`, [sender, total, time - seconds, time, most]),
-    ...select(database, `${range} LIMIT ?`, [sender, total, time + 1, time + seconds, most]),
+    ...select(database, `${range} DESC LIMIT ?`, [sender, total, time - seconds, time, max]),
+    ...select(database, `${range} LIMIT ?`, [sender, total, time + 1, time + seconds, max]),
   ];
 }
 

@@ -1,6 +1,5 @@
 import type { Database } from "../database.js";
-
-const DAY_MS = 86_400_000;
+import { DAY_MS } from "../time.js";
 
 export interface LoggedCommand {
   messageId: string;
@@ -8,7 +7,7 @@ export interface LoggedCommand {
   sender: string;
   /** As written after `#testedby`. */
   command: string;
-  /** Why it was not obeyed, or null. */
+  /** Why it was refused, or null. */
   refusal: string | null;
   /** The number of the retest that it started. */
   retest: number | null;
@@ -18,50 +17,40 @@ export interface LoggedCommand {
 
 export type ShownCommand = Pick<LoggedCommand, "sender" | "command" | "refusal"> & { receivedAt: number };
 
-/** The commands that came by mail, obeyed or not. */
+/** The commands that came by mail, accepted or not. */
 export class CommandLog {
   constructor(private readonly database: Database) {}
 
   add(entry: LoggedCommand): void {
-    const { messageId, submissionId, sender, command, refusal, retest, fingerprint } = entry;
-    this.database.run("INSERT OR REPLACE INTO mail_commands VALUES (?, ?, ?, ?, ?, ?, ?, ?)", [
-      messageId,
-      submissionId,
-      sender,
-      command,
-      refusal,
-      retest,
-      fingerprint,
-      Date.now(),
-    ]);
+    const sql = `INSERT OR REPLACE INTO mail_commands
+      VALUES (:messageId, :submissionId, :sender, :command, :refusal, :retest, :fingerprint, :now)`;
+    this.database.run(sql, { ...entry, now: Date.now() });
   }
 
   /** Whether this message, or a replay of it, was dealt with. A forgery that came first does not count. */
   hasProven(submissionId: string, messageId: string, sender: string, fingerprint: string | null): boolean {
     const sql = `SELECT 1 FROM mail_commands WHERE fingerprint = ?
       OR (submission_id = ? AND message_id = ? AND sender = ? AND fingerprint IS NOT NULL)`;
-    return this.database.get(sql, [fingerprint, submissionId, messageId, sender]) !== undefined;
+    return this.database.has(sql, [fingerprint, submissionId, messageId, sender]);
   }
 
   /** Newest first. */
-  about(submissionId: string, most: number): ShownCommand[] {
+  about(submissionId: string, max: number): ShownCommand[] {
     return this.database.all(
       `SELECT sender, command, refusal, received_at AS receivedAt FROM mail_commands
        WHERE submission_id = ? ORDER BY rowid DESC LIMIT ?`,
-      [submissionId, most],
+      [submissionId, max],
     );
   }
 
-  requesterOf(submissionId: string, retest: number): string | null {
-    const sql = "SELECT sender FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
-    return this.database.get<{ sender: string }>(sql, [submissionId, retest])?.sender ?? null;
-  }
-
-  /** Of the mail that asked for this retest. */
-  fingerprintOf(submissionId: string, retest: number): string | null {
-    const sql =
-      "SELECT fingerprint FROM mail_commands WHERE submission_id = ? AND retest = ? ORDER BY rowid DESC";
-    return this.database.get<{ fingerprint: string }>(sql, [submissionId, retest])?.fingerprint ?? null;
+  /** The command that asked for this retest. */
+  requestFor(
+    submissionId: string,
+    retest: number,
+  ): Pick<LoggedCommand, "sender" | "fingerprint"> | undefined {
+    const sql = `SELECT sender, fingerprint FROM mail_commands WHERE submission_id = ? AND retest = ?
+      ORDER BY rowid DESC`;
+    return this.database.get(sql, [submissionId, retest]);
   }
 
   retestsToday(submissionId: string): number {

@@ -1,12 +1,12 @@
 import { randomBytes } from "node:crypto";
 import type { Database } from "../database.js";
+import { DAY_MS } from "../time.js";
 
-const DAY_MS = 86_400_000;
 /** How long a code is good. */
 const WEEK_MS = 7 * DAY_MS;
-const MOST_A_WEEK = 3;
+const MAX_PER_WEEK = 3;
 
-export interface StopRequest {
+interface StopRequest {
   address: string;
   submissionId: string;
   list: string;
@@ -27,20 +27,21 @@ export class StopCodes {
 
   /**
    * Anybody can ask in another's name. So while a code is good, the next one needs a reply to have gone
-   * to the address in between. False when none is owed.
+   * to the address in between. False when none is issued.
    */
   issue({ address, submissionId, list, requestId }: StopRequest): boolean {
     const { database, now } = this;
     database.run("DELETE FROM stop_codes WHERE created_at <= ?", [now - WEEK_MS]);
-    const repliedAt = database.get<{ at: number | null }>(
-      "SELECT max(accepted_at) AS at FROM mail_recipients JOIN mail_ledger USING (message_id) WHERE address = ?",
+    const repliedAt = database.value<number>(
+      "SELECT max(accepted_at) FROM mail_recipients JOIN mail_ledger USING (message_id) WHERE address = ?",
       [address],
-    )?.at;
-    const earlier = database.all<{ stands: number }>(
-      "SELECT request_id = ? OR (NOT spent AND created_at >= ?) AS stands FROM stop_codes WHERE address = ?",
+    );
+    // One for each earlier code: whether it rules out another.
+    const blocking = database.column<number>(
+      "SELECT request_id = ? OR (NOT spent AND created_at >= ?) FROM stop_codes WHERE address = ?",
       [requestId, repliedAt ?? 0, address],
     );
-    if (earlier.length >= MOST_A_WEEK || earlier.some(({ stands }) => stands)) return false;
+    if (blocking.length >= MAX_PER_WEEK || blocking.some(Boolean)) return false;
     database.run(
       `INSERT INTO stop_codes (code, address, submission_id, list, request_id, created_at, due_at)
        VALUES (?, ?, ?, ?, ?, ?, ?)`,
@@ -58,13 +59,13 @@ export class StopCodes {
     );
   }
 
-  /** The next code to mail, unless `mostADay` others were tried in the last 24 hours. */
-  nextDue(mostADay: number): StopCode | undefined {
+  /** The next code to mail, unless `maxPerDay` others were tried in the last 24 hours. */
+  nextDue(maxPerDay: number): StopCode | undefined {
     return this.database.get(
       `SELECT ${ROW} FROM stop_codes own WHERE due_at <= ? AND created_at > ?
          AND (SELECT count(*) FROM stop_codes WHERE tried_at > ? AND code != own.code) < ?
        ORDER BY due_at LIMIT 1`,
-      [this.now, this.now - WEEK_MS, this.now - DAY_MS, mostADay],
+      [this.now, this.now - WEEK_MS, this.now - DAY_MS, maxPerDay],
     );
   }
 

@@ -2,9 +2,10 @@ import type { Verdict } from "../../model/report.js";
 import type { Counts } from "../../model/test-result.js";
 import type { Database } from "../database.js";
 import { type Refusal, refusedMessages, untestedSeries } from "../intake/intake.js";
+import type { SeriesRow } from "../intake/series.js";
 
-const MOST_ROWS = 200;
-const MOST_TIMINGS = 500;
+const MAX_ROWS = 200;
+const MAX_TIMINGS = 500;
 
 export interface BaseRow {
   commit: string;
@@ -42,15 +43,10 @@ export interface QueueView {
   workers: { name: string; slots: number; running: number; profiles: string[]; seenAt: number }[];
   sources: { name: string; problem: string | null; heardAt: number }[];
   /** Series that reached a list and are not being tested. */
-  untested: {
-    title: string;
-    version: number;
-    sender: string;
-    messageId: string;
-    state: string;
-    reason: string | null;
-    arrivedAt: number;
-  }[];
+  untested: Pick<
+    SeriesRow,
+    "title" | "version" | "sender" | "messageId" | "state" | "reason" | "arrivedAt"
+  >[];
   refusedMessages: Omit<Refusal, "place">[];
 }
 
@@ -69,7 +65,7 @@ export function recentBases(database: Database): BaseRow[] {
     .all<Stored>(
       `SELECT base_commit AS "commit", profile, tree, subject, problem, pass, fail, skip, failing,
          checked_at AS checkedAt
-       FROM base_health ORDER BY checked_at DESC LIMIT ${MOST_ROWS}`,
+       FROM base_health ORDER BY checked_at DESC LIMIT ${MAX_ROWS}`,
     )
     .map(({ pass, fail, skip, ...row }) => ({
       ...row,
@@ -81,13 +77,13 @@ export function recentBases(database: Database): BaseRow[] {
 export function flakyTests(database: Database): FlakyRow[] {
   return database.all(
     `SELECT test, profile, times, first_seen_at AS firstSeenAt, last_seen_at AS lastSeenAt, expires_at AS expiresAt
-     FROM quarantine ORDER BY last_seen_at DESC LIMIT ${MOST_ROWS}`,
+     FROM quarantine ORDER BY last_seen_at DESC LIMIT ${MAX_ROWS}`,
   );
 }
 
 export function queueView(database: Database): QueueView {
   const count = (table: string, state: string): number =>
-    database.get<{ n: number }>(`SELECT count(*) AS n FROM ${table} WHERE state = ?`, [state])?.n ?? 0;
+    database.value<number>(`SELECT count(*) FROM ${table} WHERE state = ?`, [state]) ?? 0;
   const workers = database.all<Omit<QueueView["workers"][number], "profiles"> & { profiles: string }>(
     `SELECT name, slots, (SELECT count(*) FROM jobs WHERE state = 'running' AND worker = name) AS running,
        only AS profiles, seen_at AS seenAt
@@ -104,7 +100,7 @@ export function queueView(database: Database): QueueView {
       `SELECT submissions.id AS seriesId, title, profile, jobs.state, stage, worker, queued_at AS queuedAt,
          jobs.started_at AS startedAt
        FROM jobs JOIN runs ON runs.id = run_id JOIN submissions ON submissions.id = submission_id
-       WHERE jobs.state IN ('queued', 'running') ORDER BY jobs.state DESC, turn_at LIMIT ${MOST_ROWS}`,
+       WHERE jobs.state IN ('queued', 'running') ORDER BY jobs.state DESC, turn_at LIMIT ${MAX_ROWS}`,
     ),
     workers: workers.map((worker) => ({ ...worker, profiles: JSON.parse(worker.profiles) })),
     sources: database.all("SELECT name, problem, heard_at AS heardAt FROM source_health ORDER BY name"),
@@ -128,6 +124,6 @@ export function recentTimings(database: Database): TimingRow[] {
   return database.all(
     `SELECT id AS seriesId, title, verdict, received_at AS receivedAt, (decided_at - received_at) / 1000.0 AS seconds
      FROM submissions WHERE +verdict NOT IN ('skipped', 'not-applied') AND decided_at IS NOT NULL
-     ORDER BY received_at DESC LIMIT ${MOST_TIMINGS}`,
+     ORDER BY received_at DESC LIMIT ${MAX_TIMINGS}`,
   );
 }

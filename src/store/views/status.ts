@@ -9,7 +9,7 @@ export interface RunningJob {
   startedAt: number;
 }
 
-export interface OutboxTally {
+export interface OutboxCount {
   destination: string;
   state: string;
   count: number;
@@ -48,7 +48,7 @@ export function runningJobs(database: Database): RunningJob[] {
 }
 
 /** The answers that have not gone out and are not merely recorded. */
-export function unsentAnswers(database: Database): OutboxTally[] {
+export function unsentAnswers(database: Database): OutboxCount[] {
   return database.all(
     `SELECT destination, iif(state = 'undrafted', 'pending', state) AS state, count(*) AS count,
        min(created_at) AS oldestAt, last_error AS lastError
@@ -58,8 +58,7 @@ export function unsentAnswers(database: Database): OutboxTally[] {
 
 /** Free pages are left out, since SQLite fills them before it grows the file. */
 export function storeBytes(database: Database): number {
-  const row = database.get<{ bytes: number }>(
-    "SELECT (page_count - freelist_count) * page_size AS bytes FROM pragma_page_count, pragma_freelist_count, pragma_page_size",
-  );
-  return row?.bytes ?? 0;
+  const sql = `SELECT (page_count - freelist_count) * page_size
+    FROM pragma_page_count, pragma_freelist_count, pragma_page_size`;
+  return database.value<number>(sql) ?? 0;
 }
