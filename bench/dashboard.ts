@@ -11,7 +11,7 @@ import type { Verdict } from "../src/model/report.js";
 import { median } from "../src/model/statistics.js";
 import type { Submission } from "../src/model/submission.js";
 import { Database } from "../src/store/database.js";
-import { oweAnswers, saveDraft } from "../src/store/mail/outbox.js";
+import { queueAnswers, saveDraft } from "../src/store/mail/outbox.js";
 import { saveReport } from "../src/store/runs/reports.js";
 import { latestRun, startRun } from "../src/store/runs/runs.js";
 import { addSubmission } from "../src/store/runs/submissions.js";
@@ -85,7 +85,7 @@ function addDecided(database: Database, number: number): void {
     { verdict, reason, base: null, tip: null, sinceVersion: null, ...lists },
     now + 20_000,
   );
-  oweAnswers(database, run, ["mail"], now);
+  queueAnswers(database, run, ["mail"], now);
   const draft = { disposition: "record", reason: "shadow mode", payload: Buffer.alloc(2000, "x") } as const;
   saveDraft(database, digest(submission.id, "mail", 0), draft);
 }

@@ -1,6 +1,6 @@
 import { messageOf } from "../model/errors.js";
 import type { Source, SourceContext } from "../sources/source.js";
-import { noteSource } from "../store/runs/presence.js";
+import { noteSource } from "../store/runs/health.js";
 import { requestRetest } from "../store/runs/requests.js";
 import { addSubmission } from "../store/runs/submissions.js";
 import type { ServiceContext } from "./context.js";

@@ -2,7 +2,7 @@ import { expect, it, vi } from "vitest";
 import { RemoteError } from "../../src/model/remote-error.js";
 import { serveDestination } from "../../src/service/sending/outbox.js";
 import { approveSubmission } from "../../src/store/mail/approval.js";
-import { oweAnswers } from "../../src/store/mail/outbox.js";
+import { queueAnswers } from "../../src/store/mail/outbox.js";
 import { latestRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
 import { decided, serviceContext, submission, until } from "./fixtures.js";
@@ -98,7 +98,7 @@ it("does not revive a refused answer once a retest has a later one", () => {
   const { database } = context;
   decided(context, submission("a"), ["gerrit", "mail"]);
   database.run("UPDATE outbox SET state = 'failed'");
-  oweAnswers(database, { ...latestRun(database, "a"), retest: 1 }, ["gerrit"]);
+  queueAnswers(database, { ...latestRun(database, "a"), retest: 1 }, ["gerrit"]);
 
   expect(approveSubmission(database, "a")).toBe(1);
 

@@ -8,7 +8,7 @@ import { conclude } from "../../src/service/runs/conclude.js";
 import { advanceRuns } from "../../src/service/runs/runs.js";
 import { VERSION } from "../../src/service/version.js";
 import { runWorker } from "../../src/service/worker/worker.js";
-import { registerSources, sourceHealth } from "../../src/store/runs/presence.js";
+import { registerSources, sourceHealth } from "../../src/store/runs/health.js";
 import { cancelSubmission } from "../../src/store/runs/requests.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
 import { passing, prepared, serviceContext, stateOf, submission, until } from "./fixtures.js";

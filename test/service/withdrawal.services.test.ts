@@ -3,7 +3,7 @@ import { expect, it } from "vitest";
 import { Config } from "../../src/config/schema.js";
 import { openRepository } from "../../src/git/repository/repository.js";
 import { withdrawUnpublished } from "../../src/service/runs/withdrawal.js";
-import { oweAnswers } from "../../src/store/mail/outbox.js";
+import { queueAnswers } from "../../src/store/mail/outbox.js";
 import { createStore } from "../../src/store/open.js";
 import { getReport, reusableRun, saveReport } from "../../src/store/runs/reports.js";
 import { latestRun, startRun } from "../../src/store/runs/runs.js";
@@ -41,7 +41,7 @@ async function upgraded(hasRemote: boolean) {
     const base = { ...aBase(), commit, trusted: commit, subject, tree: "linux/HEAD" };
     startRun(database, { ...run, placement: { kind: "skipped", base, reason: "" }, plan: null }, []);
     if (stage !== "testing") saveReport(database, run, aReport({ base, verdict: "pass" }));
-    if (stage === "unsent") oweAnswers(database, run, ["mail"]);
+    if (stage === "unsent") queueAnswers(database, run, ["mail"]);
     return run.id;
   };
   const runs = [

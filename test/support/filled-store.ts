@@ -1,6 +1,6 @@
 import Fastify from "fastify";
 import { digest } from "../../src/model/digest.js";
-import { oweAnswers, saveDraft } from "../../src/store/mail/outbox.js";
+import { queueAnswers, saveDraft } from "../../src/store/mail/outbox.js";
 import { saveOutcome } from "../../src/store/runs/outcomes.js";
 import { saveReport } from "../../src/store/runs/reports.js";
 import { latestRun, startRun } from "../../src/store/runs/runs.js";
@@ -61,7 +61,7 @@ export function storeSeries(
   }
   if (report) saveReport(database, run, aReport({ base: aBase(), patches, ...report }), end);
   if (draft) {
-    oweAnswers(database, run, ["mail"], end);
+    queueAnswers(database, run, ["mail"], end);
     saveDraft(database, digest(submission.id, "mail", run.retest), {
       reason: null,
       payload: Buffer.from("Subject: x\r\n\r\nx\r\n"),

@@ -6,7 +6,7 @@ import { commandHandler } from "../../src/service/commands/commands.js";
 import { mailStopCodes } from "../../src/service/commands/stop-codes.js";
 import { WakeUp } from "../../src/service/loop.js";
 import { serveDestination } from "../../src/service/sending/outbox.js";
-import { oweAnswers } from "../../src/store/mail/outbox.js";
+import { queueAnswers } from "../../src/store/mail/outbox.js";
 import { createStore } from "../../src/store/open.js";
 import { latestRun } from "../../src/store/runs/runs.js";
 import { answersOf } from "../../src/store/views/series-history.js";
@@ -21,7 +21,7 @@ export const FAIL = { verdict: "fail", findings: [aFinding()] };
 /** Takes a series to its verdict, with a mail owed. */
 export function oweMail(database, series = aSeries(), report = FAIL) {
   storeSeries(database, series, { report });
-  oweAnswers(database, latestRun(database, series.id), ["mail"]);
+  queueAnswers(database, latestRun(database, series.id), ["mail"]);
 }
 
 /** The coordinator's loops that send mail, between a store on disk and a real SMTP server. */

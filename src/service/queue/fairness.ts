@@ -1,8 +1,8 @@
 import { digest } from "../../model/digest.js";
 import type { Job } from "../../model/job.js";
 import { kindOf } from "../../plan/kinds.js";
+import type { SeenWorker } from "../../store/runs/health.js";
 import type { QueueSummary, Route } from "../../store/runs/jobs.js";
-import type { SeenWorker } from "../../store/runs/presence.js";
 import { toolchainFor } from "./programs.js";
 
 /** The usual limit on the kernel's lists. */

@@ -2,6 +2,7 @@ import { UsageError } from "../../model/errors.js";
 import { type Evidence, failedMachinery } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
 import type { JobScheduler, Offer, Ticket, WarmBase, WorkerInfo } from "../../model/scheduler.js";
+import { noteWorker, type SeenWorker, workersSeenSince } from "../../store/runs/health.js";
 import {
   claimJob,
   heldJob,
@@ -14,7 +15,6 @@ import {
   waitingTickets,
 } from "../../store/runs/jobs.js";
 import { saveOutcome } from "../../store/runs/outcomes.js";
-import { noteWorker, type SeenWorker, workersSeenSince } from "../../store/runs/presence.js";
 import { judge } from "../../verdict/judge.js";
 import type { ServiceContext } from "../context.js";
 import { VERSION } from "../version.js";

@@ -2,7 +2,7 @@ import { messageOf } from "../../model/errors.js";
 import type { Outcome } from "../../model/outcome.js";
 import type { Report } from "../../model/report.js";
 import type { Run } from "../../model/run.js";
-import { oweAnswers } from "../../store/mail/outbox.js";
+import { queueAnswers } from "../../store/mail/outbox.js";
 import { noteBase } from "../../store/runs/base-health.js";
 import { outcomesOf } from "../../store/runs/outcomes.js";
 import { noteFlaky } from "../../store/runs/quarantine.js";
@@ -27,7 +27,7 @@ export function conclude(context: ServiceContext, row: RunRow, destinations: str
       const dueAt = now + Math.round(config.testing.retryAfter * 1000 * 2 ** earlierTries);
       addRun(database, row.submissionId, { retest: row.retest, base: row.requestedBase, dueAt }, now);
     } else {
-      oweAnswers(database, row, destinations, now);
+      queueAnswers(database, row, destinations, now);
     }
     return true;
   });

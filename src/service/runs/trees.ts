@@ -5,7 +5,7 @@ import { Mirror } from "../../git/repository/mirror.js";
 import type { WarmBase } from "../../model/scheduler.js";
 import type { Submission } from "../../model/submission.js";
 import { planSeries } from "../../plan/plan.js";
-import { noteSource } from "../../store/runs/presence.js";
+import { noteSource } from "../../store/runs/health.js";
 import type { ServiceContext } from "../context.js";
 import { loop } from "../loop.js";
 import { profileChoice } from "./prepare.js";

@@ -1,13 +1,13 @@
 import type { Config } from "../../config/schema.js";
 import type { Database } from "../../store/database.js";
 import { type IntakeCounts, intakeCounts } from "../../store/intake/intake.js";
-import { type QueueSummary, waitingQueues } from "../../store/runs/jobs.js";
 import {
   type SeenWorker,
   type SourceHealth,
   sourceHealth,
   workersSeenSince,
-} from "../../store/runs/presence.js";
+} from "../../store/runs/health.js";
+import { type QueueSummary, waitingQueues } from "../../store/runs/jobs.js";
 import {
   type HeldAnswer,
   heldAnswers,

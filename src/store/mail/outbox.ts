@@ -18,7 +18,12 @@ const STATE_FOR = { send: "pending", hold: "held", record: "recorded", cancel: "
 type StoredDraft = { disposition: keyof typeof STATE_FOR; reason: string | null; payload: Buffer };
 
 /** Queues an answer for each destination. Called in the transaction that stores the report. */
-export function oweAnswers(database: Database, run: RunRow, destinations: string[], now = Date.now()): void {
+export function queueAnswers(
+  database: Database,
+  run: RunRow,
+  destinations: string[],
+  now = Date.now(),
+): void {
   for (const destination of destinations) {
     database.run(
       `INSERT OR IGNORE INTO outbox (key, submission_id, run_id, destination, retest, state, created_at, due_at)
