@@ -1,5 +1,7 @@
-import { readdir, readFile, stat } from "node:fs/promises";
+import { readdir, stat } from "node:fs/promises";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
+import { openFile } from "./saved-file.js";
 
 const PATCH_FILE = /\.(?:patch|diff|eml|mbox|mbx)(?:\.gz)?$/i;
 const byName = new Intl.Collator("en", { numeric: true }).compare;
@@ -22,7 +24,7 @@ export async function listFiles(path: string): Promise<string[]> {
       .map(({ folder, name }) => join(path, folder, name));
   }
   if (names.includes("series") && (await stat(join(path, "series"))).isFile()) {
-    const listed = (await readFile(join(path, "series"), "utf8")).split("\n");
+    const listed = (await text(openFile(join(path, "series")))).split("\n");
     return listed.flatMap((line) => /^[^#\s]+/.exec(line.trim())?.[0] ?? []).map((name) => join(path, name));
   }
   const patches = names.filter((name) => PATCH_FILE.test(name) && !name.startsWith("."));

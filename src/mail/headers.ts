@@ -2,7 +2,6 @@ import { type AddressObject, simpleParser } from "mailparser";
 import type { Person } from "../model/commit.js";
 import type { PostedMessage } from "../model/mail-origin.js";
 import { undoListRewrite } from "./authors.js";
-import { decodeText } from "./charset.js";
 import type { MimeMessage } from "./mime.js";
 
 export interface Headers extends Omit<PostedMessage, "messageId"> {
@@ -35,7 +34,7 @@ export async function parseHeaders(lines: MimeMessage["headerLines"], lists: str
   const values = new Map<string, string[]>();
   for (const { key, line } of lines) {
     const bytes = Buffer.from(line.slice(line.indexOf(":") + 1).slice(0, LONGEST_VALUE), "latin1");
-    const unfolded = decodeText(bytes, null).replace(/[\r\n]+[ \t]*/g, " ");
+    const unfolded = bytes.toString().replace(/[\r\n]+[ \t]*/g, " ");
     values.set(key, [...(values.get(key) ?? []).slice(0, 20), unfolded.trim()]);
   }
   const first = (name: string): string => values.get(name)?.[0] ?? "";

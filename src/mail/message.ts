@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
+import { decode } from "libmime/lib/charset.js";
 import { digest } from "../model/digest.js";
 import type { PostedMessage } from "../model/mail-origin.js";
 import type { Patch } from "../model/patch.js";
-import { decodeText } from "./charset.js";
 import { readCommitMessage } from "./commit-message.js";
 import { cutDiff, diffStart } from "./diff.js";
 import { decodeFields, type Headers, parseHeaders } from "./headers.js";
@@ -100,7 +100,7 @@ function proseOf(parts: BodyPart[], withDiff: BodyPart | undefined): string {
   return (isWholeFile ? [withDiff] : before.filter((part) => part === withDiff || !part.attached))
     .map((part) => {
       const lines = part === withDiff ? part.lines.slice(0, diffStart(part.lines)) : part.lines;
-      return decodeText(Buffer.from(lines.join("\n"), "latin1"), part.charset);
+      return decode(Buffer.from(lines.join("\n"), "latin1"), part.charset);
     })
     .join("\n");
 }

@@ -7,7 +7,7 @@ import { LIMITS, RefusedMessage } from "./limits.js";
 /** One part of a message. Each character of a line is one byte, so that a diff passes through unchanged. */
 export interface BodyPart {
   lines: string[];
-  charset: string | null;
+  charset: string;
   attached: boolean;
   /** False for HTML, which is never read as a patch or a commit message. */
   plain: boolean;
@@ -31,7 +31,7 @@ export async function splitMime(raw: Buffer): Promise<MimeMessage> {
     const lines = toLines(await decode(node, Buffer.concat(chunks)));
     parts.push({
       lines: node.flowed ? unflow(lines, node.delSp) : lines,
-      charset: node.charset || null,
+      charset: node.charset || "utf-8",
       plain: node.contentType !== "text/html",
       attached: node.disposition === "attachment" || Boolean(node.filename && !node.root),
     });

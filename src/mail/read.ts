@@ -8,7 +8,7 @@ import { isFormatPatch, type RawMessage, splitMbox } from "./mbox.js";
 import { interpret, type Mail, parseMail } from "./message.js";
 import { toLines } from "./mime.js";
 import type { Posting } from "./posting.js";
-import { openFile } from "./saved-file.js";
+import { nameOf, openFile } from "./saved-file.js";
 import type { Series } from "./submission.js";
 
 /** Told of each message that is left out, when others could be read. */
@@ -34,7 +34,7 @@ export async function readMessages<T extends Posting>(
 ): Promise<T[]> {
   const messages: T[] = [];
   for (const path of paths) {
-    const name = path === "-" ? "standard input" : path;
+    const name = nameOf(path);
     const before = messages.length;
     const problems: string[] = [];
     try {
@@ -79,7 +79,7 @@ async function parseSaved({ bytes, separator }: RawMessage, file: string): Promi
   const title = file === "-" ? "local changes" : basename(file).replace(PATCH_SUFFIX, "");
   return interpret({
     headerLines: [{ key: "subject", line: Buffer.from(`Subject: [PATCH] ${title}`).toString("latin1") }],
-    parts: [{ lines, charset: null, attached: false, plain: true }],
+    parts: [{ lines, charset: "utf-8", attached: false, plain: true }],
   });
 }
 

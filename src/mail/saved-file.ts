@@ -1,43 +1,48 @@
 import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream";
 import { createGunzip } from "node:zlib";
+import { UsageError } from "../model/errors.js";
 
 type Chunks = AsyncIterable<Buffer>;
 
 const HEAD_BYTES = 4096;
+const UTF8_BOM = "\xef\xbb\xbf";
+/** A byte-order mark, or a NUL in every other byte. A serial console's stray NULs are not so regular. */
+const UTF16 = /^(?:\xff\xfe|\xfe\xff|\0?(?:[^\0]\0){4})/;
 
-/** A file, or standard input for `-`, through `plainBytes`. */
-export function openFile(path: string): Chunks {
-  return plainBytes(path === "-" ? process.stdin : createReadStream(path));
-}
-
-/** Undoes gzip, UTF-16, a byte-order mark and line ends of CR alone, each known by the first bytes rather than by a name. */
-export async function* plainBytes(source: AsyncIterable<Uint8Array>): Chunks {
-  let { head, chunks } = await peek(source);
-  // An error reaches the reader through the last stream.
-  if (head[0] === 0x1f && head[1] === 0x8b)
-    ({ head, chunks } = await peek(pipeline(chunks, createGunzip(), () => {})));
-  const encoding = utf16Encoding(head);
-  const decoder = encoding && new TextDecoder(encoding);
-  const endsLinesInCr = head.includes("\r") && !head.includes("\n");
-  let skip = head.toString("hex", 0, 3) === "efbbbf" ? 3 : 0;
-  for await (const chunk of chunks) {
-    const bytes = decoder ? Buffer.from(decoder.decode(chunk, { stream: true })) : chunk.subarray(skip);
-    yield endsLinesInCr ? Buffer.from(bytes.map((byte) => (byte === 0x0d ? 0x0a : byte))) : bytes;
-    skip = 0;
+/** The bytes of a plain or gzipped file, or of standard input for `-`. Nothing is decoded, since a diff is bytes. */
+export async function* openFile(path: string): Chunks {
+  const source = path === "-" ? process.stdin : createReadStream(path);
+  try {
+    const { head, rest } = await splitHead(gunzipped(source));
+    const start = head.toString("latin1");
+    if (UTF16.test(start)) throw new UsageError(`${nameOf(path)} is UTF-16: save it as UTF-8`);
+    if (start.includes("\r") && !start.includes("\n"))
+      throw new UsageError(`${nameOf(path)} ends its lines in CR alone: save it with LF or CRLF`);
+    yield head.subarray(start.startsWith(UTF8_BOM) ? UTF8_BOM.length : 0);
+    yield* rest;
+  } finally {
+    source.destroy();
   }
 }
 
-/** By a byte-order mark, or by the zeros in ASCII characters. A serial console's stray zeros are not so regular. */
-function utf16Encoding(head: Buffer): string | null {
-  const start = head.toString("hex", 0, 2);
-  const zeros = [...head.subarray(0, 8)].map((byte) => Number(byte === 0)).join("");
-  if (start === "fffe" || zeros === "01010101") return "utf-16le";
-  return start === "feff" || zeros === "10101010" ? "utf-16be" : null;
+export function nameOf(path: string): string {
+  return path === "-" ? "standard input" : path;
 }
 
-/** A stream's first bytes, and the whole stream, whose first chunk they are. */
-async function peek(source: AsyncIterable<Uint8Array>): Promise<{ head: Buffer; chunks: Chunks }> {
+/** As `zcat -f`: what is not gzip passes through. */
+export async function* gunzipped(source: Chunks): Chunks {
+  const { head, rest } = await splitHead(source);
+  async function* whole(): Chunks {
+    yield head;
+    yield* rest;
+  }
+  // An error reaches the reader through the last stream.
+  yield* head[0] === 0x1f && head[1] === 0x8b ? pipeline(whole(), createGunzip(), () => {}) : whole();
+}
+
+/** A pipe may deliver the first bytes a few at a time. */
+async function splitHead(source: Chunks): Promise<{ head: Buffer; rest: Chunks }> {
   const iterator = source[Symbol.asyncIterator]();
   let head = Buffer.alloc(0);
   while (head.length < HEAD_BYTES) {
@@ -45,15 +50,5 @@ async function peek(source: AsyncIterable<Uint8Array>): Promise<{ head: Buffer; 
     if (next.done) break;
     head = Buffer.concat([head, next.value]);
   }
-  async function* chunks(): Chunks {
-    try {
-      yield head;
-      for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
-        yield Buffer.from(next.value.buffer, next.value.byteOffset, next.value.length);
-      }
-    } finally {
-      await iterator.return?.();
-    }
-  }
-  return { head, chunks: chunks() };
+  return { head, rest: { [Symbol.asyncIterator]: () => iterator } };
 }

@@ -1,8 +1,9 @@
+import { Readable } from "node:stream";
 import { assemble } from "../mail/assemble.js";
 import { RefusedMessage } from "../mail/limits.js";
 import { splitMbox } from "../mail/mbox.js";
 import { type Mail, parseMail } from "../mail/message.js";
-import { plainBytes } from "../mail/saved-file.js";
+import { gunzipped } from "../mail/saved-file.js";
 import type { Series } from "../mail/submission.js";
 import { messageIdIn } from "../mail/trailers.js";
 import { messageOf, UsageError } from "../model/errors.js";
@@ -67,7 +68,7 @@ async function readThread(response: Response): Promise<Mail[] | null> {
     );
   }
   const thread: Mail[] = [];
-  for await (const { bytes } of splitMbox(limited(plainBytes(response.body)))) {
+  for await (const { bytes } of splitMbox(limited(gunzipped(Readable.fromWeb(response.body))))) {
     const mail = await parseMail(bytes).catch((error: unknown) => {
       if (!(error instanceof RefusedMessage)) throw error;
     });

@@ -38,15 +38,21 @@ Incomplete: the log ends inside ring.
 
 it.each([
   ["CRLF", LOG.replaceAll("\n", "\r\n")],
-  ["CR alone", LOG.replaceAll("\n", "\r")],
+  ["stray NULs", `\0\0${LOG}\0`],
   ["a byte order mark", `\ufeff${LOG}`],
   ["trailing blanks", LOG.replaceAll("\n", " \t\n")],
   ["no-break spaces", LOG.replaceAll(" ", "\u00a0")],
-  ["UTF-16", Buffer.from(`\ufeff${LOG}`, "utf16le")],
-  ["UTF-16 without a mark", Buffer.from(LOG, "utf16le").swap16()],
   ["gzip", gzipSync(LOG)],
 ])("reads a log with %s like a clean one", async (_form, content) => {
   expect(await readLog(saved(content), undefined)).toEqual(await readLog(saved(LOG), undefined));
+});
+
+it.each([
+  ["CR alone", LOG.replaceAll("\n", "\r"), "ends its lines in CR alone"],
+  ["UTF-16", Buffer.from(`\ufeff${LOG}`, "utf16le"), "is UTF-16: save it as UTF-8"],
+  ["UTF-16 without a mark", Buffer.from(LOG, "utf16le").swap16(), "is UTF-16: save it as UTF-8"],
+])("refuses a log with %s, and says how to save it", async (_form, content, cause) => {
+  await expect(readLog(saved(content), undefined)).rejects.toThrow(cause);
 });
 
 it("says why a file cannot be read", async () => {

@@ -31,13 +31,19 @@ it("resolves paths, defaults and secrets' files against the file's folder", () =
 it.each([
   ["CRLF", SAMPLE.replaceAll("\n", "\r\n")],
   ["a byte-order mark", `\uFEFF${SAMPLE}`],
-  ["UTF-16", Buffer.from(`\uFEFF${SAMPLE}`, "utf16le")],
-  ["big-endian UTF-16 with no mark", Buffer.from(SAMPLE, "utf16le").swap16()],
-  ["Latin-1", Buffer.from(SAMPLE, "latin1")],
+  ["CR alone", SAMPLE.replaceAll("\n", "\r")],
   ["no-break spaces", SAMPLE.replaceAll(" ", "\u00a0")],
   ["trailing blanks", `${SAMPLE.replaceAll("\n", " \t\n")}\n\n`],
 ])("reads a file saved with %s", (_name, content) => {
   expect(load(content)).toMatchObject({ web: { port: 9000 }, testing: { budget: 300 } });
+});
+
+it.each([
+  ["UTF-16", Buffer.from(`\uFEFF${SAMPLE}`, "utf16le"), "it is UTF-16"],
+  ["big-endian UTF-16 with no mark", Buffer.from(SAMPLE, "utf16le").swap16(), "it is UTF-16"],
+  ["Latin-1", Buffer.from(SAMPLE, "latin1"), "it is not UTF-8"],
+])("refuses a file saved as %s, and says how to save it", (_name, content, cause) => {
+  expect(() => load(content)).toThrow(new RegExp(`testedby.yaml: ${cause}.*: save it as UTF-8`));
 });
 
 it.each([

@@ -26,13 +26,18 @@ it("merges mappings, replaces lists and removes what is null, later folders last
   });
 });
 
+it("reads a file saved with CRLF and a byte order mark", () => {
+  const rules = loadRules([site("own.yaml", "\uFEFFname: é  \r\n\r\n")]);
+
+  expect(rules.read("own", z.any())).toEqual({ name: "é" });
+});
+
 it.each([
-  ["CRLF and a byte order mark", Buffer.from("\uFEFFname: é  \r\n\r\n")],
   ["Latin-1", Buffer.from("name: é\n", "latin1")],
   ["UTF-16LE", Buffer.from("\uFEFFname: é\r\n", "utf16le")],
   ["UTF-16BE", Buffer.from("\uFEFFname: é\n", "utf16le").swap16()],
-])("reads a file saved with %s", (_form, bytes) => {
-  expect(loadRules([site("own.yaml", bytes)]).read("own", z.any())).toEqual({ name: "é" });
+])("refuses a file saved as %s, and says how to save it", (_form, bytes) => {
+  expect(() => loadRules([site("own.yaml", bytes)])).toThrow(/own\.yaml: .*save it as UTF-8/);
 });
 
 it("names the file and the cause of a mistake", () => {

@@ -40,12 +40,24 @@ it("decodes the subject, and takes the author from the body", async () => {
     letter({
       id: "a",
       subject: "=?utf-8?q?[PATCH_v2]_caf=C3=A9?=",
+      headers: ["Content-Type: text/plain; charset=iso-8859-1"],
       body: `From: Ren\xe9 <rene@example.org>\n\n${BODY}`,
     }),
   );
 
   expect(mail).toMatchObject({ version: 2, sender: "author@example.org" });
   expect(mail.patch).toMatchObject({ subject: "café", author: { name: "René", email: "rene@example.org" } });
+});
+
+it.each([
+  ["koi8-r", "\xe4\xc1", "Да"],
+  ["gb2312", "\xd6\xd0", "中"],
+  ["iso-2022-jp", "\x1b$BF|\x1b(B", "日"],
+  ["y", "\xc3\xa9", "é"],
+])("reads a commit message whose declared charset is %s", async (charset, bytes, text) => {
+  const mail = await parse(patch([`Content-Type: text/plain; charset=${charset}`], `${bytes}\n---\n${DIFF}`));
+
+  expect(mail.patch).toMatchObject({ body: text, diffBase64: base64(DIFF) });
 });
 
 it("finds the sender behind a list that rewrites From", async () => {

@@ -34,9 +34,7 @@ describe.each([
 ])("%s", (_, clean) => {
   it.each([
     ["CRLF", clean.replaceAll("\n", "\r\n")],
-    ["CR alone", clean.replaceAll("\n", "\r")],
     ["a byte-order mark", `\ufeff${clean}`],
-    ["UTF-16", Buffer.from(`\ufeff${clean}`, "utf16le")],
     ["blank lines around it", `\n${clean}\n\n\n`],
     ["no final newline", clean.trimEnd()],
     ["gzip", gzipSync(clean)],
@@ -45,6 +43,16 @@ describe.each([
 
     expect(expected).toHaveLength(1);
     expect(await submissionsIn(fileOf(saved))).toEqual(expected);
+  });
+
+  it.each([
+    ["UTF-16", Buffer.from(`\ufeff${clean}`, "utf16le"), "is UTF-16: save it as UTF-8"],
+    ["gzipped UTF-16", gzipSync(Buffer.from(clean, "utf16le")), "is UTF-16: save it as UTF-8"],
+    ["CR alone", clean.replaceAll("\n", "\r"), "ends its lines in CR alone: save it with LF or CRLF"],
+  ])("is refused by name in %s, also beside a good file", async (_, saved, cause) => {
+    const folder = folderOf({ "a.patch": clean, "b.patch": saved });
+
+    await expect(submissionsIn(folder)).rejects.toThrow(`b.patch ${cause}`);
   });
 });
 
