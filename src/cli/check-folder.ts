@@ -2,10 +2,10 @@ import { stat } from "node:fs/promises";
 import { basename } from "node:path";
 import type { Git } from "../git/git.js";
 import { linesOf } from "../git/objects.js";
-import { listFiles } from "../mail/files.js";
+import { isQuiltFolder, listFiles } from "../mail/files.js";
 import { RefusedMessage } from "../mail/limits.js";
 import { isFormatPatch, splitMbox } from "../mail/mbox.js";
-import { parseMail } from "../mail/message.js";
+import { draftMail } from "../mail/message.js";
 import { openFile } from "../mail/saved-file.js";
 import { chooseRun, type PatchFile } from "./check-folder-runs.js";
 
@@ -18,12 +18,8 @@ export async function sortOutFolder(
 ): Promise<{ paths: string[]; leftOut: string[] }> {
   // The reader of the series says why a folder cannot be read.
   const paths = await listFiles(folder).catch(() => []);
-  const isQuilt = await stat(`${folder}/series`).then(
-    (found) => found.isFile(),
-    () => false,
-  );
   const files: PatchFile[] = [];
-  for (const path of isQuilt ? [] : paths) files.push(...(await readPatchFile(path)));
+  for (const path of (await isQuiltFolder(folder)) ? [] : paths) files.push(...(await readPatchFile(path)));
   if (!files.some(({ number }) => number > 0)) return { paths: [folder], leftOut: [] };
 
   const history = await linesOf(tree, [
@@ -50,7 +46,7 @@ async function readPatchFile(path: string): Promise<PatchFile[]> {
   try {
     for await (const { bytes, separator } of splitMbox(openFile(path))) {
       if (!isFormatPatch(separator)) return [];
-      const { version, total, number, prefixes, trailers } = await parseMail(bytes);
+      const { version, total, number, prefixes, trailers } = (await draftMail(bytes)).mail;
       return [
         {
           path,

@@ -1,4 +1,6 @@
-import type { Git } from "./git.js";
+import { randomBytes } from "node:crypto";
+import { hasCode, UsageError } from "../model/errors.js";
+import { Git } from "./git.js";
 
 /** The id that each name stands for, or null, from one process. */
 export async function lookUp(git: Git, names: string[]): Promise<(string | null)[]> {
@@ -36,16 +38,36 @@ export async function summarize(git: Git, commit: string): Promise<CommitSummary
   return summary;
 }
 
-export async function patchIdsOf(
-  git: Git,
-  commits: string[],
-): Promise<{ patchId: string; commit: string }[]> {
+/** The patch-id of each of the commits that has a diff, by commit. */
+export async function patchIdsOf(git: Git, commits: string[]): Promise<Map<string, string>> {
   const input = commits.map((commit) => `${commit}\n`).join("");
-  const diffs = await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input });
-  return (await linesOf(git, ["patch-id", "--stable"], diffs)).map((line) => {
-    const [patchId = "", commit = ""] = line.split(" ");
-    return { patchId, commit };
+  return stablePatchIds(
+    git,
+    await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input }),
+  );
+}
+
+/** The patch-id of the first diff in each text, or null, from one process. A character is a byte. */
+export async function patchIdsOfTexts(texts: string[]): Promise<(string | null)[]> {
+  // Git files an id under the last commit id before it, which a text must not be able to supply or to guess.
+  const labels = texts.map(() => randomBytes(20).toString("hex"));
+  const log = texts.flatMap((text, at) => {
+    const start = `\n${text}`.indexOf("\ndiff ");
+    if (start < 0) return [];
+    // For a binary file with no index line, git would hash the blob ids that the text before left behind.
+    const diff = text.slice(start).replace("\n", "\nindex ..\n");
+    return Buffer.from(`commit ${labels[at]}\n${diff}\n`, "latin1");
   });
+  // Outside any repository, whose settings and hash function would count.
+  const ids = await stablePatchIds(new Git("/"), Buffer.concat(log)).catch((error: unknown) => {
+    throw hasCode(error, "ENOENT") ? new UsageError("git is not installed (apt-get install git)") : error;
+  });
+  return labels.map((label) => ids.get(label) ?? null);
+}
+
+async function stablePatchIds(git: Git, log: Buffer): Promise<Map<string, string>> {
+  const lines = log.length > 0 ? await linesOf(git, ["patch-id", "--stable"], log) : [];
+  return new Map(lines.map((line) => [line.slice(41), line.slice(0, 40)]));
 }
 
 export async function isAncestor(git: Git, ancestor: string, descendant: string): Promise<boolean> {

@@ -23,10 +23,14 @@ export async function listFiles(path: string): Promise<string[]> {
       .sort((a, b) => byName(a.name, b.name))
       .map(({ folder, name }) => join(path, folder, name));
   }
-  if (names.includes("series") && (await stat(join(path, "series"))).isFile()) {
+  if (await isQuiltFolder(path)) {
     const listed = (await text(openFile(join(path, "series")))).split("\n");
     return listed.flatMap((line) => /^[^#\s]+/.exec(line.trim())?.[0] ?? []).map((name) => join(path, name));
   }
   const patches = names.filter((name) => PATCH_FILE.test(name) && !name.startsWith("."));
   return patches.sort(byName).map((name) => join(path, name));
+}
+
+export async function isQuiltFolder(path: string): Promise<boolean> {
+  return (await stat(join(path, "series")).catch(() => null))?.isFile() ?? false;
 }

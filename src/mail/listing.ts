@@ -2,7 +2,7 @@ import { plural, printable } from "../model/text.js";
 import { type Assembly, assemble, describeMissing } from "./assemble.js";
 import type { Mail } from "./message.js";
 import { type Posting, toPosting } from "./posting.js";
-import { readMessages, warnOnStandardError } from "./read.js";
+import { readMessages } from "./read.js";
 
 interface Listed extends Posting {
   messageId: string | null;
@@ -13,7 +13,7 @@ interface Listed extends Posting {
 
 /** Like `readSeries`, but holds no diffs, so that an archive of any size fits in memory. */
 export async function listSeries(paths: string[]): Promise<Assembly<Listed>[]> {
-  return assemble(await readMessages(paths, toListed, warnOnStandardError));
+  return assemble(await readMessages(paths, toListed));
 }
 
 function toListed(mail: Mail): Listed {

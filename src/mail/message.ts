@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { decode } from "libmime/lib/charset.js";
+import { patchIdsOfTexts } from "../git/objects.js";
 import { digest } from "../model/digest.js";
 import type { PostedMessage } from "../model/mail-origin.js";
 import type { Patch } from "../model/patch.js";
@@ -9,7 +10,6 @@ import { decodeFields, type Headers, parseHeaders } from "./headers.js";
 import { LIMITS, RefusedMessage, TOO_LARGE } from "./limits.js";
 import { listMarks } from "./list-marks.js";
 import { type BodyPart, type MimeMessage, splitMime } from "./mime.js";
-import { patchIdOf } from "./patch-id.js";
 import type { Posting, Role } from "./posting.js";
 import { parseSubject, type Subject } from "./subject.js";
 import { readTrailers, type Trailers } from "./trailers.js";
@@ -26,8 +26,24 @@ export interface Mail extends Posting {
 /** Notices that quote a whole commit: from the stable, tip and mm trees' robots. */
 const COMMIT_NOTICE = /^(?:FAILED: |WTF: |patch "|\[tip:|Applied ")|\.patch (?:added to|removed from) /i;
 
+/** A message that lacks its patch-id and its `variant` until `setPatchIds` has seen it. */
+export interface Draft {
+  mail: Mail;
+  /** What git is to take the patch-id from; a character is a byte. Empty where there is no patch. */
+  patchText: string;
+}
+
+/** Completes the drafts' mail in place, with one git process for them all. */
+export async function setPatchIds(drafts: Draft[]): Promise<void> {
+  const ids = await patchIdsOfTexts(drafts.map(({ patchText }) => patchText));
+  for (const [at, { mail }] of drafts.entries()) {
+    if (mail.patch) mail.patch.patchId = ids[at] ?? null;
+    mail.variant = fingerprintOf(mail);
+  }
+}
+
 /** `lists` are the addresses of known lists. Throws RefusedMessage for what is no mail or is past a limit. */
-export async function parseMail(raw: Buffer, lists: string[] = []): Promise<Mail> {
+export async function draftMail(raw: Buffer, lists: string[] = []): Promise<Draft> {
   if (raw.length > LIMITS.messageBytes) throw new RefusedMessage(TOO_LARGE);
   const message = await splitMime(raw);
   if (!message.headerLines.some(({ key }) => ["from", "subject", "message-id"].includes(key))) {
@@ -38,13 +54,10 @@ export async function parseMail(raw: Buffer, lists: string[] = []): Promise<Mail
 
 /** The decoded text of a message, without its attachments. */
 export async function plainText(raw: Buffer): Promise<string> {
-  return proseOf(
-    (await splitMime(raw)).parts.filter((part) => part.plain),
-    undefined,
-  );
+  return proseOf((await splitMime(raw)).parts.filter((part) => part.plain));
 }
 
-export async function interpret(message: MimeMessage, lists: string[] = []): Promise<Mail> {
+export async function interpret(message: MimeMessage, lists: string[] = []): Promise<Draft> {
   const headers = await parseHeaders(message.headerLines, lists);
   const parts = message.parts.filter((part) => part.plain);
   const { messageId, date, ...posted } = headers;
@@ -56,6 +69,8 @@ export async function interpret(message: MimeMessage, lists: string[] = []): Pro
     throw new RefusedMessage(`its series has more parts than the limit of ${LIMITS.partsInSeries}`);
   }
   const id = messageId ?? standInId(headers, parts);
+  // An attachment after an inline diff is the same diff again, in case the mail client damaged it.
+  const diffs = withDiff[0]?.attached ? withDiff : withDiff.slice(0, 1);
   const mail = {
     id,
     direct: listMarks(posted).length === 0,
@@ -70,13 +85,15 @@ export async function interpret(message: MimeMessage, lists: string[] = []): Pro
     number: subject.number,
     total: subject.total,
     posted: { messageId: id, ...posted },
-    patch: role === "patch" ? await patchOf(headers, prose, withDiff, message.parts) : null,
+    patch: role === "patch" ? await patchOf(headers, prose, diffs) : null,
     trailers: readTrailers(
       role === "reply" ? [] : parts.flatMap((part) => part.lines),
       role === "reply" ? "" : prose,
     ),
   };
-  return { ...mail, variant: fingerprintOf(mail) };
+  // Git reads on into the later parts when a diff has lost lines.
+  const rest = mail.patch ? message.parts.slice(message.parts.findIndex((part) => diffs.includes(part))) : [];
+  return { mail, patchText: rest.flatMap((part) => part.lines).join("\n") };
 }
 
 /** What the copies of a message share, whatever tag or footer a list adds. */
@@ -94,7 +111,7 @@ export function fingerprintOf(mail: Posting & Partial<Pick<Mail, "patch" | "trai
 }
 
 /** The text before the diff. An attached format-patch file has a commit message of its own. */
-function proseOf(parts: BodyPart[], withDiff: BodyPart | undefined): string {
+function proseOf(parts: BodyPart[], withDiff?: BodyPart): string {
   const isWholeFile = withDiff?.attached && /^>?From[ :]/.test(withDiff.lines[0] ?? "");
   const before = withDiff ? parts.slice(0, parts.indexOf(withDiff) + 1) : parts;
   return (isWholeFile ? [withDiff] : before.filter((part) => part === withDiff || !part.attached))
@@ -121,17 +138,10 @@ function roleOf(subject: Subject, headers: Headers, prose: string, withDiff: Bod
   return looksLikeCommit && !withDiff.attached && !COMMIT_NOTICE.test(headers.subject) ? "patch" : "other";
 }
 
-async function patchOf(
-  headers: Headers,
-  prose: string,
-  withDiff: BodyPart[],
-  all: BodyPart[],
-): Promise<Patch> {
-  // An attachment after an inline diff is the same diff again, in case the mail client damaged it.
-  const sources = withDiff[0]?.attached ? withDiff : withDiff.slice(0, 1);
+async function patchOf(headers: Headers, prose: string, diffs: BodyPart[]): Promise<Patch> {
   const { fields, body } = readCommitMessage(prose);
   const inBody = fields.from || fields.subject ? await decodeFields(fields) : null;
-  const diff = sources.flatMap((part) => cutDiff(part.lines));
+  const diff = diffs.flatMap((part) => cutDiff(part.lines));
   return {
     messageId: headers.messageId,
     subject: parseSubject(inBody?.subject || headers.subject).title,
@@ -139,10 +149,7 @@ async function patchOf(
     date: [fields.date, headers.date].find((date) => date && !Number.isNaN(Date.parse(date))) ?? null,
     body,
     diffBase64: Buffer.from(`${diff.join("\n")}\n`, "latin1").toString("base64"),
-    // Git reads on into the later parts when a diff has lost lines.
-    patchId: patchIdOf(
-      all.slice(all.findIndex((part) => sources.includes(part))).flatMap((part) => part.lines),
-    ),
+    patchId: null,
   };
 }
 

@@ -5,62 +5,84 @@ import { diffStart } from "./diff.js";
 import { listFiles } from "./files.js";
 import { LIMITS, RefusedMessage } from "./limits.js";
 import { isFormatPatch, type RawMessage, splitMbox } from "./mbox.js";
-import { interpret, type Mail, parseMail } from "./message.js";
+import { type Draft, draftMail, interpret, type Mail, setPatchIds } from "./message.js";
 import { toLines } from "./mime.js";
 import type { Posting } from "./posting.js";
 import { nameOf, openFile } from "./saved-file.js";
 import type { Series } from "./submission.js";
 
-/** Told of each message that is left out, when others could be read. */
-export type Warn = (problem: string) => void;
+/** Told of each message that is garbled or left out, when others could be read. */
+type Warn = (problem: string) => void;
+
+type SavedDraft = Draft & Pick<RawMessage, "separator">;
+
+const BATCH_BYTES = 2 * 1024 ** 2;
+const GARBLED =
+  "has bytes that are not in its charset, read as U+FFFD: save it as UTF-8, or declare the charset";
 
 /** The sender of patches that were never mailed. Their From lines name authors, who may differ within a series. */
 const LOCAL_SENDER = "";
 
 /** The series in mbox, `.mbox.gz`, `.eml`, patch or diff files, Maildirs, folders of patches, or `-`. */
-export async function readSeries(paths: string[], warn: Warn = warnOnStandardError): Promise<Series[]> {
+export async function readSeries(paths: string[], warn?: Warn): Promise<Series[]> {
   return assemble(await readMessages(paths, (mail) => mail, warn));
-}
-
-export function warnOnStandardError(problem: string): void {
-  console.error(`testedby: ${problem}`);
 }
 
 /** `keep` chooses what is held of each message. */
 export async function readMessages<T extends Posting>(
   paths: string[],
   keep: (mail: Mail) => T,
-  warn: Warn,
+  warn: Warn = (problem) => console.error(`testedby: ${problem}`),
 ): Promise<T[]> {
   const messages: T[] = [];
   for (const path of paths) {
-    const name = nameOf(path);
     const before = messages.length;
     const problems: string[] = [];
-    try {
-      for (const file of await listFiles(path)) {
-        let count = 0;
-        for await (const raw of splitMbox(openFile(file))) {
-          count++;
-          const mail = await parseSaved(raw, file).catch((error: unknown) => {
-            if (!(error instanceof RefusedMessage)) throw error;
-            const where = file === path ? name : file;
-            problems.push(
-              `${raw.separator ? `message ${count} of ${where}` : where} was refused: ${error.message}`,
-            );
-          });
-          if (mail) messages.push(keep(placeLocal(mail, raw.separator, messages.length)));
-        }
-      }
-    } catch (error) {
-      if (!(error instanceof Error && "code" in error)) throw error;
-      throw new UsageError(`cannot read ${name}: ${explainReadError(error, path)}`);
+    for await (const batch of draftsIn(path, problems)) {
+      await setPatchIds(batch);
+      for (const { mail, separator } of batch)
+        messages.push(keep(placeLocal(mail, separator, messages.length)));
     }
-    if (messages.length === before) throw new UsageError(problems[0] ?? `${name} holds no mail and no patch`);
+    if (messages.length === before)
+      throw new UsageError(problems[0] ?? `${nameOf(path)} holds no mail and no patch`);
     for (const problem of problems) warn(problem);
   }
   numberLocalPatches(messages);
   return messages;
+}
+
+/** The messages under a path, in batches that fit in memory. What is wrong with any goes to `problems`. */
+async function* draftsIn(path: string, problems: string[]): AsyncGenerator<SavedDraft[]> {
+  const batch: SavedDraft[] = [];
+  let size = 0;
+  try {
+    for (const file of await listFiles(path)) {
+      let count = 0;
+      for await (const raw of splitMbox(openFile(file))) {
+        count++;
+        const place = raw.separator ? `message ${count} of ${nameOf(file)}` : nameOf(file);
+        const draft = await draftSaved(raw, file).catch((error: unknown) => {
+          if (!(error instanceof RefusedMessage)) throw error;
+          problems.push(`${place} was refused: ${error.message}`);
+        });
+        if (!draft) continue;
+        if (isGarbled(draft.mail)) problems.push(`${place} ${GARBLED}`);
+        batch.push({ ...draft, separator: raw.separator });
+        size += raw.bytes.length;
+        if (size < BATCH_BYTES) continue;
+        yield batch.splice(0);
+        size = 0;
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof Error && "code" in error)) throw error;
+    throw new UsageError(`cannot read ${nameOf(path)}: ${explainReadError(error, path)}`);
+  }
+  yield batch;
+}
+
+function isGarbled({ title, patch }: Mail): boolean {
+  return [title, patch?.author.name, patch?.body].some((text) => text?.includes("\ufffd"));
 }
 
 function explainReadError(error: Error, path: string): string {
@@ -70,10 +92,10 @@ function explainReadError(error: Error, path: string): string {
     : messageOf(error);
 }
 
-async function parseSaved({ bytes, separator }: RawMessage, file: string): Promise<Mail> {
+async function draftSaved({ bytes, separator }: RawMessage, file: string): Promise<Draft> {
   const head = bytes.toString("latin1", 0, LIMITS.headerBytes).split(/\n\r?\n/, 1)[0] ?? "";
   const isMail = /^[!-9;-~]+:/.test(head) && /^(?:from|subject|message-id):/im.test(head);
-  if (separator !== null || isMail || bytes.length > LIMITS.messageBytes) return parseMail(bytes);
+  if (separator !== null || isMail || bytes.length > LIMITS.messageBytes) return draftMail(bytes);
   const lines = toLines(bytes);
   if (diffStart(lines) < 0) throw new RefusedMessage("it is neither mail nor a diff");
   const title = file === "-" ? "local changes" : basename(file).replace(PATCH_SUFFIX, "");

@@ -2,7 +2,7 @@ import { Readable } from "node:stream";
 import { assemble } from "../mail/assemble.js";
 import { RefusedMessage } from "../mail/limits.js";
 import { splitMbox } from "../mail/mbox.js";
-import { type Mail, parseMail } from "../mail/message.js";
+import { type Draft, draftMail, type Mail, setPatchIds } from "../mail/message.js";
 import { gunzipped } from "../mail/saved-file.js";
 import type { Series } from "../mail/submission.js";
 import { messageIdIn } from "../mail/trailers.js";
@@ -67,14 +67,15 @@ async function readThread(response: Response): Promise<Mail[] | null> {
       response.ok ? "it answered with a web page, not an mbox" : `it answered with status ${response.status}`,
     );
   }
-  const thread: Mail[] = [];
+  const thread: Draft[] = [];
   for await (const { bytes } of splitMbox(limited(gunzipped(Readable.fromWeb(response.body))))) {
-    const mail = await parseMail(bytes).catch((error: unknown) => {
+    const draft = await draftMail(bytes).catch((error: unknown) => {
       if (!(error instanceof RefusedMessage)) throw error;
     });
-    if (mail) thread.push(mail);
+    if (draft) thread.push(draft);
   }
-  return thread;
+  await setPatchIds(thread);
+  return thread.map(({ mail }) => mail);
 }
 
 /** The time limit covers `read` too, since a server can stall in the middle of its answer. */

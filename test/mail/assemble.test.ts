@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
 import { assemble } from "../../src/mail/assemble.js";
-import { parseMail } from "../../src/mail/message.js";
 import { diffOf, letter, mailing, patchLetter, shortId } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 
 const HOUR = 3600;
 

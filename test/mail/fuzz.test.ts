@@ -5,11 +5,10 @@ import { filesOf } from "../../src/git/apply/diff.js";
 import { readCommitMessage } from "../../src/mail/commit-message.js";
 import { cutDiff, diffStart } from "../../src/mail/diff.js";
 import { RefusedMessage } from "../../src/mail/limits.js";
-import { parseMail } from "../../src/mail/message.js";
-import { patchIdOf } from "../../src/mail/patch-id.js";
 import { parseSubject } from "../../src/mail/subject.js";
 import { readTrailers } from "../../src/mail/trailers.js";
 import { patchLetter } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 
 const SEED = 20260302;
 const PIECES = [
@@ -64,7 +63,6 @@ function parseEveryWay(text: string) {
   parseSubject(text);
   readTrailers(lines, text);
   readCommitMessage(text);
-  patchIdOf(lines);
   filesOf({ diffBase64: Buffer.from(text).toString("base64") });
   return diffStart(lines) < 0 ? [] : cutDiff(lines);
 }

@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { LIMITS } from "../../src/mail/limits.js";
-import { parseMail } from "../../src/mail/message.js";
+import { draftMail, setPatchIds } from "../../src/mail/message.js";
 import { diffOf, letter, patchLetter } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 import { TestRepository } from "../support/repository.js";
 
 const DIFF = diffOf("file.c", "caf\xe9 = 1;\r");
@@ -95,6 +96,34 @@ it.each([
   const expected = execFileSync("git", ["patch-id", "--stable"], { input: raw }).toString().slice(0, 40);
 
   expect((await parseMail(raw)).patch?.patchId).toBe(expected);
+});
+
+it("gives each message of a batch the patch-id that it has alone", async () => {
+  const id = "1".repeat(40);
+  const raws = [
+    patch([], `commit ${id} upstream.\n---\n${diffOf("a.c")}`),
+    patch([], "No diff.\n"),
+    patch([], "diff --git a/b b/b\n--- a/b\n+++ b/b\n@@ -1,99 +1,99 @@\n cut short\n"),
+    patch([], `${diffOf("c.c")}commit ${"0".repeat(40)}\n${diffOf("d.c")}`),
+    patch([], "--- a/e\n+++ b/e\n@@ -1 +1 @@\n-one\n+two\n"),
+    patch([], diffOf("f.c")),
+  ];
+  const drafts = await Promise.all(raws.map((raw) => draftMail(Buffer.from(raw))));
+
+  await setPatchIds(drafts);
+
+  const alone = raws.map((input) => execFileSync("git", ["patch-id", "--stable"], { input }).toString());
+  expect(drafts.map(({ mail }) => mail.patch?.patchId ?? "")).toEqual(alone.map((line) => line.slice(0, 40)));
+});
+
+it("gives a binary diff with no index line one patch-id, whatever comes before it", async () => {
+  const binary = patch([], "diff --git a/b b/b\nBinary files a/b and b/b differ\n");
+  const other = patch([], "diff --git a/c b/c\nindex 1234567..89abcde\nBinary files a/c and b/c differ\n");
+  const drafts = await Promise.all([binary, other, binary].map((raw) => draftMail(Buffer.from(raw))));
+
+  await setPatchIds(drafts);
+
+  expect(drafts[2].mail.patch?.patchId).toBe(drafts[0].mail.patch?.patchId);
 });
 
 const nested = (depth: number) =>

@@ -79,6 +79,17 @@ it("warns of a refused message and reads those behind it", async () => {
   expect(warnings).toEqual([expect.stringMatching(/^message 1 of .* limit of 2000$/)]);
 });
 
+it("warns of a commit message that is not UTF-8 and declares no charset, and keeps the diff's bytes", async () => {
+  const warnings: string[] = [];
+  const diff = Buffer.from(diffOf("file.c", "caf\xe9"), "latin1");
+  const files = [diff, Buffer.concat([Buffer.from("By Ren\xe9.\n", "latin1"), diff])].map(fileOf);
+
+  const [series] = await readSeries(files, (problem) => warnings.push(problem));
+
+  expect(series.parts.map(({ patch }) => Buffer.from(patch.diffBase64, "base64"))).toEqual([diff, diff]);
+  expect(warnings).toEqual([expect.stringContaining(`${files[1]} has bytes that are not in its charset`)]);
+});
+
 it.each([
   ["holds no mail and no patch", ""],
   ["it is neither mail nor a diff", "int main(void);\n"],

@@ -1,11 +1,12 @@
 import { expect, it } from "vitest";
-import { parseMail, plainText } from "../../src/mail/message.js";
+import { plainText } from "../../src/mail/message.js";
 import { CommandLog } from "../../src/store/mail/command-log.js";
 import { OptOuts } from "../../src/store/mail/opt-outs.js";
 import { StopCodes } from "../../src/store/mail/stop-codes.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { AUTHOR, aSeries, LIST } from "../support/mailed-series.js";
 import { letter } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 import { oweMail, postOffice } from "../support/post-office.js";
 import { header } from "../support/site.js";
 

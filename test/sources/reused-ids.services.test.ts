@@ -1,11 +1,11 @@
 import { describe, expect, it } from "vitest";
 import { assemble } from "../../src/mail/assemble.js";
-import { parseMail } from "../../src/mail/message.js";
 import { findSeenPrerequisite } from "../../src/sources/intake/prerequisites.js";
 import { findSubmission } from "../../src/store/operations.js";
 import { submissionOfMessage } from "../../src/store/runs/submissions.js";
 import { inEveryOrder, LISTS, MARK, posting, watching } from "../support/list-mail.js";
 import { letter, mailing } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 
 const REAL = mailing("a", { headers: [MARK], cover: "base-commit: 1234567\n" });
 const [COVER, FIRST, SECOND] = REAL;

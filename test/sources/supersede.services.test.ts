@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
 import { assemble } from "../../src/mail/assemble.js";
-import { parseMail } from "../../src/mail/message.js";
 import { currentSeries } from "../../src/mail/supersede.js";
 import { successorOf } from "../../src/store/runs/submissions.js";
 import { inEveryOrder, inState, LISTS, MARK, posting, watching } from "../support/list-mail.js";
 import { mailing, NOON, shortId } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 
 const YEAR = 365 * 86_400;
 const REAL = posting("real", 1);

@@ -14,7 +14,7 @@ export function withLocalCommits(tree: Git, base: string, find?: PrerequisiteLoo
     const found = await find?.(prerequisite);
     if (found || kind !== "patch-id") return found ?? null;
     listing ??= linesOf(tree, walk).then((commits) => patchIdsOf(tree, commits));
-    const commit = (await listing).find(({ patchId }) => patchId === id)?.commit;
+    const [commit] = [...(await listing)].find(([, patchId]) => patchId === id) ?? [];
     if (!commit) return null;
     const patches = (await patchesOf(tree, [commit])).map((patch) => ({ ...patch, patchId: id }));
     return { kind: "patches", patches, hints: { baseCommit: null, prefixes: [], prerequisites: [] } };

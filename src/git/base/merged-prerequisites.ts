@@ -56,11 +56,14 @@ async function absentPatchIds(
     ["--", ...new Set(paths.map(dirname))],
     ["--fixed-strings", `--author=<${author}>`, "--"],
   ];
+  const compared = new Set<string>();
   let absent = ids;
   for (const search of searches) {
     if (absent.length === 0) break;
     const commits = await linesOf(git, ["rev-list", ...recentPatches(base, MOST_COMPARED), ...search]);
-    const held = (await patchIdsOf(git, commits)).map(({ patchId }) => patchId);
+    const fresh = commits.filter((commit) => !compared.has(commit));
+    for (const commit of fresh) compared.add(commit);
+    const held = [...(await patchIdsOf(git, fresh)).values()];
     absent = absent.filter((id) => !held.includes(id));
   }
   return absent;

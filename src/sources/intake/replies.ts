@@ -4,7 +4,7 @@ import type { PostedMessage } from "../../model/mail-origin.js";
 import { addRefusal } from "../../store/intake/intake.js";
 import { nextReply, postponeReply, removeReply } from "../../store/intake/replies.js";
 import type { IntakeContext } from "./release.js";
-import { parseListMail } from "./take.js";
+import { draftListMail } from "./take.js";
 
 /** A message that is no part of a series. */
 export interface MailReply {
@@ -29,7 +29,7 @@ export async function handOverReply(
   const { key, list, raw, attempts } = queued;
   let message: PostedMessage | undefined;
   try {
-    message = (await parseListMail(raw, list, config)).posted;
+    message = (await draftListMail(raw, list, config)).mail.posted;
     await onReply({ message, raw, text: await plainText(raw) });
     removeReply(database, key);
   } catch (error) {

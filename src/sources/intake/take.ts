@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema.js";
 import { RefusedMessage } from "../../mail/limits.js";
-import { type Mail, parseMail } from "../../mail/message.js";
+import { type Draft, draftMail, type Mail, setPatchIds } from "../../mail/message.js";
 import { messageOf } from "../../model/errors.js";
 import { cameThrough, isCheckable } from "../../policy/provenance.js";
 import { addRefusal } from "../../store/intake/intake.js";
@@ -34,24 +34,26 @@ export interface Batch {
 export async function takeBatch(context: IntakeContext, batch: Batch, now = Date.now()): Promise<void> {
   const { database, log, config } = context;
   const { list, deliveries, wanted, commit } = batch;
-  const results: [Delivery, Mail | string][] = [];
+  const results: [Delivery, Draft | string][] = [];
   for (const delivery of deliveries) {
     results.push([
       delivery,
-      delivery.refusal ?? (await parseListMail(delivery.raw, list, config).catch(explain)),
+      delivery.refusal ?? (await draftListMail(delivery.raw, list, config).catch(explain)),
     ]);
   }
+  // A failure of git's is no fault of a message, so it fails the batch and refuses nothing.
+  await setPatchIds(results.flatMap(([, draft]) => (typeof draft === "string" ? [] : draft)));
   database.transaction(() => {
     const changed: StoredPosting[] = [];
-    for (const [{ place, raw, arrivedAt }, mail] of results) {
-      if (typeof mail === "string") {
-        log.warn({ list, place, reason: mail }, "refused a message");
-        addRefusal(database, { list, place, subject: roughSubject(raw), reason: mail, refusedAt: now });
-      } else if (wanted?.(mail) ?? true) {
+    for (const [{ place, raw, arrivedAt }, draft] of results) {
+      if (typeof draft === "string") {
+        log.warn({ list, place, reason: draft }, "refused a message");
+        addRefusal(database, { list, place, subject: roughSubject(raw), reason: draft, refusedAt: now });
+      } else if (wanted?.(draft.mail) ?? true) {
         // An archive may take the time of arrival from the sender's Date.
-        const stored = storeMail(database, mail, [list], Math.min(arrivedAt, now), now);
+        const stored = storeMail(database, draft.mail, [list], Math.min(arrivedAt, now), now);
         if (stored) changed.push(stored);
-        if (stored && (mail.role === "reply" || mail.role === "other")) queueReply(database, list, raw, now);
+        if (stored && ["reply", "other"].includes(draft.mail.role)) queueReply(database, list, raw, now);
       }
     }
     assembleAround(context, changed, now);
@@ -60,13 +62,12 @@ export async function takeBatch(context: IntakeContext, batch: Batch, now = Date
 }
 
 /** As it reached the list with this name. Where the configuration has no mark to look for, any list's will do. */
-export async function parseListMail(raw: Buffer, name: string, config: Config): Promise<Mail> {
-  const mail = await parseMail(
-    raw,
-    config.lists.flatMap(({ address }) => address ?? []),
-  );
+export async function draftListMail(raw: Buffer, name: string, config: Config): Promise<Draft> {
+  const addresses = config.lists.flatMap(({ address }) => address ?? []);
+  const draft = await draftMail(raw, addresses);
   const list = config.lists.find((one) => one.name === name);
-  return list && isCheckable(list) ? { ...mail, direct: !cameThrough(mail.posted, list, config) } : mail;
+  if (list && isCheckable(list)) draft.mail.direct = !cameThrough(draft.mail.posted, list, config);
+  return draft;
 }
 
 /** Stores messages that the archive gave. They complete series, but are not themselves from a watched list. */
