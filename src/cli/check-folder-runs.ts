@@ -30,17 +30,11 @@ const LONGEST_RUN_MS = 1000;
  */
 export function chooseRun(files: PatchFile[], history: string[], folder: string): PatchFile[] {
   const patches = files.filter(({ number }) => number > 0);
-  const ambiguous = (cause: string): UsageError => {
-    const names = listSome(
-      patches.map(({ path }) => basename(path)),
-      6,
+  const names = patches.map(({ path }) => printable(basename(path)));
+  const ambiguous = (cause: string): UsageError =>
+    new UsageError(
+      `${printable(folder)} holds files from several runs of git format-patch (${listSome(names, 6)}), and ${cause}: remove the old files, or format the series into an empty folder`,
     );
-    return new UsageError(
-      printable(
-        `${folder} holds files from several runs of git format-patch (${names}), and ${cause}: remove the old files, or format the series into an empty folder`,
-      ),
-    );
-  };
   const version = Math.max(...patches.map((patch) => patch.version));
   const pool = patches.filter((patch) => patch.version === version);
   const older = patches.filter((patch) => patch.version < version);
@@ -96,11 +90,8 @@ function candidateRuns(patches: PatchFile[], history: string[]): PatchFile[][] {
 }
 
 function newestOfEach(patches: PatchFile[]): PatchFile[] {
-  const byNumber = new Map(
-    newestFirst(patches)
-      .toReversed()
-      .map((patch) => [patch.number, patch]),
-  );
+  const oldestFirst = newestFirst(patches).toReversed();
+  const byNumber = new Map(oldestFirst.map((patch) => [patch.number, patch]));
   return [...byNumber.values()].sort((one, other) => one.number - other.number);
 }
 

@@ -19,7 +19,10 @@ export async function sortOutFolder(
   // The reader of the series says why a folder cannot be read.
   const paths = await listFiles(folder).catch(() => []);
   const files: PatchFile[] = [];
-  for (const path of (await isQuiltFolder(folder)) ? [] : paths) files.push(...(await readPatchFile(path)));
+  for (const path of (await isQuiltFolder(folder)) ? [] : paths) {
+    const file = await readPatchFile(path);
+    if (file) files.push(file);
+  }
   if (!files.some(({ number }) => number > 0)) return { paths: [folder], leftOut: [] };
 
   const history = await linesOf(tree, [
@@ -32,36 +35,33 @@ export async function sortOutFolder(
   ]);
   const run = chooseRun(files, history, folder);
   const stale = files.filter((file) => !run.includes(file)).map(({ path }) => path);
-  if (stale.length === 0) return { paths: [folder], leftOut: [] };
   return {
-    paths: paths.filter((path) => !stale.includes(path)),
+    paths: stale.length > 0 ? paths.filter((path) => !stale.includes(path)) : [folder],
     leftOut: stale.map((path) => basename(path)),
   };
 }
 
-/** Nothing for a file that `git format-patch` did not write. */
-async function readPatchFile(path: string): Promise<PatchFile[]> {
+/** Null for a file that `git format-patch` did not write. */
+async function readPatchFile(path: string): Promise<PatchFile | null> {
   const inName = /^(?:v[\w.]+-)?(\d{4})-/.exec(basename(path))?.[1];
-  if (inName === undefined) return [];
+  if (inName === undefined) return null;
   try {
     for await (const { bytes, separator } of splitMbox(openFile(path))) {
-      if (!isFormatPatch(separator)) return [];
+      if (!isFormatPatch(separator)) return null;
       const { version, total, number, prefixes, trailers } = (await draftMail(bytes)).mail;
-      return [
-        {
-          path,
-          version: version ?? 1,
-          total,
-          number: number ?? Number(inName),
-          prefix: prefixes.join(" "),
-          commit: separator?.slice(5, 45) ?? "",
-          hasBase: trailers.baseCommit !== null,
-          writtenAt: (await stat(path)).mtimeMs,
-        },
-      ];
+      return {
+        path,
+        version: version ?? 1,
+        total,
+        number: number ?? Number(inName),
+        prefix: prefixes.join(" "),
+        commit: separator?.slice(5, 45) ?? "",
+        hasBase: trailers.baseCommit !== null,
+        writtenAt: (await stat(path)).mtimeMs,
+      };
     }
   } catch (error) {
     if (!(error instanceof RefusedMessage || (error instanceof Error && "code" in error))) throw error;
   }
-  return [];
+  return null;
 }

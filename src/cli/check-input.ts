@@ -6,7 +6,7 @@ import { listSome, plural, printable } from "../model/text.js";
 import { branchWork, type Repositories, rangeWork, resolveIn } from "./check-commits.js";
 import { onlySeries, type Work } from "./check-work.js";
 
-export interface CheckInput extends Repositories {
+interface CheckInput extends Repositories {
   /** A file, a folder, `-`, a git range or a Message-ID. Without it, the work on the tree's branch. */
   input: string | undefined;
   /** `--base`, as it was typed. */
@@ -20,12 +20,9 @@ export async function readCheckInput({ input, base, inbox, ...repositories }: Ch
   if (input === undefined) return branchWork(repositories, base);
   if (input === "-" || existsSync(input)) {
     const { readSeries } = await import("../mail/read.js");
-    if (input === "-" || !statSync(input).isDirectory()) {
-      return seriesWork(
-        "series",
-        await onlySeries(await readSeries([input]), input === "-" ? "standard input" : input),
-      );
-    }
+    const name = input === "-" ? "standard input" : input;
+    if (input === "-" || !statSync(input).isDirectory())
+      return seriesWork("series", await onlySeries(await readSeries([input]), name));
     const { sortOutFolder } = await import("./check-folder.js");
     const { paths, leftOut } = await sortOutFolder(input, tree);
     return seriesWork("folder", await onlySeries(await readSeries(paths), input), leftOut);

@@ -29,15 +29,14 @@ export async function onlySeries(all: Series[], source: string): Promise<Submiss
   if (!first) throw new UsageError(`${source} holds no patch`);
   const complete = all.filter((series) => series.complete);
   const submissions = (complete.length > 0 ? currentSeries(complete) : [first]).map((series) =>
-    toSubmission(series, []),
+    toSubmission(series),
   );
   const [newest] = submissions;
   if (!newest || submissions.length > 1) {
-    const titles = listSome(
-      submissions.map(({ title }) => `"${printable(title)}"`),
-      3,
+    const titles = submissions.map(({ title }) => `"${printable(title)}"`);
+    throw new UsageError(
+      `${source} holds ${submissions.length} series (${listSome(titles, 3)}), and check tests one`,
     );
-    throw new UsageError(`${source} holds ${submissions.length} series (${titles}), and check tests one`);
   }
   if (all.length > 1)
     console.error(`testedby: testing v${newest.version}, the newest complete series of ${all.length}`);

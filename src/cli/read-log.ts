@@ -9,7 +9,7 @@ import { SplatParser } from "../results/splats.js";
 const MAX_SPLATS = 100;
 const MAX_FAILURES_SHOWN = 50;
 
-export interface ParsedLog extends LogSummary {
+interface ParsedLog extends LogSummary {
   /** The subtests or the program that the log ends inside. */
   endsInside: string[];
   /** Each distinct report of the kernel's, once. */

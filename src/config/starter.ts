@@ -4,7 +4,7 @@ import { stringify } from "yaml";
 
 export const SCHEMA_FILE = "testedby.schema.json";
 
-export interface StarterChoices {
+interface StarterChoices {
   list: string;
   /** A URL, or an absolute path. */
   tree: string;

@@ -15,7 +15,8 @@ export class GitError extends Error {
 }
 
 export interface GitOptions {
-  input?: Buffer | string;
+  /** An array is written one item to a line. */
+  input?: Buffer | string | string[];
   /** Further variables, such as a private index. Secrets go here, never into arguments. */
   env?: Record<string, string>;
   signal?: AbortSignal;
@@ -52,7 +53,7 @@ export class Git {
       completion: { onClose: true, onExit: false },
       ...(options.signal && { abort: options.signal }),
       // simple-git leaves standard input open for an empty string.
-      input: () => (options.input === "" ? Buffer.alloc(0) : options.input),
+      input: () => (options.input === undefined ? undefined : bytesOf(options.input)),
       // simple-git alone takes a non-zero exit with nothing on standard error for success.
       errors: (error, { exitCode, stdErr }) => {
         if (exitCode === 0 || options.signal?.aborted) return error;
@@ -91,7 +92,7 @@ export class Git {
       timeout: options.limitSeconds && options.limitSeconds * 1000,
     });
     // Git may exit before it has read its input; the exit status says why.
-    child.stdin.on("error", () => {}).end(options.input);
+    child.stdin.on("error", () => {}).end(bytesOf(options.input ?? ""));
     const [command = ""] = args;
     let stderr = "";
     child.stderr.on("data", (chunk: Buffer) => {
@@ -121,6 +122,11 @@ export class Git {
   readFile(commit: string, path: string): Promise<string | null> {
     return this.attempt(["cat-file", "blob", `${commit}:${path}`]);
   }
+}
+
+function bytesOf(input: Buffer | string | string[]): Buffer {
+  if (Array.isArray(input)) return Buffer.from(input.map((line) => `${line}\n`).join(""));
+  return typeof input === "string" ? Buffer.from(input) : input;
 }
 
 function environment(options: GitOptions): Record<string, string> {

@@ -1,20 +1,35 @@
 import { randomBytes } from "node:crypto";
 import { hasCode, UsageError } from "../model/errors.js";
-import { Git } from "./git.js";
+import { Git, type GitOptions } from "./git.js";
 
 /** The id that each name stands for, or null, from one process. */
 export async function lookUp(git: Git, names: string[]): Promise<(string | null)[]> {
   if (names.length === 0) return [];
-  const input = names.map((name) => `${name.replaceAll("\n", " ")}\n`).join("");
-  const answers = await git.bytes(["cat-file", "--batch-check=%(objectname)"], { input });
-  const lines = answers.toString().split("\n");
+  const input = names.map((name) => name.replaceAll("\n", " "));
+  const lines = await linesOf(git, ["cat-file", "--batch-check=%(objectname)"], input);
   return names.map((_, index) => /^[0-9a-f]{40}$/.exec(lines[index] ?? "")?.[0] ?? null);
 }
 
+/** The id of each path's file in a commit, or null. */
+export function lookUpPaths(git: Git, commit: string, paths: string[]): Promise<(string | null)[]> {
+  const names = paths.map((path) => `${commit}:${path}`);
+  return lookUp(git, names);
+}
+
 /** The lines that a command prints. */
-export async function linesOf(git: Git, args: string[], input?: string | Buffer): Promise<string[]> {
+export async function linesOf(git: Git, args: string[], input?: GitOptions["input"]): Promise<string[]> {
   const output = await git.bytes(args, { input });
   return output.toString().split("\n").filter(Boolean);
+}
+
+/** The full names of the refs that `git for-each-ref` selects with these arguments. */
+export function listRefs(git: Git, ...args: string[]): Promise<string[]> {
+  return linesOf(git, ["for-each-ref", "--format=%(refname)", ...args]);
+}
+
+export async function deleteRefs(git: Git, refs: string[]): Promise<void> {
+  if (refs.length > 0)
+    await git.bytes(["update-ref", "--stdin"], { input: refs.map((ref) => `delete ${ref}`) });
 }
 
 export interface CommitSummary {
@@ -25,7 +40,7 @@ export interface CommitSummary {
 }
 
 /** `git log` with these arguments. */
-export async function listCommits(git: Git, args: string[], input?: string): Promise<CommitSummary[]> {
+export async function listCommits(git: Git, args: string[], input?: string[]): Promise<CommitSummary[]> {
   return (await linesOf(git, ["log", "--format=%H %ct %s", ...args], input)).map((line) => {
     const [commit = "", time, ...words] = line.split(" ");
     return { commit, time: Number(time), subject: words.join(" ") };
@@ -40,11 +55,8 @@ export async function summarize(git: Git, commit: string): Promise<CommitSummary
 
 /** The patch-id of each of the commits that has a diff, by commit. */
 export async function patchIdsOf(git: Git, commits: string[]): Promise<Map<string, string>> {
-  const input = commits.map((commit) => `${commit}\n`).join("");
-  return stablePatchIds(
-    git,
-    await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input }),
-  );
+  const log = await git.bytes(["diff-tree", "--stdin", "--patch", "--find-renames"], { input: commits });
+  return stablePatchIds(git, log);
 }
 
 /** The patch-id of the first diff in each text, or null, from one process. A character is a byte. */

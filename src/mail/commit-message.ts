@@ -1,5 +1,5 @@
 /** What a mail's body says of its commit, read as `git am --scissors` reads it. */
-export interface CommitMessage {
+interface CommitMessage {
   /** The From, Subject and Date lines at the top of the body, by lower-case name and still encoded. */
   fields: Record<string, string>;
   body: string;

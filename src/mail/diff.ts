@@ -1,11 +1,5 @@
 const HUNK_HEADER = /^@@ -\d+(?:,(\d+))? \+\d+(?:,(\d+))?/;
 
-/** How many lines of the old and the new file a hunk header announces. */
-export function hunkCounts(line: string): { old: number; new: number } | null {
-  const match = HUNK_HEADER.exec(line);
-  return match && { old: Number(match[1] ?? 1), new: Number(match[2] ?? 1) };
-}
-
 /** The index of the line at which a git or plain unified diff starts, or -1. */
 export function diffStart(lines: string[]): number {
   return lines.findIndex(
@@ -19,13 +13,14 @@ export function diffStart(lines: string[]): number {
 export function cutDiff(lines: string[]): string[] {
   const diff = lines.slice(diffStart(lines));
   const lastHeader = diff.findLastIndex((line) => line.startsWith("@@ -") || line.startsWith("diff --git "));
-  const left = hunkCounts(diff[lastHeader] ?? "");
-  if (!left) {
+  const header = HUNK_HEADER.exec(diff[lastHeader] ?? "");
+  if (!header) {
     const signature = diff.indexOf("-- ", lastHeader);
     const kept = signature < 0 ? diff : diff.slice(0, signature);
     // A binary patch has to end in a blank line.
     return [...kept.slice(0, kept.findLastIndex((line) => line !== "") + 1), ""];
   }
+  const left = { old: Number(header[1] ?? 1), new: Number(header[2] ?? 1) };
   let end = lastHeader + 1;
   for (; end < diff.length && (left.old > 0 || left.new > 0); end++) {
     const mark = diff[end]?.[0] ?? " ";

@@ -1,4 +1,3 @@
-import type { Transform } from "node:stream";
 import { buffer } from "node:stream/consumers";
 import { type MimeNode, Splitter, type SplitterChunk } from "@zone-eu/mailsplit";
 import { hasCode, messageOf } from "../model/errors.js";
@@ -54,28 +53,22 @@ export function toLines(bytes: Buffer): string[] {
   return lines.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line));
 }
 
-function readNodes(raw: Buffer): Promise<Map<MimeNode, Buffer[]>> {
-  return new Promise((resolve, reject) => {
-    const bodies = new Map<MimeNode, Buffer[]>();
-
-    const limits = { maxHeadSize: LIMITS.headerBytes, maxChildNodes: LIMITS.mimeParts };
-    // The library's types hide every event but "data".
-    const splitter = new Splitter(limits) as unknown as Transform;
-    splitter.on("data", (chunk: SplitterChunk) => {
+async function readNodes(raw: Buffer): Promise<Map<MimeNode, Buffer[]>> {
+  const bodies = new Map<MimeNode, Buffer[]>();
+  const splitter = new Splitter({ maxHeadSize: LIMITS.headerBytes, maxChildNodes: LIMITS.mimeParts });
+  try {
+    for await (const chunk of splitter.end(raw) as AsyncIterable<SplitterChunk>) {
       if (chunk.type === "body") bodies.get(chunk.node as MimeNode)?.push(chunk.value);
-      if (chunk.type !== "node") return;
+      if (chunk.type !== "node") continue;
+      if (depthOf(chunk as MimeNode) > LIMITS.mimeDepth)
+        throw new Error(`its MIME parts nest deeper than the limit of ${LIMITS.mimeDepth}`);
       bodies.set(chunk as MimeNode, []);
-      if (depthOf(chunk as MimeNode) <= LIMITS.mimeDepth) return;
-      reject(new RefusedMessage(`its MIME parts nest deeper than the limit of ${LIMITS.mimeDepth}`));
-      splitter.destroy();
-    });
-    splitter.on("error", (error) => {
-      const pastLimit = `it has more than ${LIMITS.mimeParts} MIME parts or 1 MB of headers`;
-      reject(new RefusedMessage(hasCode(error, "EMAXLEN") ? pastLimit : messageOf(error)));
-    });
-    splitter.on("end", () => resolve(bodies));
-    splitter.end(raw);
-  });
+    }
+  } catch (error) {
+    const pastLimit = `it has more than ${LIMITS.mimeParts} MIME parts or 1 MB of headers`;
+    throw new RefusedMessage(hasCode(error, "EMAXLEN") ? pastLimit : messageOf(error));
+  }
+  return bodies;
 }
 
 function depthOf(node: MimeNode): number {
@@ -90,10 +83,7 @@ function isText(node: MimeNode): boolean {
 
 async function decode(node: MimeNode, body: Buffer): Promise<Buffer> {
   if (node.encoding === "quoted-printable") return decodeQuotedPrintable(body);
-  if (node.encoding !== "base64") return body;
-  const decoder = node.getDecoder();
-  decoder.end(body);
-  return buffer(decoder);
+  return node.encoding === "base64" ? buffer(node.getDecoder().end(body)) : body;
 }
 
 /** Unlike the library's decoder, and like git's, this keeps a bare space at the end of a line: it may be context. */

@@ -1,3 +1,4 @@
+import { filesOf } from "../git/apply/diff.js";
 import { sameAuthor } from "./authors.js";
 import { listMarks } from "./list-marks.js";
 import { type Series, toSubmission } from "./submission.js";
@@ -75,14 +76,12 @@ function credibleDate({ series, arrivedAt }: Arrival): number | null {
 
 /** With no new version number, a title such as "fix typo" is too little to go by. */
 function shareFile(one: Series, other: Series): boolean {
-  const files = new Set(filesOf(one));
-  return filesOf(other).some((file) => files.has(file));
+  const files = new Set(pathsOf(one));
+  return pathsOf(other).some((file) => files.has(file));
 }
 
-function filesOf({ parts }: Series): string[] {
-  return parts.flatMap(({ patch }) => {
-    const diff = Buffer.from(patch?.diffBase64 ?? "", "base64").toString("latin1");
-    const names = diff.matchAll(/^(?:\+\+\+|diff --git \S+) [^/\s]+\/(\S+)/gm);
-    return [...names].map(([, file = ""]) => file);
-  });
+function pathsOf({ parts }: Series): (string | null)[] {
+  return parts
+    .flatMap(({ patch }) => (patch ? filesOf(patch) : []))
+    .map((file) => file.newPath ?? file.oldPath);
 }

@@ -13,7 +13,7 @@ import {
   undelivered,
 } from "./imap-mailbox.js";
 import { Cursor } from "./intake/cursor.js";
-import { Alarm, type Followed, inBatches, keepFollowing } from "./intake/follow.js";
+import { type Followed, inBatches, keepFollowing, pause } from "./intake/follow.js";
 import type { Delivery } from "./intake/take.js";
 import type { Source, SourceContext } from "./source.js";
 
@@ -70,9 +70,10 @@ class ImapReader {
   async follow(well: () => void): Promise<void> {
     const { signal } = this.context;
     const client = await connectImap(this.settings, signal);
-    const alarm = new Alarm();
-    client.on("exists", () => alarm.wake());
-    client.on("close", () => alarm.wake());
+    // New mail during a look cuts the next pause short. The client closes when the signal aborts.
+    let wakeUp = new AbortController();
+    client.on("exists", () => wakeUp.abort());
+    client.on("close", () => wakeUp.abort());
     try {
       this.cursor.reload();
       while (!signal.aborted) {
@@ -80,7 +81,8 @@ class ImapReader {
         well();
         // The next command ends the IDLE, and fails if the connection is gone.
         client.idle().catch(() => {});
-        await alarm.sleep(Math.min(this.settings.interval, LONGEST_IDLE_SECONDS), signal);
+        await pause(Math.min(this.settings.interval, LONGEST_IDLE_SECONDS), wakeUp.signal);
+        wakeUp = new AbortController();
         if (!client.usable) throw new Error(`${this.settings.host} closed the connection`);
       }
     } catch (error) {

@@ -6,7 +6,7 @@ import { messageOf, UsageError } from "../model/errors.js";
 import { withoutName } from "../model/mail-origin.js";
 import { imapSource } from "./imap.js";
 import { handleDueSeries } from "./intake/due.js";
-import { Alarm, type Followed, keepFollowing } from "./intake/follow.js";
+import { type Followed, keepFollowing, pause } from "./intake/follow.js";
 import { handOverReply, type MailReply } from "./intake/replies.js";
 import { takeBatch } from "./intake/take.js";
 import { publicInboxSource } from "./public-inbox.js";
@@ -26,15 +26,11 @@ export function mailSources(config: Config, hooks: MailHooks): Source[] {
   const sources = config.lists.flatMap((list) => {
     const followed: Followed = {
       list,
-      take: (context, batch) =>
-        takeBatch(
-          { ...context, config },
-          {
-            ...batch,
-            list: list.name,
-            wanted: (mail) => !isAnotherLists(mail, list, config.lists) && (batch.wanted?.(mail) ?? true),
-          },
-        ),
+      take(context, batch): Promise<void> {
+        const wanted = (mail: Mail): boolean =>
+          !isAnotherLists(mail, list, config.lists) && (batch.wanted?.(mail) ?? true);
+        return takeBatch({ ...context, config }, { ...batch, list: list.name, wanted });
+      },
     };
     const folder = join(config.stateDirectory, "inboxes", list.name);
     return [
@@ -96,6 +92,6 @@ function repeat(context: SourceContext, step: () => Promise<boolean>): Promise<v
       reportedAt = Date.now();
       well();
     }
-    await (busy ? setImmediate() : new Alarm().sleep(TICK_SECONDS, context.signal));
+    await (busy ? setImmediate() : pause(TICK_SECONDS, context.signal));
   });
 }

@@ -2,11 +2,12 @@ import { rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Git, GitError } from "../git/git.js";
-import { openRepository } from "../git/repository/repository.js";
+import { isAncestor, linesOf } from "../git/objects.js";
+import { FETCH, openRepository } from "../git/repository/repository.js";
 import { LIMITS, TOO_LARGE } from "../mail/limits.js";
 import type { Delivery } from "./intake/take.js";
 
-export interface Commit {
+interface Commit {
   id: string;
   arrivedAt: number;
   size: number;
@@ -66,23 +67,17 @@ export class Epoch {
     if (!(await this.git.resolve(commit))) return false;
     await this.#fetch();
     await this.git.bytes(["-c", "gc.auto=1000", "-c", "gc.autoDetach=false", "gc", "--auto", "--quiet"]);
-    return (await this.git.attempt(["merge-base", "--is-ancestor", commit, TIP])) !== null;
+    return isAncestor(this.git, commit, TIP);
   }
 
   /** Oldest first. A commit that only deletes a message has the size -1. */
   async listAfter(commit: string | null): Promise<Commit[]> {
-    const log = await this.git.bytes([
-      "rev-list",
-      "--reverse",
-      "--timestamp",
-      commit ? `${commit}..${TIP}` : TIP,
-    ]);
-    const commits = [...log.toString().matchAll(/^(\d+) (\w+)$/gm)];
-    const input = commits.map(([, , id]) => `${id}:m\n`).join("");
-    const sizes = (await this.git.bytes(["cat-file", "--batch-check=%(objectsize)"], { input }))
-      .toString()
-      .split("\n");
-    return commits.map(([, time, id = ""], at) => ({
+    const range = commit ? `${commit}..${TIP}` : TIP;
+    const log = await linesOf(this.git, ["rev-list", "--reverse", "--timestamp", range]);
+    const commits = log.map((line) => line.split(" "));
+    const names = commits.map(([, id]) => `${id}:m`);
+    const sizes = await linesOf(this.git, ["cat-file", "--batch-check=%(objectsize)"], names);
+    return commits.map(([time, id = ""], at) => ({
       id,
       arrivedAt: Number(time) * 1000,
       size: /^\d+$/.test(sizes[at] ?? "") ? Number(sizes[at]) : -1,
@@ -91,10 +86,7 @@ export class Epoch {
 
   async read(commits: Commit[]): Promise<Delivery[]> {
     const fits = ({ size }: Commit): boolean => size <= LIMITS.messageBytes;
-    const input = commits
-      .filter(fits)
-      .map(({ id }) => `${id}:m\n`)
-      .join("");
+    const input = commits.filter(fits).map(({ id }) => `${id}:m`);
     const output = await this.git.bytes(["cat-file", "--batch=."], { input });
     let end = -1;
     return commits.map((commit) => {
@@ -111,16 +103,7 @@ export class Epoch {
   }
 
   async #fetch(...options: string[]): Promise<void> {
-    const args = [
-      "fetch",
-      "--quiet",
-      "--no-tags",
-      "--update-shallow",
-      ...options,
-      "--",
-      this.address,
-      `+${TIP}:${TIP}`,
-    ];
+    const args = [...FETCH, ...options, "--", this.address, `+${TIP}:${TIP}`];
     await this.git.bytes(args, { env: NETWORK, signal: this.signal });
   }
 }

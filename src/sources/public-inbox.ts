@@ -4,7 +4,7 @@ import type { PublicInboxSettings } from "../config/sections/list-sources.js";
 import { UsageError } from "../model/errors.js";
 import { plural } from "../model/text.js";
 import { Cursor } from "./intake/cursor.js";
-import { Alarm, type Followed, inBatches, keepFollowing } from "./intake/follow.js";
+import { type Followed, inBatches, keepFollowing, pause } from "./intake/follow.js";
 import { Epoch, hasEpoch } from "./public-inbox-epoch.js";
 import type { Source, SourceContext } from "./source.js";
 
@@ -26,7 +26,7 @@ export function publicInboxSource(followed: Followed, settings: PublicInboxSetti
       return keepFollowing(context, async (well) => {
         await reader.look();
         well();
-        await new Alarm().sleep(settings.interval, context.signal);
+        await pause(settings.interval, context.signal);
       });
     },
     async probe(): Promise<string> {

@@ -1,12 +1,13 @@
 import { tmpdir } from "node:os";
 import { Git } from "../git/git.js";
+import { deleteRefs, listRefs } from "../git/objects.js";
 import type { Person } from "../model/commit.js";
 import { digest } from "../model/digest.js";
 import { UsageError } from "../model/errors.js";
 import { fetchRefs, type GitRemote, runGitRemote } from "../remote/git-remote.js";
 import type { SourceContext } from "./source.js";
 
-export interface Proposal {
+interface Proposal {
   /** Names the source, whose refs are kept apart from every other's. */
   source: string;
   lineage: string;
@@ -37,14 +38,9 @@ export async function fetchProposal(
 
 /** Lets go of the commits of proposals that are closed or idle. */
 export async function releaseOthers(git: Git, source: string, lineages: string[]): Promise<void> {
-  const held = await git.bytes(["for-each-ref", "--format=%(refname)", headsOf(source)]);
   const wanted = new Set(lineages.map((lineage) => `${headsOf(source)}${lineage}`));
-  const stale = held
-    .toString()
-    .split("\n")
-    .filter((ref) => ref && !wanted.has(ref));
-  if (stale.length === 0) return;
-  await git.bytes(["update-ref", "--stdin"], { input: stale.map((ref) => `delete ${ref}\n`).join("") });
+  const stale = (await listRefs(git, headsOf(source))).filter((ref) => !wanted.has(ref));
+  await deleteRefs(git, stale);
 }
 
 export async function probeBranches(remote: GitRemote, branches: string[]): Promise<string> {

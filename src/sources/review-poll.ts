@@ -1,6 +1,6 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf } from "../model/errors.js";
 import { RemoteError } from "../model/remote-error.js";
+import { pause } from "./intake/follow.js";
 import type { SourceContext } from "./source.js";
 
 const LONGEST_BACK_OFF_SECONDS = 900;
@@ -25,7 +25,7 @@ export async function pollReviews(
       const backOff = Math.min(intervalSeconds * 2 ** failures++, LONGEST_BACK_OFF_SECONDS);
       wait = Math.max(wait, backOff, Math.min(asked ?? 0, LONGEST_PAUSE_SECONDS));
     }
-    await sleep(wait * 1000, undefined, { signal }).catch(() => {});
+    await pause(wait, signal);
   }
 }
 

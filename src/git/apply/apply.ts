@@ -73,9 +73,9 @@ async function applyOnce(
   const isAsBefore = (file: FileDiff): boolean => file.oldPath !== null && holds(file.oldPath, file.oldBlob);
   const isAsAfter = (file: FileDiff): boolean => holds(file.newPath, file.newBlob);
 
-  const reverses = !files.some(isAsBefore) && (await index.objection(patch, "--reverse")) === null;
+  const reverses = !files.some(isAsBefore) && (await index.check(patch, "--reverse")) === null;
   // Where code repeats itself, a patch can apply in both directions, merged or not.
-  if (reverses && (await index.objection(patch)) === null) {
+  if (reverses && (await index.check(patch)) === null) {
     const hasResult = files.some((file) => file.newBlob !== null) && files.every(isAsAfter);
     if (hasResult || (await findNamesake(git, base, patch))) return { merged: true, objection: "" };
   }

@@ -14,8 +14,7 @@ export async function withOnlyBlobs<T>(
   const store = await mkdtemp(join(git.directory, "objects."));
   try {
     await mkdir(join(store, "pack"));
-    const input = blobs.map((blob) => `${blob}\n`).join("");
-    await git.bytes(["pack-objects", "--quiet", join(store, "pack/pack")], { input });
+    await git.bytes(["pack-objects", "--quiet", join(store, "pack/pack")], { input: blobs });
     return await work({ GIT_OBJECT_DIRECTORY: store });
   } finally {
     await rm(store, { recursive: true, force: true });

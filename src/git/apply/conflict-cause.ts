@@ -113,13 +113,7 @@ async function guess(git: Git, refusal: Refusal, site: Site, around: Circumstanc
     return "only whitespace differs, probably damaged by a mail client";
   if (file?.oldPath === path && !lines) return `the base has no such file; ${need}`;
   if (file?.oldPath !== path && lines) return "the patch creates this file, and the base already has it";
-  if (!file || !hunk || !lines)
-    return (
-      refusal.objection
-        .split("\n")
-        .at(-1)
-        ?.replace(/^\w+: /, "") ?? ""
-    );
+  if (!file || !hunk || !lines) return refusal.objection.replace(/^.*\n/s, "").replace(/^\w+: /, "");
   if (hasMostAdditions(await filesAsFound(git, refusal)))
     return "most of the lines that it adds are there, so a version of it is probably merged";
   if (hasMostAdditions([{ hunks: file.hunks, lines }]))
@@ -140,9 +134,11 @@ async function filesAsFound(
 ): Promise<{ hunks: Hunk[]; lines: string[] }[]> {
   const files = [];
   for (const { newPath, hunks } of filesOf(patch).slice(0, MOST_FILES_READ)) {
-    const blob = blobs.get(newPath ?? "");
-    const text = blob ? await git.attempt(["cat-file", "blob", blob]) : null;
-    files.push({ hunks, lines: text?.split("\n") ?? [] });
+    files.push({ hunks, lines: (await linesOfBlob(git, blobs.get(newPath ?? ""))) ?? [] });
   }
   return files;
+}
+
+export async function linesOfBlob(git: Git, blob: string | null | undefined): Promise<string[] | null> {
+  return blob ? ((await git.attempt(["cat-file", "blob", blob]))?.split("\n") ?? null) : null;
 }

@@ -2,7 +2,7 @@ import type { Finding } from "../../model/finding.js";
 import { plural, printable } from "../../model/text.js";
 import type { Git } from "../git.js";
 import type { Refusal } from "./apply.js";
-import { type Circumstances, likelyCause, type Site } from "./conflict-cause.js";
+import { type Circumstances, likelyCause, linesOfBlob, type Site } from "./conflict-cause.js";
 import { filesOf, pathOf } from "./diff.js";
 import { firstMismatch } from "./hunk-match.js";
 
@@ -48,9 +48,7 @@ async function findSite(git: Git, { patch, blobs }: Refusal, complaint: string):
 
   const path = file.newPath !== null && isNamed(file.newPath) ? file.newPath : pathOf(file);
   const hunk = file.hunks.find(({ start, intact }) => !intact || start === failedLine);
-  const blob = blobs.get(path);
-  const text = blob ? await git.attempt(["cat-file", "blob", blob]) : null;
-  return { path, file, hunk, lines: text?.split("\n") ?? null };
+  return { path, file, hunk, lines: await linesOfBlob(git, blobs.get(path)) };
 }
 
 function showMismatch({ hunk, lines }: Site): string[] {

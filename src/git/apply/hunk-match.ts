@@ -1,6 +1,6 @@
 import type { Hunk } from "./diff.js";
 
-export interface Mismatch {
+interface Mismatch {
   /** In the file, from 1. */
   line: number;
   expected: string;

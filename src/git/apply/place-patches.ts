@@ -36,11 +36,8 @@ export async function placePatches(git: Git, series: PatchContent, sources: Base
   const { named, isSettled } = await findNamed(series, sources);
   const stack = { prerequisites, patches, paths: await touchedPaths(git, [...prerequisites, ...patches]) };
 
-  const trials = await tryInTurn(
-    git,
-    stack,
-    candidates(git, { patches, prerequisites, declared, named }, sources),
-  );
+  const bases = candidates(git, { patches, prerequisites, declared, named }, sources);
+  const trials = await tryInTurn(git, stack, bases);
   const trial = mostTelling(trials);
   if (!trial) return { kind: "unplaced", reason: noBaseReason(sources) };
   const { candidate, on, refusal } = trial;

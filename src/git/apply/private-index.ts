@@ -53,7 +53,7 @@ export class PrivateIndex {
   }
 
   /** What git holds against the patch, or null if it would apply. */
-  objection(patch: Patch, ...options: string[]): Promise<string | null> {
+  check(patch: Patch, ...options: string[]): Promise<string | null> {
     return this.run(patch, ["--check", ...options]);
   }
 

@@ -1,5 +1,6 @@
 import type { Patch } from "../../model/patch.js";
 import type { Git } from "../git.js";
+import { BOT } from "../identity.js";
 import { type CommitSummary, linesOf } from "../objects.js";
 import type { Edits } from "./private-index.js";
 
@@ -18,23 +19,23 @@ const DRAFT = "refs/draft";
 export async function writeCommits(git: Git, base: CommitSummary, steps: Step[]): Promise<string[]> {
   if (steps.length === 0) return [];
   const baseDate = `${base.time} +0000`;
-  const script: Buffer[] = [Buffer.from(`reset ${DRAFT}\nfrom ${base.commit}\n`)];
+  const script = [`reset ${DRAFT}`, `from ${base.commit}`];
   for (const [index, { patch, edits }] of steps.entries()) {
     const message = commitMessage(patch);
-    const lines = [
+    script.push(
       `commit ${DRAFT}`,
       `mark :${index + 1}`,
       `author ${identityOf(patch)} ${(await readDate(git, patch.date)) ?? baseDate}`,
-      `committer testedby <testedby@localhost> ${baseDate}`,
+      `committer ${BOT.name} <${BOT.email}> ${baseDate}`,
       `data ${Buffer.byteLength(message)}`,
       message,
-      ...[...edits].map(([path, entry]) => (entry ? `M ${entry} ${quote(path)}` : `D ${quote(path)}`)),
-      "",
-      `get-mark :${index + 1}\n`,
-    ];
-    script.push(Buffer.from(lines.join("\n")));
+      [...edits]
+        .map(([path, entry]) => (entry ? `M ${entry} ${quote(path)}\n` : `D ${quote(path)}\n`))
+        .join(""),
+      `get-mark :${index + 1}`,
+    );
   }
-  const input = Buffer.concat([...script, Buffer.from(`reset ${DRAFT}\n\ndone\n`)]);
+  const input = [...script, `reset ${DRAFT}`, "", "done"];
   return linesOf(git, ["fast-import", "--quiet", "--done", "--date-format=raw-permissive"], input);
 }
 

@@ -3,7 +3,7 @@ import type { Patch } from "../../model/patch.js";
 import { startingFiles } from "../apply/diff.js";
 import { isPlainPath } from "../apply/paths.js";
 import type { Git } from "../git.js";
-import { linesOf, listCommits, lookUp, summarize } from "../objects.js";
+import { linesOf, listCommits, lookUp, lookUpPaths, summarize } from "../objects.js";
 import { type Line, lineHolding } from "./history.js";
 
 /** How far back a branch's first-parent line is searched, so that the length of history does not matter. */
@@ -22,7 +22,7 @@ export async function wantedBlobs(git: Git, patches: Patch[]): Promise<WantedBlo
   const changed = files.flatMap(([path, file]) => (file?.oldBlob ? [[path, file.oldBlob] as const] : []));
   const created = files.flatMap(([path, file]) => (file ? [] : [[path, null] as const]));
   if (changed.length === 0) return null;
-  const input = changed.map(([, blob]) => `${blob}\n`).join("");
+  const input = changed.map(([, blob]) => blob);
   const answers = await linesOf(git, ["cat-file", "--batch-check=%(objectname)"], input);
   if (answers.some((answer) => answer.endsWith(" missing"))) return null;
   return new Map([...changed, ...created].slice(0, MOST_FILES));
@@ -69,10 +69,7 @@ async function holdsBlobs(git: Git, commit: string, wanted: WantedBlobs): Promis
 
 async function differingPaths(git: Git, commit: string, wanted: WantedBlobs): Promise<Set<string>> {
   const paths = [...wanted.keys()];
-  const held = await lookUp(
-    git,
-    paths.map((path) => `${commit}:${path}`),
-  );
+  const held = await lookUpPaths(git, commit, paths);
   return new Set(paths.filter((path, index) => !fits(held[index] ?? null, wanted.get(path) ?? null)));
 }
 
@@ -85,7 +82,7 @@ async function searchHistory(git: Git, tip: string, wanted: WantedBlobs): Promis
   const differing = await differingPaths(git, tip, wanted);
   const line = await linesOf(git, ["rev-list", "--first-parent", `--max-count=${MOST_COMMITS}`, tip, "--"]);
   const parentOf = new Map(line.slice(1).map((parent, index) => [line[index] ?? "", parent]));
-  const input = [...parentOf].map(([commit, parent]) => `${commit} ${parent}\n`).join("");
+  const input = [...parentOf].map(([commit, parent]) => `${commit} ${parent}`);
 
   const stop = new AbortController();
   const args = ["diff-tree", "--stdin", "-r", "--no-renames", "--", ...wanted.keys()];

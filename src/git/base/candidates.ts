@@ -14,7 +14,7 @@ export type Candidate = Pick<Base, "method" | "tree" | "reason"> & {
   behind?: string;
 };
 
-export interface Question {
+interface Question {
   patches: Patch[];
   prerequisites: Patch[];
   /** From `findDeclared`. */
@@ -115,12 +115,7 @@ async function* byBlobs(
     const found = wanted && (await findBlobs(git, wanted, lines, warm));
     if (!found) continue;
     const { commit, line } = found;
-    yield {
-      commit,
-      tree: line.name,
-      method: "blobs",
-      reason: BLOBS_REASON,
-      ...(commit !== line.tip && { behind: line.tip }),
-    };
+    const behind = commit === line.tip ? undefined : line.tip;
+    yield { commit, tree: line.name, method: "blobs", reason: BLOBS_REASON, behind };
   }
 }

@@ -5,7 +5,7 @@ import type { UpstreamBranch } from "./sources.js";
 /** A sample this large of a tree-wide change ranks the trees as all of it would. */
 const MOST_FILES = 100;
 
-export interface MaintainedBranches {
+interface MaintainedBranches {
   subsystem: string;
   branches: UpstreamBranch[];
 }

@@ -4,7 +4,7 @@ import { filesOf, startingFiles } from "../apply/diff.js";
 import { isInsideTree } from "../apply/paths.js";
 import type { Step } from "../apply/write-commits.js";
 import type { Git } from "../git.js";
-import { linesOf, lookUp } from "../objects.js";
+import { linesOf, lookUpPaths } from "../objects.js";
 
 const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
 
@@ -44,14 +44,11 @@ export async function otherProject(
   if (applied.some(changesKernel)) return null;
 
   const files = [...startingFiles(series.patches)].filter(([path]) => !SHARED.test(path));
-  if (!files.every(([path]) => isInsideTree(path))) return null;
-  const held = await lookUp(
-    git,
-    files.map(([path]) => `${base}:${path}`),
-  );
+  const paths = files.map(([path]) => path);
+  if (!paths.every(isInsideTree)) return null;
+  const held = await lookUpPaths(git, base, paths);
   if (files.some(([, file], index) => file?.oldBlob && held[index]?.startsWith(file.oldBlob))) return null;
 
-  const paths = files.map(([path]) => path);
   const named = series.hints.prefixes.find((prefix) => PROJECTS.has(projectOf(prefix)));
   const hinted = series.hints.prefixes.find((prefix) => NAMESAKES.has(projectOf(prefix)));
   const isKernelPath = (path: string): boolean => KERNEL_FOLDERS.has(path.split("/")[0] ?? "");

@@ -5,7 +5,7 @@ import type { PrerequisiteLookup } from "./sources.js";
 /** Past this many, further prerequisites count as missing. */
 const MOST_PATCHES = 500;
 
-export interface Prerequisites {
+interface Prerequisites {
   /** Oldest first, each once. */
   patches: Patch[];
   unknown: Prerequisite[];

@@ -5,7 +5,7 @@ const STATUS: Record<string, FileChange["status"]> = { A: "added", D: "deleted" 
 
 /** Each commit with what it changes against the one before it in the list, from one process. */
 export async function describeCommits(git: Git, base: string, commits: string[]): Promise<AppliedPatch[]> {
-  const input = commits.map((commit, index) => `${commit} ${commits[index - 1] ?? base}\n`).join("");
+  const input = commits.map((commit, index) => `${commit} ${commits[index - 1] ?? base}`);
   const args = ["diff-tree", "--stdin", "--always", "-r", "-z", "--no-renames", "--format=%H %s"];
   const output = (await git.bytes(args, { input })).toString();
   const patches: AppliedPatch[] = [];

@@ -1,6 +1,6 @@
 import { isTreeName } from "../base/tree-names.js";
 import type { Git } from "../git.js";
-import { isAncestor, linesOf, shortId } from "../objects.js";
+import { isAncestor, linesOf, listRefs, shortId } from "../objects.js";
 import {
   type Remote,
   type RemoteBranch,
@@ -37,7 +37,7 @@ export async function findFork(checkout: Checkout): Promise<Start | null> {
   for (const one of others.filter(isTrunk))
     if (!(await isPushedAside(checkout, one))) trunks.push(refOf(one));
   const locals = USUAL_DEFAULTS.filter((name) => name !== branch).map((name) => `refs/heads/${name}`);
-  const present = await linesOf(tree, ["for-each-ref", "--format=%(refname)", "refs/tags/v*", ...locals]);
+  const present = await listRefs(tree, "refs/tags/v*", ...locals);
   const localTrunks = present.filter((ref) => locals.includes(ref));
   const releases = present.filter((ref) => RELEASE.test(ref));
   const fork = await nearest(tree, [...(trunks.length > 0 ? trunks : localTrunks), ...releases]);
@@ -57,7 +57,7 @@ export async function findFork(checkout: Checkout): Promise<Start | null> {
   if (foreign > 0) {
     const [own, theirs] = line.slice(foreign - 1).map((entry) => entry.slice(0, 40));
     const holding = [`--contains=${theirs}`, `--no-contains=${own}`, "refs/remotes", ...locals];
-    nearer.push(...(await linesOf(tree, ["for-each-ref", "--format=%(refname)", ...holding])));
+    nearer.push(...(await listRefs(tree, ...holding)));
   }
   const better = await nearest(tree, nearer);
   return better && (await isAncestor(tree, fork.commit, better.commit)) ? better : fork;

@@ -9,7 +9,7 @@ import { asBot, BOT } from "../identity.js";
 import { linesOf, summarize } from "../objects.js";
 import { type LocalRepository, userConfigurations } from "../repository/local-repository.js";
 
-export interface Uncommitted {
+interface Uncommitted {
   /** A commit on top of HEAD, which only the bot's repository has. */
   commit: string;
   paths: string[];

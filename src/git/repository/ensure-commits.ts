@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 import type { Git } from "../git.js";
 import { lookUp } from "../objects.js";
 import { locateRepository, shareObjects } from "./local-repository.js";
+import { FETCH } from "./repository.js";
 
 /** Brings commits into a worker's own repository. `env` carries the credentials for a fetch. */
 export async function ensureCommits(
@@ -33,10 +34,9 @@ async function fetchCommits(
   commits: string[],
   env: Record<string, string>,
 ): Promise<void> {
-  const options = ["--quiet", "--no-tags", "--no-write-fetch-head", "--update-shallow"];
   // Refs tell the server what the next fetch can leave out. Names of two digits keep them few.
   const byRef = new Map(commits.map((commit) => [`refs/fetched/${commit.slice(0, 2)}`, commit]));
-  await git.bytes(["fetch", ...options, "--", url, ...commits], { env });
-  const input = [...byRef].map(([ref, commit]) => `update ${ref} ${commit}\n`).join("");
+  await git.bytes([...FETCH, "--", url, ...commits], { env });
+  const input = [...byRef].map(([ref, commit]) => `update ${ref} ${commit}`);
   await git.bytes(["update-ref", "--stdin"], { input });
 }

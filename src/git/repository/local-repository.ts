@@ -114,14 +114,10 @@ async function addLines(file: string, lines: string[]): Promise<void> {
   for (;;) {
     const present = await readLines(file);
     if (lines.every((line) => present.includes(line))) return;
-    await replaceFile(file, `${[...new Set([...present, ...lines])].join("\n")}\n`);
+    const draft = `${file}.${randomUUID()}`;
+    await writeFile(draft, `${[...new Set([...present, ...lines])].join("\n")}\n`);
+    await rename(draft, file);
   }
-}
-
-async function replaceFile(file: string, text: string): Promise<void> {
-  const draft = `${file}.${randomUUID()}`;
-  await writeFile(draft, text);
-  await rename(draft, file);
 }
 
 export async function readLines(file: string): Promise<string[]> {

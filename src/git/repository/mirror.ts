@@ -9,6 +9,7 @@ import { lookUp } from "../objects.js";
 import { forgetBorrowedTips } from "./borrowed-tips.js";
 import { locateRepository, shareObjects } from "./local-repository.js";
 import { findPublished } from "./published.js";
+import { FETCH } from "./repository.js";
 
 /** An entry of the configuration's `trees`. */
 export interface MirroredTree {
@@ -24,7 +25,7 @@ export interface MirroredTree {
   fetchEvery: number;
 }
 
-export interface FetchResult {
+interface FetchResult {
   /** Branches that are new or have another tip than before. */
   moved: UpstreamBranch[];
   /** A branch that could not be fetched from a URL keeps its last tip. */
@@ -62,10 +63,8 @@ export class Mirror {
     const configured = this.trees.flatMap((tree) =>
       tree.branches.map((branch) => this.describe(tree, branch)),
     );
-    const tips = await lookUp(
-      this.git,
-      configured.map(({ tree, branch }) => upstreamRef(tree, branch)),
-    );
+    const refs = configured.map(({ tree, branch }) => upstreamRef(tree, branch));
+    const tips = await lookUp(this.git, refs);
     return configured.flatMap((branch, index) => (tips[index] ? { ...branch, tip: tips[index] } : []));
   }
 
@@ -129,7 +128,7 @@ export class Mirror {
         this.unreported.moved.push({ ...this.describe(tree, branch), tip });
         // With generation numbers, asking whether a branch holds a commit does not walk all history.
         const graph = ["commit-graph", "write", "--split", "--stdin-commits"];
-        await this.git.attempt(graph, { input: `${tip}\n`, signal: this.stopping });
+        await this.git.attempt(graph, { input: [tip], signal: this.stopping });
       } catch (error) {
         if (this.stopping?.aborted) return;
         failed = true;
@@ -153,8 +152,7 @@ export class Mirror {
       await this.git.bytes(["update-ref", ref, tip]);
       return;
     }
-    const options = ["--quiet", "--no-tags", "--no-write-fetch-head", "--update-shallow"];
-    await this.git.bytes(["fetch", ...options, "--", url, `+${branch}:${ref}`], {
+    await this.git.bytes([...FETCH, "--", url, `+${branch}:${ref}`], {
       env: GIVE_UP_ON_SILENCE,
       signal: this.stopping,
       limitSeconds: LONGEST_FETCH_SECONDS,

@@ -17,7 +17,7 @@ import {
 } from "./remotes.js";
 
 /** What the bot follows for one configured branch of a tree on this host. */
-export interface Followed {
+interface Followed {
   tip: string;
   /**
    * `remote`: a remote-tracking branch. `named`: what the configuration names, as it stands. `bare`: a bare
@@ -30,7 +30,7 @@ export interface Followed {
 }
 
 /** For a checkout with no remote: the last published commit, or else the time of the bot's setting up. */
-export interface Cutoff {
+interface Cutoff {
   published?: string | undefined;
   setUpAt: number;
 }
@@ -51,12 +51,9 @@ export async function findPublished(tree: LocalRepository, name: string, cutoff:
     return { ...(await asItStands(tree, refOf(source), "remote")), name: shortName(source), source };
   if (name !== "HEAD") return asItStands(tree, name, "named");
   if (remotes.length === 0 || cutoff.published) return fixedCommit(tree, cutoff);
-  const names = listSome(
-    remotes.map((remote) => remote.name),
-    5,
-  );
+  const names = remotes.map((remote) => remote.name);
   throw new UsageError(
-    `cannot tell which branch of ${tree.directory} is public (its remotes: ${names}); name one in the tree's configuration, as in "branches: [REMOTE/master]"`,
+    `cannot tell which branch of ${tree.directory} is public (its remotes: ${listSome(names, 5)}); name one in the tree's configuration, as in "branches: [REMOTE/master]"`,
   );
 }
 
@@ -106,7 +103,7 @@ async function forBranch(
 }
 
 /** Git does not record who may read a remote, so this goes by its address and its name. */
-export function mayBePublic({ name, url }: Remote): boolean {
+function mayBePublic({ name, url }: Remote): boolean {
   return KERNEL_ORG.test(url) || !(NEEDS_LOGIN.test(url) || PRIVATE_NAME.test(name));
 }
 

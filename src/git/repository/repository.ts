@@ -27,6 +27,9 @@ const SETTINGS = `[gc]
 	packedRefsTimeout = 10000
 `;
 
+/** How the bot fetches into a repository of its own. */
+export const FETCH = ["fetch", "--quiet", "--no-tags", "--no-write-fetch-head", "--update-shallow"];
+
 /** The bot's own bare repository, made if need be. */
 export async function openRepository(directory: string): Promise<Git> {
   const path = resolve(directory);

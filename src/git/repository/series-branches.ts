@@ -1,8 +1,9 @@
+import type { Stats } from "node:fs";
 import { stat, utimes } from "node:fs/promises";
 import { join } from "node:path";
 import { hasCode } from "../../model/errors.js";
 import type { Git } from "../git.js";
-import { linesOf } from "../objects.js";
+import { deleteRefs, listRefs } from "../objects.js";
 
 const SERIES_REFS = "refs/heads/series/";
 
@@ -16,19 +17,15 @@ export async function setSeriesBranch(git: Git, submissionId: string, tip: strin
 
 /** Deletes the series branches that were last placed more than `seconds` ago, and gives their number. */
 export async function pruneSeriesBranches(git: Git, seconds: number): Promise<number> {
-  const refs = await linesOf(git, ["for-each-ref", "--format=%(refname)", SERIES_REFS]);
+  const statOf = (name: string): Promise<Stats | null> => stat(join(git.directory, name)).catch(unlessAbsent);
   const expired: string[] = [];
-  for (const ref of refs) {
-    const file = (await stat(join(git.directory, ref)).catch(unlessAbsent)) ?? (await packedRefs(git));
+  for (const ref of await listRefs(git, SERIES_REFS)) {
+    // A branch is packed after somebody ran `git gc` by hand.
+    const file = (await statOf(ref)) ?? (await statOf("packed-refs"));
     if (file && Date.now() - file.mtimeMs > seconds * 1000) expired.push(ref);
   }
-  await git.bytes(["update-ref", "--stdin"], { input: expired.map((ref) => `delete ${ref}\n`).join("") });
+  await deleteRefs(git, expired);
   return expired.length;
-}
-
-/** Where a branch is after somebody ran `git gc` by hand. */
-function packedRefs(git: Git): Promise<{ mtimeMs: number } | null> {
-  return stat(join(git.directory, "packed-refs")).catch(unlessAbsent);
 }
 
 function unlessAbsent(error: unknown): null {

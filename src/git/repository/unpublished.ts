@@ -5,7 +5,7 @@ import type { MirroredTree } from "./mirror.js";
 import { findPublished } from "./published.js";
 import { readRemotes } from "./remotes.js";
 
-export interface Unpublished {
+interface Unpublished {
   commits: CommitSummary[];
   /** True for a tree with no remote, where only the commits' age speaks against them. */
   isGuess: boolean;
@@ -20,14 +20,10 @@ export async function unpublishedUnder(
   const source = tree.path ? await locateRepository(tree.path).catch(unlessUsage) : null;
   // What a bare repository once held was published then, even if its branch has been rebased since.
   if (!source || !(await source.isCheckout())) return { commits: [], isGuess: false };
-  const held = (
-    await lookUp(
-      source,
-      bases.map((base) => `${base}^{commit}`),
-    )
-  ).filter((base) => base !== null);
+  const names = bases.map((base) => `${base}^{commit}`);
+  const held = (await lookUp(source, names)).filter((base) => base !== null);
   const published = await publishedRevisions(source, tree, setUpAt);
-  const input = [...held, ...published.map((commit) => `^${commit}`)].map((line) => `${line}\n`).join("");
+  const input = [...held, ...published.map((commit) => `^${commit}`)];
   const commits = held.length > 0 ? await listCommits(source, ["--stdin"], input) : [];
   return { commits, isGuess: (await readRemotes(source)).length === 0 };
 }
@@ -47,10 +43,8 @@ async function publishedRevisions(
   const globs = remotes.map(({ name }) => `--remotes=${name}`);
   const tips = followed.flatMap((one) => one?.tip ?? []);
   if (globs.length === 0) return tips;
-  const [now, before] = [
-    await linesOf(source, ["rev-parse", ...globs]),
-    await linesOf(source, ["rev-list", "--walk-reflogs", ...globs]),
-  ];
+  const now = await linesOf(source, ["rev-parse", ...globs]);
+  const before = await linesOf(source, ["rev-list", "--walk-reflogs", ...globs]);
   return [...tips, ...now, ...before];
 }
 

@@ -1,4 +1,4 @@
-import { EventEmitter, once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { ListConfig } from "../../config/schema.js";
 import { messageOf } from "../../model/errors.js";
 import type { SourceContext } from "../source.js";
@@ -15,25 +15,9 @@ const BATCH_BYTES = 8 * 1024 * 1024;
 const FIRST_BACKOFF_SECONDS = 1;
 const LONGEST_BACKOFF_SECONDS = 300;
 
-/** A sleep that can be cut short. A ring while nobody sleeps cuts the next sleep short. */
-export class Alarm {
-  readonly #events = new EventEmitter();
-  #rung = false;
-
-  wake(): void {
-    this.#rung = true;
-    this.#events.emit("ring");
-  }
-
-  async sleep(seconds: number, signal: AbortSignal): Promise<void> {
-    if (!this.#rung) {
-      const timer = setTimeout(() => this.wake(), Math.min(seconds * 1000, 2 ** 31 - 1));
-      // It rejects only on abort, which the caller's loop sees.
-      await once(this.#events, "ring", { signal }).catch(() => {});
-      clearTimeout(timer);
-    }
-    this.#rung = false;
-  }
+/** Sleeps, or returns early when the signal aborts, which the caller's loop sees. */
+export function pause(seconds: number, signal: AbortSignal): Promise<void> {
+  return sleep(Math.min(seconds * 1000, 2 ** 31 - 1), undefined, { signal }).catch(() => {});
 }
 
 /** Runs `session` until the signal aborts, again after each failure. It calls `well` after each good look. */
@@ -53,7 +37,7 @@ export async function keepFollowing(
       if (signal.aborted) return;
       log.warn({ problem: messageOf(error), retryInSeconds: backoff }, "cannot read mail");
       reportHealth(messageOf(error));
-      await new Alarm().sleep(backoff, signal);
+      await pause(backoff, signal);
       backoff = Math.min(2 * backoff, LONGEST_BACKOFF_SECONDS);
     }
   }

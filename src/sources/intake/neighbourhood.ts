@@ -12,23 +12,14 @@ import { type StoredPosting, toStored } from "./stored.js";
  */
 export function neighbourhood(database: Database, sender: string, seeds: StoredPosting[]): StoredPosting[] {
   const found = new Map<number, StoredPosting>();
-  const asked = { ids: new Set<string>(), parents: new Set<string>(), series: new Set<string>() };
+  const [unaskedIds, unaskedParents, unaskedSeries] = [onlyNew(), onlyNew(), onlyNew()];
   let next = [...seeds, ...sentNearby(database, seeds)];
   while (next.length > 0) {
     for (const posting of next) found.set(posting.key, posting);
     const rows = relatives(database, sender, {
-      ids: unasked(
-        asked.ids,
-        next.flatMap((posting) => [posting.id, ...posting.references]),
-      ),
-      parents: unasked(
-        asked.parents,
-        next.flatMap((posting) => [posting.id, parentOf(posting)]),
-      ),
-      series: unasked(
-        asked.series,
-        next.map((posting) => posting.seriesId),
-      ),
+      ids: unaskedIds(next.flatMap((posting) => [posting.id, ...posting.references])),
+      parents: unaskedParents(next.flatMap((posting) => [posting.id, parentOf(posting)])),
+      series: unaskedSeries(next.map((posting) => posting.seriesId)),
     });
     next = rows.filter(({ key }) => !found.has(key)).map(toStored);
   }
@@ -38,15 +29,12 @@ export function neighbourhood(database: Database, sender: string, seeds: StoredP
 /** The patches that answer these replies, however far below: a late reply may show one to be a partial reroll. */
 export function patchesBelow(database: Database, replyIds: string[]): StoredPosting[] {
   const patches: StoredPosting[] = [];
-  const asked = new Set<string>();
-  let ids = unasked(asked, replyIds);
+  const unasked = onlyNew();
+  let ids = unasked(replyIds);
   for (let depth = 0; ids.length > 0 && depth < LONGEST_DISCUSSION; depth++) {
     const answers = answersTo(database, ids).map(toStored);
     patches.push(...answers.filter(({ role }) => role === "patch"));
-    ids = unasked(
-      asked,
-      answers.map(({ role, id }) => (role === "reply" ? id : null)),
-    );
+    ids = unasked(answers.map(({ role, id }) => (role === "reply" ? id : null)));
   }
   return patches;
 }
@@ -64,8 +52,12 @@ function sentNearby(database: Database, seeds: StoredPosting[]): StoredPosting[]
   });
 }
 
-function unasked(asked: Set<string>, values: (string | null | undefined)[]): string[] {
-  const fresh = [...new Set(values)].flatMap((value) => (value && !asked.has(value) ? [value] : []));
-  for (const value of fresh) asked.add(value);
-  return fresh;
+/** A filter that lets each value through once, over all its calls. */
+function onlyNew(): (values: (string | null | undefined)[]) => string[] {
+  const seen = new Set<string>();
+  return (values) => {
+    const fresh = [...new Set(values)].flatMap((value) => (value && !seen.has(value) ? [value] : []));
+    for (const value of fresh) seen.add(value);
+    return fresh;
+  };
 }

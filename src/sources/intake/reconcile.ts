@@ -9,6 +9,8 @@ import { neighbourhood } from "./neighbourhood.js";
 import { type IntakeContext, release } from "./release.js";
 import type { StoredPosting } from "./stored.js";
 
+const keysOf = (postings: StoredPosting[]): number[] => postings.map(({ key }) => key);
+
 type Standing = Pick<SeriesRow, "state" | "reason" | "dueAt">;
 
 /** Assembles again around these messages, stores what changed, and submits what is ready. */
@@ -18,18 +20,13 @@ export function reconcile(context: IntakeContext, seeds: StoredPosting[], now: n
   for (const [sender, own] of bySender) {
     const postings = neighbourhood(context.database, sender, own);
     const known = new Set(postings.map(({ id }) => id));
-    const changed = new Set(own.map(({ key }) => key));
+    const changed = new Set(keysOf(own));
     const all = assemble(postings);
     for (const series of all) store(context, series, { known, changed }, now);
 
     const placed = new Set(all.flatMap((series) => series.own));
     const loose = postings.filter((posting) => posting.seriesId !== null && !placed.has(posting));
-    if (loose.length > 0)
-      setMembers(
-        context.database,
-        null,
-        loose.map(({ key }) => key),
-      );
+    if (loose.length > 0) setMembers(context.database, null, keysOf(loose));
     const current = new Set(all.map(submissionId));
     for (const id of new Set(postings.map(({ seriesId }) => seriesId))) {
       if (id !== null && !current.has(id)) dropIfEmpty(context.database, id);
@@ -47,7 +44,6 @@ function store(
   const { own, cover, parts, total, missing } = series;
   const id = submissionId(series);
   const old = getSeries(database, id);
-  const keysOf = (postings: StoredPosting[]): number[] => postings.map(({ key }) => key);
   const layout = { cover: cover?.key ?? null, parts: keysOf(parts), own: keysOf(own), total, missing };
   const touched = own.some(({ key, seriesId }) => changed.has(key) || seriesId !== id);
   if (!touched && isDeepStrictEqual(old?.layout, layout)) return;
