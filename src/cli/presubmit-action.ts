@@ -82,7 +82,7 @@ async function baseOfCheckout(tree: Git, named: string): Promise<string> {
   return base;
 }
 
-/** A failure of the machinery is no verdict on the change, so it is retried like any inconclusive run. */
+/** An infrastructure failure is no verdict on the change, so it is retried like any inconclusive run. */
 async function attempt(submission: Submission, options: CheckOptions): Promise<Result> {
   try {
     return await runCheck(submission, options);

@@ -3,7 +3,7 @@ import type { z } from "zod";
 import { listSome } from "../model/text.js";
 import { knownKeys } from "./load-walk.js";
 
-export interface Complaint {
+export interface ConfigError {
   path: PropertyKey[];
   text: string;
 }
@@ -18,7 +18,7 @@ const KINDS: Record<string, string> = {
   record: "indented keys",
 };
 
-const SYNTAX_MENDS: Partial<Record<ErrorCode, string>> = {
+const SYNTAX_HINTS: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: "indent with spaces",
   DUPLICATE_KEY: "merge this with the earlier key of the same name",
   BAD_INDENT: "line it up with the keys beside it",
@@ -27,12 +27,12 @@ const SYNTAX_MENDS: Partial<Record<ErrorCode, string>> = {
   MULTILINE_IMPLICIT_KEY: 'write "key: value", with a space after the colon',
 };
 
-export function syntaxMistake(document: Document): { offset: number; text: string } | null {
+export function syntaxError(document: Document): { offset: number; text: string } | null {
   const [error] = document.errors;
   if (error) {
     return {
       offset: error.pos[0],
-      text: [error.message, SYNTAX_MENDS[error.code]].filter(Boolean).join(": "),
+      text: [error.message, SYNTAX_HINTS[error.code]].filter(Boolean).join(": "),
     };
   }
   let mistake = null;
@@ -69,7 +69,7 @@ export function plainMessage(issue: z.core.$ZodRawIssue): string | undefined {
   }
 }
 
-export function complaintsOf(schema: z.ZodType, issue: z.core.$ZodIssue): Complaint[] {
+export function errorsOf(schema: z.ZodType, issue: z.core.$ZodIssue): ConfigError[] {
   if (issue.code !== "unrecognized_keys") return [{ path: issue.path, text: issue.message }];
   const known = knownKeys(schema, issue.path);
   return issue.keys.map((key) => ({

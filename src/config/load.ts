@@ -3,28 +3,21 @@ import { LineCounter, parseDocument } from "yaml";
 import type { z } from "zod";
 import { hasCode, messageOf, UsageError } from "../model/errors.js";
 import { printable } from "../model/text.js";
-import {
-  type Complaint,
-  complaintsOf,
-  keyName,
-  offsetOf,
-  plainMessage,
-  syntaxMistake,
-} from "./load-errors.js";
+import { type ConfigError, errorsOf, keyName, offsetOf, plainMessage, syntaxError } from "./load-errors.js";
 import { isMapping, resolvePaths } from "./load-walk.js";
 import { Config } from "./schema.js";
-import { mannersProblems } from "./sections/mail-policy.js";
+import { mailPolicyProblems } from "./sections/mail-policy.js";
 import { serviceProblems } from "./sections/service.js";
 import { checkDefaultTrees } from "./sections/trees.js";
 import { readYamlText } from "./yaml-text.js";
 
-const MOST_COMPLAINTS = 10;
+const MOST_ERRORS = 10;
 
 /** The schema, with the mistakes that no one key shows by itself. */
 const CheckedConfig = Config.superRefine(
   (config, context) => {
     checkDefaultTrees(config, context);
-    for (const problem of [...serviceProblems(config), ...mannersProblems(config)]) {
+    for (const problem of [...serviceProblems(config), ...mailPolicyProblems(config)]) {
       context.addIssue({ code: "custom", ...problem });
     }
   },
@@ -35,12 +28,12 @@ export function loadConfig(path: string): Config {
   return parseYaml(CheckedConfig, readText(path), path);
 }
 
-/** Checks YAML text against a schema. Each error names the line, the key and the mend. */
+/** Checks YAML text against a schema. Each error names the line, the key and the fix. */
 export function parseYaml<Value>(schema: z.ZodType<Value>, text: string, path: string): Value {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const at = (offset: number): string => `${path}:${lineCounter.linePos(offset).line}`;
-  const syntax = syntaxMistake(document);
+  const syntax = syntaxError(document);
   if (syntax) throw new UsageError(`${at(syntax.offset)}: not valid YAML: ${printable(syntax.text)}`);
 
   let written: unknown;
@@ -53,10 +46,10 @@ export function parseYaml<Value>(schema: z.ZodType<Value>, text: string, path: s
 
   const result = schema.safeParse(written, { error: plainMessage });
   if (result.success) return resolvePaths([schema], result.data, dirname(resolve(path))) as Value;
-  const describe = ({ path: key, text }: Complaint): string =>
+  const describe = ({ path: key, text }: ConfigError): string =>
     printable([at(offsetOf(document, key)), keyName(key), text].filter(Boolean).join(": "));
-  const complaints = result.error.issues.flatMap((issue) => complaintsOf(schema, issue));
-  throw new UsageError(complaints.slice(0, MOST_COMPLAINTS).map(describe).join("\n"));
+  const errors = result.error.issues.flatMap((issue) => errorsOf(schema, issue));
+  throw new UsageError(errors.slice(0, MOST_ERRORS).map(describe).join("\n"));
 }
 
 /** A section whose keys are all commented out reads as null, and means the same as no section. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { intakeSettings, listSourceSettings } from "./sections/list-sources.js";
-import { listMannersSettings, mannersSettings } from "./sections/mail-policy.js";
+import { listMailPolicySettings, mailPolicySettings } from "./sections/mail-policy.js";
 import { reviewSettings } from "./sections/review.js";
 import { serviceSettings } from "./sections/service.js";
 import { listBaseSettings, treeSettings } from "./sections/trees.js";
@@ -10,7 +10,7 @@ export const ListConfig = z.strictObject({
   name: Name,
   ...listSourceSettings,
   ...listBaseSettings,
-  ...listMannersSettings,
+  ...listMailPolicySettings,
 });
 export type ListConfig = z.infer<typeof ListConfig>;
 
@@ -19,7 +19,7 @@ export const Config = z.strictObject({
   ...treeSettings,
   lists: z.array(ListConfig).default([]),
   ...intakeSettings,
-  ...mannersSettings,
+  ...mailPolicySettings,
   ...reviewSettings,
 });
 export type Config = z.infer<typeof Config>;

@@ -1,6 +1,6 @@
 import type { Person } from "../model/commit.js";
 import { type PostedMessage, withoutName } from "../model/mail-origin.js";
-import { asListId, listMarks } from "./list-marks.js";
+import { asListId, listIdsOf } from "./list-ids.js";
 
 const B4_RELAY = /^devnull[+@].*\bkernel\.org$/;
 
@@ -8,12 +8,12 @@ type Addressed = Pick<PostedMessage, "from" | "headers">;
 
 /**
  * For DMARC's sake some lists send as "Name via list <list@…>", which would make all their posters one sender.
- * Anybody can write List-Post and Reply-To, so From must be a known list, or the one list that marked the message.
+ * Anybody can write List-Post and Reply-To, so From must be a known list, or the one list in the message's List-Id.
  */
 export function undoListRewrite(message: Addressed, replyTo: Person[], lists: string[]): Person {
   const { from, headers } = message;
   const address = from.email.toLowerCase();
-  const isList = lists.includes(address) || listMarks(message).every((mark) => mark === asListId(address));
+  const isList = lists.includes(address) || listIdsOf(message).every((id) => id === asListId(address));
   // The list keeps a Reply-To that the poster wrote, so a second name leaves it open who that was.
   const [poster, another] = replyTo.filter(({ email }) => email.toLowerCase() !== address);
   if (!isList || !postsTo(message) || !poster || another) return from;
@@ -35,7 +35,7 @@ export function aliasOf(message: PostedMessage): string {
 function authorOf(message: PostedMessage): string {
   const address = message.from.email.toLowerCase();
   const isShared =
-    B4_RELAY.test(address) || postsTo(message) || listMarks(message).includes(asListId(address));
+    B4_RELAY.test(address) || postsTo(message) || listIdsOf(message).includes(asListId(address));
   if (!isShared) return address;
   const others = message.replyTo.map((email) => email.toLowerCase()).filter((email) => email !== address);
   return behindB4(message) ?? [address, message.from.name, ...others].join("\n");

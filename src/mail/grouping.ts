@@ -16,7 +16,7 @@ export interface Group<T extends Posting> {
 /** The longest pause between two parts that are not threaded. */
 export const UNTHREADED_GAP_SECONDS = 3600;
 const ONE_SENDING_SECONDS = 600;
-/** Some servers give a message a new id, so its replies point at nothing. Only their times tie them to it. */
+/** Some servers give a message a new id, so its replies point at nothing. Only their times link them to it. */
 const BROKEN_THREAD_SECONDS = 30;
 /** How many of a sender's latest groups a message may join other than through its parent. */
 const MOST_CANDIDATES = 50;
@@ -64,7 +64,7 @@ function numberOf(posting: Posting): number {
 }
 
 /**
- * By time, except that no message comes before the one that it answers. What came past the list or reuses a
+ * By time, except that no message comes before the one that it answers. What bypassed the list or reuses a
  * Message-ID is last, whatever its Date, and so gets only a place that is left over.
  */
 function parentsFirst<T extends Distinct<Posting>>(postings: T[]): T[] {

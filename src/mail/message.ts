@@ -8,7 +8,7 @@ import { readCommitMessage } from "./commit-message.js";
 import { cutDiff, diffStart } from "./diff.js";
 import { decodeFields, type Headers, parseHeaders } from "./headers.js";
 import { LIMITS, RefusedMessage, TOO_LARGE } from "./limits.js";
-import { listMarks } from "./list-marks.js";
+import { listIdsOf } from "./list-ids.js";
 import { type BodyPart, type MimeMessage, splitMime } from "./mime.js";
 import type { Posting, Role } from "./posting.js";
 import { parseSubject, type Subject } from "./subject.js";
@@ -73,7 +73,7 @@ export async function interpret(message: MimeMessage, lists: string[] = []): Pro
   const diffs = withDiff[0]?.attached ? withDiff : withDiff.slice(0, 1);
   const mail = {
     id,
-    direct: listMarks(posted).length === 0,
+    direct: listIdsOf(posted).length === 0,
     hasMessageId: messageId !== null,
     sender: headers.from.email.toLowerCase(),
     time: Math.floor(Date.parse(date ?? "") / 1000) || 0,

@@ -48,8 +48,8 @@ function undoTransportLineEnds(raw: Buffer): Buffer {
 export function toLines(bytes: Buffer): string[] {
   const lines = bytes.toString("latin1").split("\n");
   if (lines.at(-1) === "") lines.pop();
-  const witness = lines.find((line) => DIFF_HEADER.test(line));
-  if (witness !== undefined && !witness.endsWith("\r")) return lines;
+  const diffHeader = lines.find((line) => DIFF_HEADER.test(line));
+  if (diffHeader !== undefined && !diffHeader.endsWith("\r")) return lines;
   return lines.map((line) => (line.endsWith("\r") ? line.slice(0, -1) : line));
 }
 

@@ -59,9 +59,9 @@ function findAnswered<T extends Distinct<Posting>>(
   const parent = parentOf(group.first) ?? "";
   // Of two parts on the list with one Message-ID either may be the real one, so each is tested with the rest.
   const { reused, direct, original } = group.first;
-  const namesake = reused && !direct ? [original.id] : [];
-  // The parent goes before the discussion, since anybody's reply may bear its Message-ID.
-  const above = [...namesake, parent, ...ancestry(group.first, replies)];
+  const sameId = reused && !direct ? [original.id] : [];
+  // The parent goes before the discussion, since anybody's reply may have its Message-ID.
+  const above = [...sameId, parent, ...ancestry(group.first, replies)];
   const answered = above.flatMap((id) => placed.get(id) ?? [])[0];
   if (answered?.history[0]?.total !== group.total) return undefined;
   // An unknown parent may be this version's own cover letter, which went only to another list.

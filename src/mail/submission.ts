@@ -22,7 +22,7 @@ export function stableTarget({ own }: Assembly<Posting>): string {
 }
 
 export function changeIdOf(series: Series): string | null {
-  return lettersOf(series).find((mail) => mail.trailers.changeId)?.trailers.changeId ?? null;
+  return messagesOf(series).find((mail) => mail.trailers.changeId)?.trailers.changeId ?? null;
 }
 
 /** `lists` are the watched lists that carried the series. Throws UsageError when a part is missing. */
@@ -58,18 +58,18 @@ export function toSubmission(series: Series, lists: string[] = []): Submission {
 }
 
 function hintsOf(series: Series): BaseHints {
-  const letters = lettersOf(series);
-  const ownIds = new Set(letters.map((mail) => mail.id));
-  const prerequisites = letters
+  const messages = messagesOf(series);
+  const ownIds = new Set(messages.map((mail) => mail.id));
+  const prerequisites = messages
     .flatMap((mail) => mail.trailers.prerequisites)
     .filter(({ id }) => !ownIds.has(id));
   return {
-    baseCommit: letters.find((mail) => mail.trailers.baseCommit)?.trailers.baseCommit ?? null,
-    prefixes: [...new Set(letters.slice(0, 2).flatMap((mail) => mail.prefixes))],
+    baseCommit: messages.find((mail) => mail.trailers.baseCommit)?.trailers.baseCommit ?? null,
+    prefixes: [...new Set(messages.slice(0, 2).flatMap((mail) => mail.prefixes))],
     prerequisites: [...new Map(prerequisites.map((one) => [`${one.kind} ${one.id}`, one])).values()],
   };
 }
 
-function lettersOf({ cover, parts }: Series): Mail[] {
+function messagesOf({ cover, parts }: Series): Mail[] {
   return cover ? [cover, ...parts] : parts;
 }

@@ -1,6 +1,6 @@
 import { filesOf } from "../git/apply/diff.js";
 import { sameAuthor } from "./authors.js";
-import { listMarks } from "./list-marks.js";
+import { listIdsOf } from "./list-ids.js";
 import { type Series, toSubmission } from "./submission.js";
 
 /** One posting of a series, and how it arrived. */
@@ -35,7 +35,7 @@ export function currentSeries(complete: Series[], now = Date.now()): Series[] {
   });
   const supersedes = (next: Arrival, old: Arrival): boolean => {
     const isFromList = [next, old].some(({ series }) => series.own.some(({ direct }) => !direct));
-    if (isFromList) return bearsMarkOf(next.series, old.series) && isReroll(next, old);
+    if (isFromList) return sharesListId(next.series, old.series) && isReroll(next, old);
     // They are the user's own files, whose dates are the commits'.
     return (next.series.version - old.series.version || next.order - old.order) > 0;
   };
@@ -50,11 +50,11 @@ export function isDirect({ own }: { own: { direct?: boolean }[] }): boolean {
   return own.some(({ direct }) => direct);
 }
 
-/** Where the list's mark is not known, the old version shows it, or shows that the list has none. */
-export function bearsMarkOf(next: Series, old: Series): boolean {
-  const marks = old.own.flatMap(({ posted }) => listMarks(posted));
-  const bears = next.own.some(({ posted }) => listMarks(posted).some((mark) => marks.includes(mark)));
-  return marks.length === 0 || (bears && !isDirect(next));
+/** Where the list's List-Id is not known, the old version shows it, or shows that the list has none. */
+export function sharesListId(next: Series, old: Series): boolean {
+  const listIds = old.own.flatMap(({ posted }) => listIdsOf(posted));
+  const isShared = next.own.some(({ posted }) => listIdsOf(posted).some((id) => listIds.includes(id)));
+  return listIds.length === 0 || (isShared && !isDirect(next));
 }
 
 function answers(one: Series, other: Series): boolean {
@@ -62,7 +62,7 @@ function answers(one: Series, other: Series): boolean {
   return other.own.some(({ id }) => above.has(id));
 }
 
-/** By Date, since mail overtakes mail. Where a Date is missing or belied by the arrival, by the order of reading. */
+/** By Date, since mail overtakes mail. Where a Date is missing or contradicted by the arrival, by the order of reading. */
 function isLater(next: Arrival, old: Arrival): boolean {
   if (old.arrivedAt - next.arrivedAt > LONGEST_DELAY) return false;
   const [sent, oldSent] = [credibleDate(next), credibleDate(old)];

@@ -1,14 +1,14 @@
 import type { Splat } from "../model/splat.js";
 import { consoleText } from "./console.js";
 import { readKtapLine } from "./ktap/syntax.js";
-import { isMachinery, readFrame, readProgramCounter } from "./splats/frames.js";
+import { isReportingCode, readFrame, readProgramCounter } from "./splats/frames.js";
 import { type Headline, readHeadline } from "./splats/headlines.js";
 
 const MAX_LINES = 200;
 const MAX_WIDTH = 500;
 /** A report that has not ended after this many lines has lost its end. */
 const MAX_LINES_READ = 1000;
-const MAX_LEAD_LINES = 16;
+const MAX_PREAMBLE_LINES = 16;
 
 const CUT_HERE = /^(?:-+\[ cut here \]-+|8<--- cut here ---)$/;
 const END_MARKER = /^---\[ end (?:trace|Kernel panic)/;
@@ -24,7 +24,7 @@ interface OpenReport {
   tag: string;
   lines: string[];
   linesRead: number;
-  /** The first function outside the machinery, by headline, program counter or stack. */
+  /** The first function outside the reporting code, by headline, program counter or stack. */
   culprit: string | null;
   inTrace: boolean;
   inInterrupt: boolean;
@@ -34,7 +34,7 @@ interface OpenReport {
 export class SplatParser {
   private report: OpenReport | null = null;
   /** Lines that belong to a headline yet to come: a WARN's message, or the registers before UML's panic. */
-  private lead: { tag: string; lines: string[]; culprit: string | null } | null = null;
+  private preamble: { tag: string; lines: string[]; culprit: string | null } | null = null;
   private previousCulprit: string | null = null;
 
   /** `tag` is whatever came with the splat's first line. */
@@ -49,13 +49,13 @@ export class SplatParser {
     if (headline && !this.continues(headline)) this.start(headline, line, tag);
     else if (readKtapLine(text)) {
       this.end();
-      this.lead = null;
+      this.preamble = null;
       this.previousCulprit = null;
     } else if (CUT_HERE.test(text)) {
       this.end();
-      this.lead = { tag, lines: [], culprit: null };
+      this.preamble = { tag, lines: [], culprit: null };
     } else if (this.report) this.extend(this.report, line, text);
-    else this.extendLead(line, text, tag);
+    else this.extendPreamble(line, text, tag);
   }
 
   /** Hands over a report that is still open. */
@@ -77,21 +77,21 @@ export class SplatParser {
 
   private start(headline: Headline, line: string, tag: string): void {
     this.end();
-    const { lead } = this;
-    let culprit = headline.function && !isMachinery(headline.function) ? headline.function : null;
+    const { preamble } = this;
+    let culprit = headline.function && !isReportingCode(headline.function) ? headline.function : null;
     if (headline.kind === "panic")
-      culprit ??= CONSEQUENCE.test(headline.what) ? this.previousCulprit : (lead?.culprit ?? null);
-    const lines = [...(lead?.lines ?? []), line];
+      culprit ??= CONSEQUENCE.test(headline.what) ? this.previousCulprit : (preamble?.culprit ?? null);
+    const lines = [...(preamble?.lines ?? []), line];
     this.report = {
       headline,
-      tag: lead?.tag ?? tag,
+      tag: preamble?.tag ?? tag,
       lines,
       linesRead: 0,
       culprit,
       inTrace: false,
       inInterrupt: false,
     };
-    this.lead = null;
+    this.preamble = null;
   }
 
   private extend(report: OpenReport, line: string, text: string): void {
@@ -109,12 +109,12 @@ export class SplatParser {
     // A stall is noticed by the timer's interrupt, and lies in what that interrupted.
     if (kind === "stall" && report.inInterrupt) return;
     const name = report.inTrace && frame?.reliable ? frame.name : readProgramCounter(text);
-    if (name && !isMachinery(name)) report.culprit ??= name;
+    if (name && !isReportingCode(name)) report.culprit ??= name;
   }
 
-  private extendLead(line: string, text: string, tag: string): void {
+  private extendPreamble(line: string, text: string, tag: string): void {
     const counter = readProgramCounter(text);
-    if (counter) this.lead = { tag, lines: [], culprit: counter };
-    if (this.lead && this.lead.lines.push(line) > MAX_LEAD_LINES) this.lead = null;
+    if (counter) this.preamble = { tag, lines: [], culprit: counter };
+    if (this.preamble && this.preamble.lines.push(line) > MAX_PREAMBLE_LINES) this.preamble = null;
   }
 }

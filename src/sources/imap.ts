@@ -38,7 +38,7 @@ export function imapSource(followed: Followed, settings: ImapSettings): Source {
     run(context): Promise<void> {
       const cursor = new Cursor(context.database, name, Position, followed.list.since);
       const reader = new ImapReader(context, followed, settings, cursor);
-      return keepFollowing(context, (well) => reader.follow(well));
+      return keepFollowing(context, (reportHealthy) => reader.follow(reportHealthy));
     },
     async probe(): Promise<string> {
       const client = await connectImap(settings, AbortSignal.timeout(60_000));
@@ -67,7 +67,7 @@ class ImapReader {
   }
 
   /** One connection, until it fails or the signal aborts. */
-  async follow(well: () => void): Promise<void> {
+  async follow(reportHealthy: () => void): Promise<void> {
     const { signal } = this.context;
     const client = await connectImap(this.settings, signal);
     // New mail during a look cuts the next pause short. The client closes when the signal aborts.
@@ -78,7 +78,7 @@ class ImapReader {
       this.cursor.reload();
       while (!signal.aborted) {
         await this.#look(client);
-        well();
+        reportHealthy();
         // The next command ends the IDLE, and fails if the connection is gone.
         client.idle().catch(() => {});
         await pause(Math.min(this.settings.interval, LONGEST_IDLE_SECONDS), wakeUp.signal);

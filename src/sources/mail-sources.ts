@@ -41,7 +41,7 @@ export function mailSources(config: Config, hooks: MailHooks): Source[] {
   return sources.length > 0 ? [...sources, intakeSource(config, hooks)] : [];
 }
 
-/** Several lists may be delivered to one mailbox. Each takes its own mail, and mail that bears no list's mark. */
+/** Several lists may be delivered to one mailbox. Each takes its own mail, and mail that has no list's List-Id. */
 function isAnotherLists(mail: Mail, list: ListConfig, lists: ListConfig[]): boolean {
   const mailboxOf = ({ imap }: ListConfig): string =>
     JSON.stringify([imap?.host, imap?.port, imap?.user, imap?.mailbox]);
@@ -86,11 +86,11 @@ function intakeSource(config: Config, hooks: MailHooks): Source {
 /** `step` says whether it found work. */
 function repeat(context: SourceContext, step: () => Promise<boolean>): Promise<void> {
   let reportedAt = 0;
-  return keepFollowing(context, async (well) => {
+  return keepFollowing(context, async (reportHealthy) => {
     const busy = await step();
     if (Date.now() - reportedAt >= (HEALTH_SECONDS * 1000) / 2) {
       reportedAt = Date.now();
-      well();
+      reportHealthy();
     }
     await (busy ? setImmediate() : pause(TICK_SECONDS, context.signal));
   });

@@ -23,9 +23,9 @@ export function publicInboxSource(followed: Followed, settings: PublicInboxSetti
     run(context): Promise<void> {
       const cursor = new Cursor(context.database, name, Position, followed.list.since);
       const reader = new InboxReader(context, followed, cursor, inbox, folder);
-      return keepFollowing(context, async (well) => {
+      return keepFollowing(context, async (reportHealthy) => {
         await reader.look();
-        well();
+        reportHealthy();
         await pause(settings.interval, context.signal);
       });
     },

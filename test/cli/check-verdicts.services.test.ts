@@ -16,7 +16,7 @@ const undo = ([file, old, replacement]: Edit): Edit => [file, replacement, old];
 const inAdd = (code: string): Edit => ["lib/math.c", "\treturn a + b;", `\t${code}\n\treturn a + b;`];
 
 describe("a series that breaks nothing", () => {
-  it("passes when a test bears on it, and has only built when none does", async () => {
+  it("passes when a test covers it, and has only built when none does", async () => {
     const tested = tree.edit("Tested", HARMLESS);
     expect(await check(tree.base)).toMatchObject({
       verdict: "pass",
@@ -55,7 +55,7 @@ describe("the guilty patch", () => {
     tree.edit("Add", BREAKS_ADD_TEST);
     tree.edit("Build", BREAKS_BUILD);
     tree.edit("Length", BREAKS_LENGTH_TEST);
-    tree.edit("Mend", undo(BREAKS_BUILD));
+    tree.edit("Fix", undo(BREAKS_BUILD));
 
     const { blame, status } = await check(tree.base);
 
@@ -90,7 +90,7 @@ describe("the guilty patch", () => {
 });
 
 describe("a base with a fault", () => {
-  it("is not laid on the series", async () => {
+  it("is not blamed on the series", async () => {
     const base = tree.edit("Bug", BREAKS_LENGTH_TEST, inAdd("WARN_ON(a);"));
     tree.edit("Harmless", HARMLESS);
 
@@ -100,12 +100,12 @@ describe("a base with a fault", () => {
     });
   });
 
-  it("is inconclusive when it does not build, and credited to a series that mends it", async () => {
+  it("is inconclusive when it does not build, and credited to a series that fixes it", async () => {
     const base = tree.edit("Broken", BREAKS_BUILD, BREAKS_LENGTH_TEST);
     tree.edit("Harmless", HARMLESS);
     expect(await check(base)).toMatchObject({ verdict: "inconclusive", status: 3, blame: [] });
 
-    tree.edit("Mend", undo(BREAKS_BUILD));
+    tree.edit("Fix", undo(BREAKS_BUILD));
     expect(await check(base)).toMatchObject({
       verdict: "warn",
       blame: [],

@@ -103,7 +103,7 @@ it("has doctor name the package of each missing program", async () => {
   expect(stdout).toMatch(/^warn +selftests: .*qemu-system-x86/m);
 });
 
-it("knows the mend for Ubuntu's restriction on user namespaces", () => {
+it("knows the fix for Ubuntu's restriction on user namespaces", () => {
   const sysctl = scratchFolder();
   mkdirSync(join(sysctl, "kernel"));
   writeFileSync(join(sysctl, "kernel/unprivileged_userns_clone"), "1\n");

@@ -70,7 +70,7 @@ it.each([
   ["manners:\n  bots: [*@example.org]\n", ":2: not valid YAML: put *@example.org in quotes"],
   ['web:\n  port: "80"\n', ":2: web.port: write a number (with no quotes) here"],
   ["just words", ':1: write "key: value" lines here'],
-])("names the line, the key and the mend in %j", (content, message) => {
+])("names the line, the key and the fix in %j", (content, message) => {
   expect(() => load(content)).toThrow(path + message);
 });
 

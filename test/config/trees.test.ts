@@ -22,6 +22,6 @@ it.each([
   ["trees: [{ name: a, path: a, branches: [6.10] }]", "in quotes"],
   ["trees: [{ name: a, path: a }, { name: a, path: b }]", "trees[1].name: another tree has this name"],
   ["trees: [{ name: a, path: a, branches: [main] }]\nlists: [{ defaultTree: b }]", "write one of a, a/main"],
-])("refuses %s", (yaml, mend) => {
-  expect(() => read(yaml)).toThrow(mend);
+])("refuses %s", (yaml, fix) => {
+  expect(() => read(yaml)).toThrow(fix);
 });

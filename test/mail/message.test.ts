@@ -71,7 +71,7 @@ it("finds the sender behind a list that rewrites From", async () => {
 
 it.each([
   ["names the sender as the list", "other", ["List-Id: <list.example.org>"]],
-  ["has a mark of its own too", "other", ["List-Id: <other.example.org>", "List-Id: <list.example.org>"]],
+  ["has a List-Id of its own too", "other", ["List-Id: <other.example.org>", "List-Id: <list.example.org>"]],
   ["names two people", "list", ["Reply-To: author@example.org, other@example.org"]],
   ["is another's by the list's word", "list", ["X-Original-From: O <other@example.org>"]],
 ])("does not take Reply-To for the sender of a mail that %s", async (_, from, more) => {

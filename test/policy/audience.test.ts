@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { loadKnownSenders } from "../../src/config/known-senders.js";
-import { mannersProblems } from "../../src/config/sections/mail-policy.js";
+import { mailPolicyProblems } from "../../src/config/sections/mail-policy.js";
 import { matchesAddress } from "../../src/policy/addresses.js";
 import { audienceFor } from "../../src/policy/audience.js";
 import { AUTHOR, aBase, aConfig, aSeries, LIST } from "../support/mailed-series.js";
@@ -50,9 +50,9 @@ describe("modes", () => {
 
   it("refuses a mode that mails without a sender, a server or the list's address", () => {
     const config = { ...aConfig(), bot: undefined, smtp: undefined };
-    expect(mannersProblems(config)).toEqual([]);
+    expect(mailPolicyProblems(config)).toEqual([]);
     Object.assign(config.lists[0], { mode: "list", address: undefined });
-    expect(mannersProblems(config).map(({ message }) => /\w+(?=:)/.exec(message)[0])).toEqual([
+    expect(mailPolicyProblems(config).map(({ message }) => /\w+(?=:)/.exec(message)[0])).toEqual([
       "bot",
       "smtp",
       "address",

@@ -93,7 +93,7 @@ it("neither repeats nor misses a series when UIDVALIDITY changes", async () => {
   expect(bot.titles).toEqual(["seen", "meanwhile"]);
 });
 
-it("names a wrong password, and loses no mail that comes before it is mended", async () => {
+it("names a wrong password, and loses no mail that comes before it is fixed", async () => {
   const dovecot = await testDovecot();
   const password = secret("wrong");
   const bot = follow({ ...dovecot.settings, password }).start();

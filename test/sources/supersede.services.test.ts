@@ -26,12 +26,12 @@ const SPOOF = [MARK, "List-Post: <mailto:other@example.org>", "Reply-To: author@
 
 const STRANGERS = [
   ["a forged From that came past the list", REAL, posting("x", 9, { at: 9, headers: [] })],
-  ["another list's mark", REAL, posting("x", 9, { at: 9, headers: ["List-Id: <other.example.org>"] })],
+  ["another list's List-Id", REAL, posting("x", 9, { at: 9, headers: ["List-Id: <other.example.org>"] })],
   ["a List-Post with a Reply-To", REAL, posting("x", 9, { at: 9, from: "other", headers: SPOOF })],
   ["a higher version that is older", REAL, posting("x", 2, { at: -2 })],
   ["another file's patch of that title", REAL, posting("x", 1, { at: 9 }).replaceAll("file.c", "other.c")],
   ["another user of b4's relay", REAL, relayed("x", 9, "other", "author")],
-  ["a namesake behind the same From", rewritten("real", 1, "a", "list"), rewritten("x", 9, "b", "list")],
+  ["another person behind the same From", rewritten("real", 1, "a", "list"), rewritten("x", 9, "b", "list")],
 ];
 const REROLLS = [
   ["a higher version", REAL, posting("x", 2, { at: 9 })],
@@ -159,7 +159,7 @@ it("asks for the mail server's word where the list has verifyDomain, whichever l
   expect(inState(intake, "superseded")).toContain("real");
 });
 
-it("lets no forgery tie two of an author's series together, or use up the author's allowance", async () => {
+it("lets no forgery link two of an author's series together, or use up the author's allowance", async () => {
   const intake = watching([{ name: "list" }], { seriesPerSenderPerHour: 2 });
   const forged = ["fix it", "unrelated"].map((title, at) =>
     posting(`x${at}`, 5, {

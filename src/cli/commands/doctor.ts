@@ -25,7 +25,7 @@ export function register(program: Command): void {
       }
       const failures = checks.filter(({ status }) => status === "fail").length;
       if (options.json) printJson({ ok: failures === 0, checks });
-      else console.log(failures === 0 ? "\nReady." : `\n${plural(failures, "thing")} to mend.`);
+      else console.log(failures === 0 ? "\nReady." : `\n${plural(failures, "thing")} to fix.`);
       process.exitCode = failures === 0 ? 0 : 1;
     });
 }

@@ -5,7 +5,7 @@ import { examples, printJson } from "../output.js";
 export function register(program: Command): void {
   program
     .command("status")
-    .description("show what the service is doing; exits 1 if it is stopped or unwell")
+    .description("show what the service is doing; exits 1 if it is stopped or unhealthy")
     .addOption(configOption())
     .option("--json", "print one JSON document")
     .addHelpText("after", examples("testedby status", "testedby status --json | jq .problems"))

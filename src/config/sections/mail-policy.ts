@@ -34,7 +34,7 @@ const LeaveRule = z
   .refine((rule) => rule.prefixes.length + rule.paths.length > 0, "give prefixes, paths or both");
 export type LeaveRule = z.infer<typeof LeaveRule>;
 
-export const listMannersSettings = {
+export const listMailPolicySettings = {
   address: Address.optional(),
   /** Defaults to the address with a dot for its `@`. False drops the check. */
   listId: z.union([Domain, z.literal(false)], "write the List-Id without its brackets, or false").optional(),
@@ -68,7 +68,7 @@ const SmtpSettings = z
   });
 export type SmtpSettings = z.infer<typeof SmtpSettings>;
 
-export const mannersSettings = {
+export const mailPolicySettings = {
   bot: z.strictObject({ name: z.string().trim().min(1).default("testedby"), address: Address }).optional(),
   smtp: SmtpSettings.optional(),
   manners: z
@@ -98,10 +98,14 @@ export const mannersSettings = {
 };
 
 type Settings<Shape extends z.ZodRawShape> = z.infer<z.ZodObject<Shape>>;
-type MannersConfig = Settings<typeof mannersSettings> & { lists: Settings<typeof listMannersSettings>[] };
+type MailPolicyConfig = Settings<typeof mailPolicySettings> & {
+  lists: Settings<typeof listMailPolicySettings>[];
+};
 
 /** Mistakes that no one key shows by itself. */
-export function mannersProblems(config: MannersConfig): { path: (string | number)[]; message: string }[] {
+export function mailPolicyProblems(
+  config: MailPolicyConfig,
+): { path: (string | number)[]; message: string }[] {
   return config.lists.flatMap((list, index) => {
     const problems: [key: string, message: string][] = [];
     if (list.mode !== "shadow") {

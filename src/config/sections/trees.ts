@@ -1,13 +1,13 @@
 import { z } from "zod";
 import { Duration, holdsCredentials, Name, Path } from "../values.js";
 
-const BRANCH_MEND =
+const BRANCH_HINT =
   "write a branch's name, such as main or linux-6.1.y (in quotes if it looks like a number)";
 const BranchName = z
-  .string(BRANCH_MEND)
-  .regex(/^(?!.*(\.\.|\/[/.]|\.lock(\/|$)|[./]$))\w[\w./+-]*$/, BRANCH_MEND);
+  .string(BRANCH_HINT)
+  .regex(/^(?!.*(\.\.|\/[/.]|\.lock(\/|$)|[./]$))\w[\w./+-]*$/, BRANCH_HINT);
 
-const COMMIT_MEND = "write a commit's id (in quotes if it looks like a number)";
+const COMMIT_HINT = "write a commit's id (in quotes if it looks like a number)";
 
 const Prefixes = z.array(
   z.string().regex(/^[^\s,[\]]+$/, "write one word of a subject prefix, such as net-next"),
@@ -34,8 +34,8 @@ const Tree = z
       "A repository on this host, read in place. Only what it has published is used.",
     ),
     published: z
-      .string(COMMIT_MEND)
-      .regex(/^[0-9a-f]{7,40}$/, COMMIT_MEND)
+      .string(COMMIT_HINT)
+      .regex(/^[0-9a-f]{7,40}$/, COMMIT_HINT)
       .optional()
       .describe("For a checkout with no remote, the commit to test on."),
     branches: z.array(Branch).min(1).prefault(["HEAD"]).describe("The first is the tree's main one."),

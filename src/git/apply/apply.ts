@@ -1,5 +1,5 @@
 import type { Patch } from "../../model/patch.js";
-import { findNamesake } from "../base/history.js";
+import { findBySubject } from "../base/history.js";
 import type { Git } from "../git.js";
 import type { CommitSummary } from "../objects.js";
 import { type FileDiff, filesOf } from "./diff.js";
@@ -14,7 +14,7 @@ export interface Refusal {
   /** The base already has its changes. */
   merged: boolean;
   /** In git's words. Empty for a merged patch that git would have applied a second time. */
-  objection: string;
+  gitError: string;
   /** The blob that each of its files held at that point. */
   blobs: Map<string, string | null>;
 }
@@ -22,7 +22,7 @@ export interface Refusal {
 export interface Attempt {
   /** Those that were applied. Any that the base has already are in neither list. */
   prerequisites: Step[];
-  unfitPrerequisites: Patch[];
+  failedPrerequisites: Patch[];
   steps: Step[];
   refusal: Refusal | null;
 }
@@ -36,14 +36,14 @@ export interface Stack {
 
 /** Applies as `git am` does, with no fuzz and no merging. It writes blobs, and no commit. */
 export async function applyStack(git: Git, base: CommitSummary, stack: Stack): Promise<Attempt> {
-  const attempt: Attempt = { prerequisites: [], unfitPrerequisites: [], steps: [], refusal: null };
+  const attempt: Attempt = { prerequisites: [], failedPrerequisites: [], steps: [], refusal: null };
   const index = await PrivateIndex.open(git, base.commit, stack.paths);
   try {
     for (const patch of stack.prerequisites) {
       const result = await applyOnce(git, base, index, patch);
       if ("edits" in result) attempt.prerequisites.push(result);
-      else if (!result.merged && !(await findNamesake(git, base, patch)))
-        attempt.unfitPrerequisites.push(patch);
+      else if (!result.merged && !(await findBySubject(git, base, patch)))
+        attempt.failedPrerequisites.push(patch);
     }
     for (const patch of stack.patches) {
       const result = await applyOnce(git, base, index, patch);
@@ -66,7 +66,7 @@ async function applyOnce(
   base: CommitSummary,
   index: PrivateIndex,
   patch: Patch,
-): Promise<Step | Pick<Refusal, "merged" | "objection">> {
+): Promise<Step | Pick<Refusal, "merged" | "gitError">> {
   const files = filesOf(patch);
   const holds = (path: string | null, blob: string | null): boolean =>
     path === null || (blob !== null && (index.blobAt(path)?.startsWith(blob) ?? false));
@@ -77,10 +77,10 @@ async function applyOnce(
   // Where code repeats itself, a patch can apply in both directions, merged or not.
   if (reverses && (await index.check(patch)) === null) {
     const hasResult = files.some((file) => file.newBlob !== null) && files.every(isAsAfter);
-    if (hasResult || (await findNamesake(git, base, patch))) return { merged: true, objection: "" };
+    if (hasResult || (await findBySubject(git, base, patch))) return { merged: true, gitError: "" };
   }
   const result = await index.apply(patch);
-  if ("objection" in result) return { merged: reverses, ...result };
+  if ("gitError" in result) return { merged: reverses, ...result };
   // Git only warns when a file already has the mode that a patch gives it.
-  return result.edits.size > 0 ? { patch, ...result } : { merged: true, objection: "" };
+  return result.edits.size > 0 ? { patch, ...result } : { merged: true, gitError: "" };
 }

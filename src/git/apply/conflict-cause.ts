@@ -1,5 +1,5 @@
 import { listSome } from "../../model/text.js";
-import { findNamesake, recentPatches } from "../base/history.js";
+import { findBySubject, recentPatches } from "../base/history.js";
 import type { Git } from "../git.js";
 import { type CommitSummary, cite, listCommits } from "../objects.js";
 import type { Refusal } from "./apply.js";
@@ -8,7 +8,7 @@ import { firstMismatch, hasMostAdditions, hasOwnChange, matchesButForWhitespace 
 import { isInsideTree, isPlainPath } from "./paths.js";
 import { LARGEST_FILE_MB } from "./private-index.js";
 
-export interface Circumstances {
+export interface ConflictContext {
   base: CommitSummary;
   /** The declared base, the tree and the prerequisites that the bot lacks. */
   missing: string[];
@@ -17,7 +17,7 @@ export interface Circumstances {
 }
 
 /** Where a patch went wrong. */
-export interface Site {
+export interface ConflictSite {
   path: string;
   file?: FileDiff;
   hunk?: Hunk;
@@ -32,33 +32,33 @@ const MOST_FILES_READ = 30;
 export async function likelyCause(
   git: Git,
   refusal: Refusal,
-  site: Site,
-  around: Circumstances,
+  site: ConflictSite,
+  context: ConflictContext,
 ): Promise<string> {
   return (
-    faultOfDiff(refusal, site) ??
-    (await earlierMerge(git, refusal, around.base)) ??
-    (await lastChange(git, around.base, site)) ??
-    (await guess(git, refusal, site, around))
+    defectInDiff(refusal, site) ??
+    (await earlierMerge(git, refusal, context.base)) ??
+    (await lastChange(git, context.base, site)) ??
+    (await guess(git, refusal, site, context))
   );
 }
 
 /** What would keep the patch off every base. */
-function faultOfDiff(
-  { patch, objection, blobs, merged }: Refusal,
-  { path, file, hunk, lines }: Site,
+function defectInDiff(
+  { patch, gitError, blobs, merged }: Refusal,
+  { path, file, hunk, lines }: ConflictSite,
 ): string | null {
-  if (/invalid path|beyond a symbolic link/.test(objection) || (file && !isInsideTree(path))) {
+  if (/invalid path|beyond a symbolic link/.test(gitError) || (file && !isInsideTree(path))) {
     return "the path leaves the tree, enters .git or goes through a symbolic link";
   }
-  if (/attempting to allocate/.test(objection)) return `it makes a file of more than ${LARGEST_FILE_MB} MB`;
+  if (/attempting to allocate/.test(gitError)) return `it makes a file of more than ${LARGEST_FILE_MB} MB`;
   if (/^diff --git .* $/m.test(diffOf(patch).toString("latin1"))) {
     return "whitespace was damaged: even the diff's headers end in spaces";
   }
-  if (/corrupt (binary )?patch|patch fragment without header/.test(objection)) {
+  if (/corrupt (binary )?patch|patch fragment without header/.test(gitError)) {
     return "the diff is corrupt, as when a mail client wraps lines or changes whitespace";
   }
-  if (/cannot apply binary patch .* without full index line|missing binary patch data/.test(objection)) {
+  if (/cannot apply binary patch .* without full index line|missing binary patch data/.test(gitError)) {
     return "the diff leaves out the content of this binary file";
   }
   if (!file) return "git finds no diff that it can read";
@@ -73,17 +73,19 @@ async function earlierMerge(
   { patch, merged }: Refusal,
   base: CommitSummary,
 ): Promise<string | null> {
-  const namesake = await findNamesake(git, base, patch);
+  const sameSubject = await findBySubject(git, base, patch);
   if (merged)
-    return namesake ? `already merged as ${cite(namesake)}` : "already merged: the base has these changes";
-  return namesake && `probably already merged, in another form, as ${cite(namesake)}`;
+    return sameSubject
+      ? `already merged as ${cite(sameSubject)}`
+      : "already merged: the base has these changes";
+  return sameSubject && `probably already merged, in another form, as ${cite(sameSubject)}`;
 }
 
 /** The recent commit before which the file was as the patch expects, and after which it was not. */
 async function lastChange(
   git: Git,
   base: CommitSummary,
-  { path, file, hunk, lines }: Site,
+  { path, file, hunk, lines }: ConflictSite,
 ): Promise<string | null> {
   if (!isPlainPath(path)) return null;
   const creates = file?.oldPath !== path;
@@ -94,26 +96,31 @@ async function lastChange(
   };
   if (await suits(base.commit)) return null;
 
-  const deed = creates
+  const action = creates
     ? "already created the file"
     : lines
       ? "changed these lines"
       : "removed or renamed the file";
   for (const suspect of await listCommits(git, [...recentPatches(base, MOST_SUSPECTS), "--", path])) {
     if ((await suits(`${suspect.commit}^`)) && !(await suits(suspect.commit)))
-      return `${cite(suspect)} ${deed}`;
+      return `${cite(suspect)} ${action}`;
   }
   return null;
 }
 
-async function guess(git: Git, refusal: Refusal, site: Site, around: Circumstances): Promise<string> {
+async function guess(
+  git: Git,
+  refusal: Refusal,
+  site: ConflictSite,
+  context: ConflictContext,
+): Promise<string> {
   const { path, file, hunk, lines } = site;
-  const need = describeNeed(around);
+  const need = describeNeed(context);
   if (hunk && lines && matchesButForWhitespace(hunk, lines))
     return "only whitespace differs, probably damaged by a mail client";
   if (file?.oldPath === path && !lines) return `the base has no such file; ${need}`;
   if (file?.oldPath !== path && lines) return "the patch creates this file, and the base already has it";
-  if (!file || !hunk || !lines) return refusal.objection.replace(/^.*\n/s, "").replace(/^\w+: /, "");
+  if (!file || !hunk || !lines) return refusal.gitError.replace(/^.*\n/s, "").replace(/^\w+: /, "");
   if (hasMostAdditions(await filesAsFound(git, refusal)))
     return "most of the lines that it adds are there, so a version of it is probably merged";
   if (hasMostAdditions([{ hunks: file.hunks, lines }]))
@@ -123,7 +130,7 @@ async function guess(git: Git, refusal: Refusal, site: Site, around: Circumstanc
   return `the patch was made against another version of this file; ${need}`;
 }
 
-function describeNeed({ missing, intendedTree }: Circumstances): string {
+function describeNeed({ missing, intendedTree }: ConflictContext): string {
   if (missing.length > 0) return `the bot lacks ${listSome(missing, 3)}`;
   return `it may need ${intendedTree ? `${intendedTree}, which its subject names,` : "another base"} or a prerequisite`;
 }

@@ -2,7 +2,7 @@ import type { Finding } from "../../model/finding.js";
 import { plural, printable } from "../../model/text.js";
 import type { Git } from "../git.js";
 import type { Refusal } from "./apply.js";
-import { type Circumstances, likelyCause, linesOfBlob, type Site } from "./conflict-cause.js";
+import { type ConflictContext, type ConflictSite, likelyCause, linesOfBlob } from "./conflict-cause.js";
 import { filesOf, pathOf } from "./diff.js";
 import { firstMismatch } from "./hunk-match.js";
 
@@ -10,16 +10,16 @@ import { firstMismatch } from "./hunk-match.js";
 export async function explainConflict(
   git: Git,
   refusal: Refusal,
-  around: Circumstances,
+  context: ConflictContext,
   tried: string[],
 ): Promise<Finding> {
-  const complaints = refusal.objection.split("\n").filter((line) => /^(error|fatal):/.test(line));
-  const site = await findSite(git, refusal, complaints[0] ?? "");
+  const errors = refusal.gitError.split("\n").filter((line) => /^(error|fatal):/.test(line));
+  const site = await findSite(git, refusal, errors[0] ?? "");
   const { path, file, hunk } = site;
-  const cause = await likelyCause(git, refusal, site, around);
+  const cause = await likelyCause(git, refusal, site, context);
   const where = file && hunk && `hunk ${file.hunks.indexOf(hunk) + 1} (line ${hunk.start}) does not apply`;
   const evidence = [
-    ...complaints.slice(0, 4),
+    ...errors.slice(0, 4),
     ...(refusal.merged ? [] : showMismatch(site)),
     `Tried ${plural(tried.length, "base")}:`,
     ...tried.map((line) => `  ${line}`),
@@ -35,11 +35,11 @@ export async function explainConflict(
   };
 }
 
-async function findSite(git: Git, { patch, blobs }: Refusal, complaint: string): Promise<Site> {
+async function findSite(git: Git, { patch, blobs }: Refusal, error: string): Promise<ConflictSite> {
   const files = filesOf(patch);
-  const failedLine = Number(/^error: patch failed: .*:(\d+)$/.exec(complaint)?.[1]);
+  const failedLine = Number(/^error: patch failed: .*:(\d+)$/.exec(error)?.[1]);
   const isNamed = (path: string | null): boolean =>
-    [` ${path}:`, `'${path}'`].some((name) => complaint.includes(name));
+    [` ${path}:`, `'${path}'`].some((name) => error.includes(name));
   const file =
     files.find(({ oldPath, newPath }) => isNamed(oldPath) || isNamed(newPath)) ??
     files.find(({ hunks }) => hunks.some(({ intact }) => !intact)) ??
@@ -51,7 +51,7 @@ async function findSite(git: Git, { patch, blobs }: Refusal, complaint: string):
   return { path, file, hunk, lines: await linesOfBlob(git, blobs.get(path)) };
 }
 
-function showMismatch({ hunk, lines }: Site): string[] {
+function showMismatch({ hunk, lines }: ConflictSite): string[] {
   const mismatch = hunk?.intact && lines && firstMismatch(hunk, lines);
   if (!mismatch) return [];
   const { line, expected, found } = mismatch;

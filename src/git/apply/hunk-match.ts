@@ -23,7 +23,7 @@ export function matchesButForWhitespace(hunk: Hunk, lines: string[]): boolean {
   return firstMismatch(hunk, lines) !== null && squeeze(lines).includes(squeeze(expectedLines(hunk)));
 }
 
-/** Whether the files have four in five of the telling lines that their hunks bring. Moved lines do not count. */
+/** Whether the files have four in five of the distinctive lines that their hunks bring. Moved lines do not count. */
 export function hasMostAdditions(files: { hunks: Hunk[]; lines: string[] }[]): boolean {
   const found = files.flatMap(({ hunks, lines }) => {
     const old = new Set(hunks.flatMap(expectedLines).map((line) => line.trim()));
@@ -41,8 +41,8 @@ export function hasOwnChange(hunk: Hunk, lines: string[]): boolean {
   const added = hunk.lines.filter((line) => line.startsWith("+")).map((line) => line.slice(1));
   const found = firstMismatch(hunk, lines)?.found ?? "";
   const present = new Set(lines);
-  const isTelling = found.trim().length > 8 && !expectedLines(hunk).includes(found);
-  return isTelling && added.includes(found) && added.every((line) => present.has(line));
+  const isDistinctive = found.trim().length > 8 && !expectedLines(hunk).includes(found);
+  return isDistinctive && added.includes(found) && added.every((line) => present.has(line));
 }
 
 function asText(lines: string[]): string {

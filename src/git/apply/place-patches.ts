@@ -38,7 +38,7 @@ export async function placePatches(git: Git, series: PatchContent, sources: Base
 
   const bases = candidates(git, { patches, prerequisites, declared, named }, sources);
   const trials = await tryInTurn(git, stack, bases);
-  const trial = mostTelling(trials);
+  const trial = trialToReport(trials);
   if (!trial) return { kind: "unplaced", reason: noBaseReason(sources) };
   const { candidate, on, refusal } = trial;
   const foreign = await otherProject(git, on.commit, series, trial.steps);
@@ -52,7 +52,7 @@ export async function placePatches(git: Git, series: PatchContent, sources: Base
     ...(lacksBase ? [`base-commit ${shortId(hints.baseCommit ?? "")}`] : []),
     ...(intendedTree && !isSettled ? [`the ${intendedTree} tree`] : []),
     ...(await absentFrom(git, on, unknown, series)),
-    ...trial.unfitPrerequisites.map(({ subject }) => `prerequisite "${subject}" (it does not apply)`),
+    ...trial.failedPrerequisites.map(({ subject }) => `prerequisite "${subject}" (it does not apply)`),
   ];
   const base: Base = {
     commit: commits[trial.prerequisites.length - 1] ?? on.commit,
@@ -70,8 +70,8 @@ export async function placePatches(git: Git, series: PatchContent, sources: Base
     const tried = trials.flatMap((one) =>
       one.refusal ? describeRefusal(one.refusal, nameOf(one.candidate)) : [],
     );
-    const around = { base: on, missing, intendedTree };
-    return { kind: "conflict", base, finding: await explainConflict(git, refusal, around, tried) };
+    const context = { base: on, missing, intendedTree };
+    return { kind: "conflict", base, finding: await explainConflict(git, refusal, context, tried) };
   }
   const own = commits.slice(trial.prerequisites.length);
   return { kind: "applied", base, patches: await describeCommits(git, base.commit, own) };
@@ -103,7 +103,7 @@ async function tryInTurn(git: Git, stack: Stack, bases: AsyncIterable<Candidate>
 }
 
 /** The one that worked; else the author's own choice; else the one that got furthest. */
-function mostTelling(trials: Trial[]): Trial | undefined {
+function trialToReport(trials: Trial[]): Trial | undefined {
   return (
     trials.find(({ refusal }) => !refusal) ??
     trials.find(({ candidate }) => CHOSEN.includes(candidate.method)) ??

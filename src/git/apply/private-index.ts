@@ -22,7 +22,7 @@ const ALLOCATION_LIMIT = { GIT_ALLOC_LIMIT: `${LARGEST_FILE_MB}m` };
 
 const BINARY_DIFF = /^(GIT binary patch|Binary files |Files )/m;
 
-const MACHINE_FAULT =
+const HOST_ERROR =
   /^(fatal|error): (unable to (create|write|read)|failed to read|insufficient permission|out of memory)/im;
 
 /**
@@ -52,15 +52,15 @@ export class PrivateIndex {
     return this.entries.get(Buffer.from(path).toString("latin1"))?.slice(-40) ?? null;
   }
 
-  /** What git holds against the patch, or null if it would apply. */
+  /** Git's error for the patch, or null if it would apply. */
   check(patch: Patch, ...options: string[]): Promise<string | null> {
     return this.run(patch, ["--check", ...options]);
   }
 
   /** Applies all of the patch, or none of it and says why. */
-  async apply(patch: Patch): Promise<{ edits: Edits } | { objection: string }> {
-    const objection = (await this.checkBinaryContent(patch)) ?? (await this.run(patch, []));
-    if (objection !== null) return { objection };
+  async apply(patch: Patch): Promise<{ edits: Edits } | { gitError: string }> {
+    const gitError = (await this.checkBinaryContent(patch)) ?? (await this.run(patch, []));
+    if (gitError !== null) return { gitError };
 
     const before = this.entries;
     const listing = await this.git.bytes(["ls-files", "--stage", "-z"], { env: this.env });
@@ -91,8 +91,7 @@ export class PrivateIndex {
       });
       return null;
     } catch (error) {
-      if (!(error instanceof GitError) || error.status === null || MACHINE_FAULT.test(error.stderr))
-        throw error;
+      if (!(error instanceof GitError) || error.status === null || HOST_ERROR.test(error.stderr)) throw error;
       return error.stderr.trim();
     }
   }

@@ -4,7 +4,7 @@ import { startingFiles } from "../apply/diff.js";
 import { isPlainPath } from "../apply/paths.js";
 import type { Git } from "../git.js";
 import { linesOf, listCommits, lookUp, lookUpPaths, summarize } from "../objects.js";
-import { type Line, lineHolding } from "./history.js";
+import { type BranchTip, lineHolding } from "./history.js";
 
 /** How far back a branch's first-parent line is searched, so that the length of history does not matter. */
 const MOST_COMMITS = 5000;
@@ -30,35 +30,42 @@ export async function wantedBlobs(git: Git, patches: Patch[]): Promise<WantedBlo
 
 interface Found {
   commit: string;
-  line: Line;
+  branch: BranchTip;
 }
 
-/** A commit on one of the lines that holds the blobs: a warm one, else a tip, else the newest in history. */
+/** A commit on one of the branches that holds the blobs: a warm one, else a tip, else the newest in history. */
 export async function findBlobs(
   git: Git,
   wanted: WantedBlobs,
-  lines: Line[],
+  branches: BranchTip[],
   warm: string[],
 ): Promise<Found | null> {
   const tips: Found[] = [];
-  for (const line of lines)
-    if (await holdsBlobs(git, line.tip, wanted)) tips.push({ commit: line.tip, line });
+  for (const branch of branches)
+    if (await holdsBlobs(git, branch.tip, wanted)) tips.push({ commit: branch.tip, branch });
   const near =
-    tips.find(({ commit }) => warm.includes(commit)) ?? (await findWarm(git, wanted, lines, warm)) ?? tips[0];
+    tips.find(({ commit }) => warm.includes(commit)) ??
+    (await findWarm(git, wanted, branches, warm)) ??
+    tips[0];
   if (near) return near;
-  for (const line of lines) {
-    const commit = await searchHistory(git, line.tip, wanted);
-    if (commit) return { commit, line };
+  for (const branch of branches) {
+    const commit = await searchHistory(git, branch.tip, wanted);
+    if (commit) return { commit, branch };
   }
   return null;
 }
 
-async function findWarm(git: Git, wanted: WantedBlobs, lines: Line[], warm: string[]): Promise<Found | null> {
+async function findWarm(
+  git: Git,
+  wanted: WantedBlobs,
+  branches: BranchTip[],
+  warm: string[],
+): Promise<Found | null> {
   const present = (await lookUp(git, warm)).filter((commit) => commit !== null);
   if (present.length === 0) return null;
   for (const { commit, time } of await listCommits(git, ["--no-walk=sorted", ...present, "--"])) {
-    const line = (await holdsBlobs(git, commit, wanted)) && (await lineHolding(git, commit, lines));
-    if (line && (await summarize(git, line.tip)).time - time <= WARM_SECONDS) return { commit, line };
+    const branch = (await holdsBlobs(git, commit, wanted)) && (await lineHolding(git, commit, branches));
+    if (branch && (await summarize(git, branch.tip)).time - time <= WARM_SECONDS) return { commit, branch };
   }
   return null;
 }

@@ -3,7 +3,7 @@ import type { Base } from "../../model/placement.js";
 import { startingFiles } from "../apply/diff.js";
 import type { Git } from "../git.js";
 import { findBlobs, wantedBlobs } from "./blob-search.js";
-import { type Line, lineHolding } from "./history.js";
+import { type BranchTip, lineHolding } from "./history.js";
 import { maintainedBranches } from "./maintainer-trees.js";
 import { namedBranches } from "./prefixes.js";
 import type { BaseSources, UpstreamBranch } from "./sources.js";
@@ -14,7 +14,7 @@ export type Candidate = Pick<Base, "method" | "tree" | "reason"> & {
   behind?: string;
 };
 
-interface Question {
+interface BaseQuery {
   patches: Patch[];
   prerequisites: Patch[];
   /** From `findDeclared`. */
@@ -38,28 +38,28 @@ export async function findDeclared(
   if (sources.kind === "local") return { ...declared, tree: null };
   const { branches, defaults } = sources;
   const likeliest = [...namedBranches(branches, hints), ...defaultBranches(branches, defaults), ...branches];
-  const line = await lineHolding(git, commit, [...new Set(likeliest)].map(lineOf));
-  return line && { ...declared, tree: line.name };
+  const branch = await lineHolding(git, commit, [...new Set(likeliest)].map(branchTipOf));
+  return branch && { ...declared, tree: branch.name };
 }
 
 /** The bases to try, best first. Each is worked out only when those before it did not do. */
 export async function* candidates(
   git: Git,
-  question: Question,
+  query: BaseQuery,
   sources: BaseSources,
 ): AsyncGenerator<Candidate> {
   if (sources.kind === "given") {
     yield { commit: sources.commit, method: "given", tree: null, reason: "it was given with --base" };
     return;
   }
-  if (question.declared) yield question.declared;
+  if (query.declared) yield query.declared;
   const warm = sources.warm ?? [];
-  const { named } = question;
+  const { named } = query;
   yield* tips(named, warm, "prefix", "the subject prefix names that tree");
   if (sources.kind === "local") {
     const tip = await sources.tree.resolve("HEAD");
     if (!tip) return;
-    yield* byBlobs(git, question, [...named.map(lineOf), { name: null, tip }], warm);
+    yield* byBlobs(git, query, [...named.map(branchTipOf), { name: null, tip }], warm);
     if (named.length === 0)
       yield { commit: tip, method: "default", tree: null, reason: "it is the tree's HEAD" };
     return;
@@ -67,10 +67,10 @@ export async function* candidates(
 
   const { branches } = sources;
   const defaults = defaultBranches(branches, sources.defaults);
-  const paths = [...startingFiles(question.patches).keys()];
+  const paths = [...startingFiles(query.patches).keys()];
   const maintained = await maintainedBranches(git, branches, defaults[0], paths);
   const likeliest = [...named, ...maintained.flatMap((rank) => rank.branches), ...defaults, ...branches];
-  yield* byBlobs(git, question, [...new Set(likeliest)].map(lineOf), warm);
+  yield* byBlobs(git, query, [...new Set(likeliest)].map(branchTipOf), warm);
 
   // A result on some other tree would say nothing about the one that the author named.
   if (named.length > 0) return;
@@ -80,7 +80,7 @@ export async function* candidates(
   yield* tips(defaults, warm, "default", "it is the list's default tree");
 }
 
-function lineOf({ tree, branch, tip }: UpstreamBranch): Line {
+function branchTipOf({ tree, branch, tip }: UpstreamBranch): BranchTip {
   return { name: `${tree}/${branch}`, tip };
 }
 
@@ -91,7 +91,7 @@ function tips(
   reason: string,
 ): Candidate[] {
   return branches
-    .map(lineOf)
+    .map(branchTipOf)
     .sort((one, other) => Number(warm.includes(other.tip)) - Number(warm.includes(one.tip)))
     .map(({ name, tip }) => ({ commit: tip, tree: name, method, reason }));
 }
@@ -99,23 +99,25 @@ function tips(
 /** `tree` stands for its first branch, and `tree/branch` for that one. */
 function defaultBranches(branches: UpstreamBranch[], names: string[]): UpstreamBranch[] {
   if (names.length === 0) return branches.slice(0, 1);
-  return names.flatMap((name) => branches.find((one) => [one.tree, lineOf(one).name].includes(name)) ?? []);
+  return names.flatMap(
+    (name) => branches.find((one) => [one.tree, branchTipOf(one).name].includes(name)) ?? [],
+  );
 }
 
 async function* byBlobs(
   git: Git,
-  question: Question,
-  lines: Line[],
+  query: BaseQuery,
+  branches: BranchTip[],
   warm: string[],
 ): AsyncGenerator<Candidate> {
-  const { patches, prerequisites } = question;
+  const { patches, prerequisites } = query;
   // The prerequisites may have been merged by now, or may still have to go underneath.
   for (const stack of prerequisites.length > 0 ? [patches, [...prerequisites, ...patches]] : [patches]) {
     const wanted = await wantedBlobs(git, stack);
-    const found = wanted && (await findBlobs(git, wanted, lines, warm));
+    const found = wanted && (await findBlobs(git, wanted, branches, warm));
     if (!found) continue;
-    const { commit, line } = found;
-    const behind = commit === line.tip ? undefined : line.tip;
-    yield { commit, tree: line.name, method: "blobs", reason: BLOBS_REASON, behind };
+    const { commit, branch } = found;
+    const behind = commit === branch.tip ? undefined : branch.tip;
+    yield { commit, tree: branch.name, method: "blobs", reason: BLOBS_REASON, behind };
   }
 }

@@ -9,13 +9,17 @@ const RECENT_SECONDS = 180 * 86_400;
 const MOST_PATHS = 20;
 
 /** A branch on which a base may lie. The user's own HEAD has no name. */
-export interface Line {
+export interface BranchTip {
   name: string | null;
   tip: string;
 }
 
-export async function lineHolding(git: Git, commit: string, lines: Line[]): Promise<Line | null> {
-  for (const line of lines) if (await isAncestor(git, commit, line.tip)) return line;
+export async function lineHolding(
+  git: Git,
+  commit: string,
+  branches: BranchTip[],
+): Promise<BranchTip | null> {
+  for (const branch of branches) if (await isAncestor(git, commit, branch.tip)) return branch;
   return null;
 }
 
@@ -35,7 +39,7 @@ export function samplePaths(patches: Patch[]): string[] {
 }
 
 /** A recent commit of the base with the patch's subject that touches its files, unless it was reverted. */
-export async function findNamesake(
+export async function findBySubject(
   git: Git,
   base: CommitSummary,
   patch: Patch,

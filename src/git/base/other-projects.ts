@@ -18,7 +18,7 @@ const PROJECTS = words(`
   rdma-core rt-tests strace trace-cmd u-boot util-linux v4l-utils wireless-regdb xfsdump xfsprogs xfstests
 `);
 /** These name a part of the kernel as well. */
-const NAMESAKES = words("dtc ethtool ipset kmod man nft nftables sparse xen");
+const AMBIGUOUS_PROJECTS = words("dtc ethtool ipset kmod man nft nftables sparse xen");
 
 /** The top-level folders of any kernel, since the base at hand may be older than the series. */
 export const KERNEL_FOLDERS = words(`
@@ -50,18 +50,18 @@ export async function otherProject(
   if (files.some(([, file], index) => file?.oldBlob && held[index]?.startsWith(file.oldBlob))) return null;
 
   const named = series.hints.prefixes.find((prefix) => PROJECTS.has(projectOf(prefix)));
-  const hinted = series.hints.prefixes.find((prefix) => NAMESAKES.has(projectOf(prefix)));
+  const hinted = series.hints.prefixes.find((prefix) => AMBIGUOUS_PROJECTS.has(projectOf(prefix)));
   const isKernelPath = (path: string): boolean => KERNEL_FOLDERS.has(path.split("/")[0] ?? "");
   const project = named ?? (paths.length > 0 && !paths.some(isKernelPath) ? hinted : undefined);
   if (project) return `the series is for ${printable(project)}, not for the kernel`;
 
   if (held.some(Boolean)) return null;
-  const strangers = files.filter(([path, file]) => (file ? !isKernelPath(path) : FOREIGN_FOLDER.test(path)));
-  const onlyCreates = strangers.every(([, file]) => !file);
-  if (strangers.length === 0 || (onlyCreates && paths.some(isKernelPath))) return null;
-  const strangePaths = strangers.map(([path]) => path);
-  if (await hasWrongDepth(git, base, strangePaths)) return null;
-  return `the series is for another project: the kernel has no ${printable(listSome(strangePaths, 2))}`;
+  const foreign = files.filter(([path, file]) => (file ? !isKernelPath(path) : FOREIGN_FOLDER.test(path)));
+  const onlyCreates = foreign.every(([, file]) => !file);
+  if (foreign.length === 0 || (onlyCreates && paths.some(isKernelPath))) return null;
+  const foreignPaths = foreign.map(([path]) => path);
+  if (await hasWrongDepth(git, base, foreignPaths)) return null;
+  return `the series is for another project: the kernel has no ${printable(listSome(foreignPaths, 2))}`;
 }
 
 function projectOf(prefix: string): string {

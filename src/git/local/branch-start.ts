@@ -11,10 +11,10 @@ import {
   remoteBranches,
   shortName,
 } from "../repository/remotes.js";
-import { type Checkout, findFork, isPushedAside, isTrunk, nearest, type Start } from "./fork-point.js";
+import { type Checkout, findFork, isPersonalBranch, isTrunk, nearest, type Start } from "./fork-point.js";
 import { createdFrom, firstPushedOnto, pushesTo, userOf } from "./reflogs.js";
 
-const WAY_OUT = "give --base REF (HEAD for uncommitted changes alone), or name a range or a series to test";
+const BASE_HINT = "give --base REF (HEAD for uncommitted changes alone), or name a range or a series to test";
 
 /** The checked-out branch's upstream, unless that is a pushed copy of the branch: then what it was forked from. */
 export async function findStart(tree: Git): Promise<Start> {
@@ -34,9 +34,11 @@ export async function findStart(tree: Git): Promise<Start> {
     : "this branch has no upstream";
   if (!fork && !(await tree.resolve("HEAD^")))
     return { commit: await tree.text(["rev-parse", "HEAD"]), name: "HEAD" };
-  if (!fork) throw new UsageError(`${cause}, and no other branch shows where it starts: ${WAY_OUT}`);
+  if (!fork) throw new UsageError(`${cause}, and no other branch shows where it starts: ${BASE_HINT}`);
   if ((await committersOf(tree, `${fork.commit}..HEAD`)).length > 1) {
-    throw new UsageError(`${cause}, and several people committed what it has over ${fork.name}: ${WAY_OUT}`);
+    throw new UsageError(
+      `${cause}, and several people committed what it has over ${fork.name}: ${BASE_HINT}`,
+    );
   }
   return fork;
 }
@@ -46,18 +48,18 @@ async function committersOf(tree: Git, range: string): Promise<string[]> {
 }
 
 function unrelated(name: string): never {
-  throw new UsageError(`this branch has no history in common with ${name}: ${WAY_OUT}`);
+  throw new UsageError(`this branch has no history in common with ${name}: ${BASE_HINT}`);
 }
 
 async function isCopy(checkout: Checkout, upstream: RemoteBranch, fork: Start | null): Promise<boolean> {
   const { tree, branch, user } = checkout;
-  const isNamesake = upstream.branch === branch;
+  const hasSameName = upstream.branch === branch;
   const isParent = (await createdFrom(tree, branch)) === shortName(upstream);
-  if (isParent && !isNamesake) return false;
-  const isAside = await isPushedAside(checkout, upstream);
-  if (isAside && !isParent && !isTrunk(upstream)) return true;
+  if (isParent && !hasSameName) return false;
+  const isPersonal = await isPersonalBranch(checkout, upstream);
+  if (isPersonal && !isParent && !isTrunk(upstream)) return true;
   const { created } = await pushesTo(tree, refOf(upstream));
-  if (!fork || !(isAside || created || (isNamesake && !isTrunk(upstream)))) return false;
+  if (!fork || !(isPersonal || created || (hasSameName && !isTrunk(upstream)))) return false;
   // It may be the user's branch from another machine, or somebody else's that the user builds on.
   return (await committersOf(tree, `${fork.commit}..${refOf(upstream)}`)).every((one) => one === user);
 }

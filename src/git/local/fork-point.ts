@@ -35,7 +35,7 @@ export async function findFork(checkout: Checkout): Promise<Start | null> {
   const others = remoteBranches(remotes).filter((one) => !upstream || refOf(one) !== refOf(upstream));
   const trunks: string[] = [];
   for (const one of others.filter(isTrunk))
-    if (!(await isPushedAside(checkout, one))) trunks.push(refOf(one));
+    if (!(await isPersonalBranch(checkout, one))) trunks.push(refOf(one));
   const locals = USUAL_DEFAULTS.filter((name) => name !== branch).map((name) => `refs/heads/${name}`);
   const present = await listRefs(tree, "refs/tags/v*", ...locals);
   const localTrunks = present.filter((ref) => locals.includes(ref));
@@ -79,7 +79,7 @@ export function isTrunk({ remote, branch }: RemoteBranch): boolean {
 }
 
 /** Whether the user pushed this to a fork or as a new branch, and so not into the project's own history. */
-export async function isPushedAside({ tree, remotes }: Checkout, one: RemoteBranch): Promise<boolean> {
+export async function isPersonalBranch({ tree, remotes }: Checkout, one: RemoteBranch): Promise<boolean> {
   const { pushed, created } = await pushesTo(tree, refOf(one));
   const project = ["upstream", "origin"].flatMap(
     (name) => remotes.find((remote) => remote.name === name) ?? [],

@@ -1,5 +1,5 @@
 import type { PatchContent } from "../../model/submission.js";
-import { findNamesake } from "../base/history.js";
+import { findBySubject } from "../base/history.js";
 import { namedBranches } from "../base/prefixes.js";
 import type { UpstreamBranch } from "../base/sources.js";
 import { treeNamesIn } from "../base/tree-names.js";
@@ -15,7 +15,7 @@ export async function findNamedLocally(tree: Git, series: PatchContent): Promise
   const { hints, patches } = series;
   if (hints.prefixes.length === 0 || !(await tree.resolve("HEAD"))) return [];
   // The author's own branch is where the series is meant to go, whatever it is called.
-  if (patches[0] && (await findNamesake(tree, await summarize(tree, "HEAD"), patches[0]))) return "HEAD";
+  if (patches[0] && (await findBySubject(tree, await summarize(tree, "HEAD"), patches[0]))) return "HEAD";
 
   const remotes = await readRemotes(tree);
   const branch = await currentBranch(tree);

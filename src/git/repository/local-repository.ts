@@ -41,7 +41,7 @@ export class LocalRepository extends Git {
   }
 }
 
-const QUESTION = [
+const REV_PARSE = [
   "rev-parse",
   "--path-format=absolute",
   "--git-dir",
@@ -63,7 +63,7 @@ export async function locateRepository(path: string): Promise<LocalRepository> {
   let refusal = "";
   for (const env of userConfigurations()) {
     try {
-      const answer = (await new Git(directory).bytes(QUESTION, { env })).toString();
+      const answer = (await new Git(directory).bytes(REV_PARSE, { env })).toString();
       const [gitDirectory = "", commonDirectory = "", format, inside, up = ""] = answer.split("\n");
       if (format !== "sha1") throw new UsageError(`${path} has ${format} ids, and kernel trees have sha1`);
       return new LocalRepository(resolve(directory, up), gitDirectory, commonDirectory, inside === "true");
@@ -94,8 +94,8 @@ export function userConfigurations(): Record<string, string>[] {
 function explainRefusal(path: string, stderr: string): string {
   const foreign = /dubious ownership in repository at '(.*)'/.exec(stderr)?.[1];
   if (foreign) {
-    const mend = `git config --global --add safe.directory ${shellWord(foreign)}`;
-    return `the tree ${path} belongs to another user; if you trust it, run: ${mend}`;
+    const fix = `git config --global --add safe.directory ${shellWord(foreign)}`;
+    return `the tree ${path} belongs to another user; if you trust it, run: ${fix}`;
   }
   if (stderr.includes("not a git repository")) return `the tree ${path} is not a git repository`;
   return `git cannot open the tree ${path}: ${stderr.trim()}`;

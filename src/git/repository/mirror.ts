@@ -37,7 +37,7 @@ const RETRY_SECONDS = 60;
 const LONGEST_CATCH_UP_MS = 60_000;
 /** Enough for a kernel's whole history on a slow line. */
 const LONGEST_FETCH_SECONDS = 3 * 3600;
-const GIVE_UP_ON_SILENCE = { GIT_HTTP_LOW_SPEED_LIMIT: "1", GIT_HTTP_LOW_SPEED_TIME: "900" };
+const STALL_TIMEOUT = { GIT_HTTP_LOW_SPEED_LIMIT: "1", GIT_HTTP_LOW_SPEED_TIME: "900" };
 
 /** Keeps the configured branches in the bot's repository, as `refs/upstream/TREE/BRANCH`. */
 export class Mirror {
@@ -88,11 +88,11 @@ export class Mirror {
     return this.branches();
   }
 
-  /** Having the object is not enough, since a tree on this host lends all of its own. */
+  /** Having the object is not enough, since a tree on this host is an alternate, with all of its objects. */
   private async holds(name: string): Promise<boolean> {
     const commit = await this.git.resolve(name);
-    const lines = (await this.branches()).map(({ tip }) => ({ name: null, tip }));
-    return commit !== null && (await lineHolding(this.git, commit, lines)) !== null;
+    const tips = (await this.branches()).map(({ tip }) => ({ name: null, tip }));
+    return commit !== null && (await lineHolding(this.git, commit, tips)) !== null;
   }
 
   /** A tip recorded from a tree on this host may be unpublished, so none is used before that tree is read again. */
@@ -153,7 +153,7 @@ export class Mirror {
       return;
     }
     await this.git.bytes([...FETCH, "--", url, `+${branch}:${ref}`], {
-      env: GIVE_UP_ON_SILENCE,
+      env: STALL_TIMEOUT,
       signal: this.stopping,
       limitSeconds: LONGEST_FETCH_SECONDS,
     });

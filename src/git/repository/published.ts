@@ -44,12 +44,12 @@ const MOST_COMMITS = 5000;
 
 /** The published state of a configured branch. Throws UsageError when that cannot be told. */
 export async function findPublished(tree: LocalRepository, name: string, cutoff: Cutoff): Promise<Followed> {
-  if (!(await tree.isCheckout())) return asItStands(tree, name, name === "HEAD" ? "bare" : "named");
+  if (!(await tree.isCheckout())) return resolveFollowed(tree, name, name === "HEAD" ? "bare" : "named");
   const remotes = await readRemotes(tree);
   const source = await (name === "HEAD" ? forHead(tree, remotes) : forBranch(tree, name, remotes));
   if (source)
-    return { ...(await asItStands(tree, refOf(source), "remote")), name: shortName(source), source };
-  if (name !== "HEAD") return asItStands(tree, name, "named");
+    return { ...(await resolveFollowed(tree, refOf(source), "remote")), name: shortName(source), source };
+  if (name !== "HEAD") return resolveFollowed(tree, name, "named");
   if (remotes.length === 0 || cutoff.published) return fixedCommit(tree, cutoff);
   const names = remotes.map((remote) => remote.name);
   throw new UsageError(
@@ -71,7 +71,11 @@ export function describeFollowed({ kind, name, tip }: Followed): string {
   }
 }
 
-async function asItStands(tree: LocalRepository, name: string, kind: Followed["kind"]): Promise<Followed> {
+async function resolveFollowed(
+  tree: LocalRepository,
+  name: string,
+  kind: Followed["kind"],
+): Promise<Followed> {
   const tip = await tree.resolve(name);
   if (!tip) throw new UsageError(`${tree.directory} has no branch ${name}`);
   return { tip, kind, name };
@@ -88,7 +92,7 @@ async function forHead(tree: LocalRepository, remotes: Remote[]): Promise<Remote
   return main && chosen ? { remote: main, branch: chosen } : null;
 }
 
-/** A branch that the configuration names is vouched for, with its upstream, but not what it has yet to push. */
+/** A branch that the configuration names counts as public, with its upstream, but not what it has yet to push. */
 async function forBranch(
   tree: LocalRepository,
   name: string,

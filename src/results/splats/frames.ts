@@ -4,7 +4,7 @@ const FRAME = new RegExp(String.raw`^(?:\[<[0-9a-f]+>\] ){0,2}(\? )?\(?${SYMBOL}
 const PROGRAM_COUNTER = new RegExp(`^(?:[RE]IP: (?:[0-9a-f]{4}:)?|e?pc : |PC is at )${SYMBOL}`);
 
 /** Functions that report a fault, or that only check their caller's arguments. */
-const MACHINERY = new RegExp(
+const REPORTING_CODE = new RegExp(
   `^_*(?:${[
     "show_(?:stack|regs|trace\\w*)|dump_(?:stack|backtrace|trace)\\w*|unwind_backtrace|sched_show_task",
     "v?panic|nmi_panic|check_panic_on_warn|v?printk\\w*|warn|warn_slowpath\\w*|warn_printk|report_bug",
@@ -30,8 +30,8 @@ export function plainName(symbol: string): string {
   return symbol.split(".", 1)[0] ?? symbol;
 }
 
-export function isMachinery(name: string): boolean {
-  return MACHINERY.test(name);
+export function isReportingCode(name: string): boolean {
+  return REPORTING_CODE.test(name);
 }
 
 /** A line of a stack trace. One that is not reliable is a stale address that happened to be on the stack. */

@@ -1,4 +1,4 @@
-import { LIST_MARKS, listMarks } from "../../mail/list-marks.js";
+import { LIST_HEADERS, listIdsOf } from "../../mail/list-ids.js";
 import { fingerprintOf, type Mail } from "../../mail/message.js";
 import { parentOf, toPosting } from "../../mail/posting.js";
 import { digest } from "../../model/digest.js";
@@ -15,13 +15,13 @@ export function storeMail(
   now: number,
 ): StoredPosting | null {
   const senders = [mail.sender, ...mail.posted.replyTo.map((email) => email.toLowerCase())];
-  const namesakes = messagesWithId(database, mail.id, senders).map(toStored);
-  for (const known of namesakes) {
+  const sameId = messagesWithId(database, mail.id, senders).map(toStored);
+  for (const known of sameId) {
     const stored = loadMail(database, known.key);
     if (isCopy(mail, known, stored)) return mergeCopy(database, { known, stored }, mail, lists);
   }
   const { id: messageId, sender, role, time: sentAt } = mail;
-  const earlier = namesakes.filter((known) => known.sender === sender);
+  const earlier = sameId.filter((known) => known.sender === sender);
   if (mail.direct && earlier.some((known) => !known.direct)) return null;
   const variant = earlier.length === 0 ? "" : digest(contentOf(mail), mail.direct);
   const posting = postingOf({ ...mail, variant });
@@ -34,7 +34,7 @@ export function storeMail(
   return { ...posting, key, lists, seriesId: null, arrivedAt };
 }
 
-/** Lists may alter what they pass on. But what came past the list stands for the list's copy only if nothing differs. */
+/** Lists may alter what they pass on. But what bypassed the list stands for the list's copy only if nothing differs. */
 function isCopy(mail: Mail, known: StoredPosting, stored: Mail | null): boolean {
   if (fingerprintOf(mail) !== fingerprintOf(stored ?? known)) return false;
   // One list rewrote From, and another did not.
@@ -54,8 +54,9 @@ function mergeCopy(
   copy: Mail,
   lists: string[],
 ): StoredPosting | null {
-  const vouches = lists.length > 0 && !copy.direct && copy.sender === known.sender;
-  const improved = vouches && (known.direct ? { ...copy, variant: known.variant } : withMarks(stored, copy));
+  const isListsCopy = lists.length > 0 && !copy.direct && copy.sender === known.sender;
+  const improved =
+    isListsCopy && (known.direct ? { ...copy, variant: known.variant } : withListIds(stored, copy));
   const all = [...new Set([...known.lists, ...lists])];
   if (!improved && all.length === known.lists.length) return null;
   const { key, seriesId, arrivedAt, lists: _, ...before } = known;
@@ -65,14 +66,15 @@ function mergeCopy(
   return { ...posting, key, lists: all, seriesId, arrivedAt };
 }
 
-/** Null where the copy has no further mark. */
-function withMarks(first: Mail | null, { posted }: Mail): Mail | null {
+/** Null where the copy has no further List-Id. */
+function withListIds(first: Mail | null, { posted }: Mail): Mail | null {
   if (!first) return null;
-  const marks = listMarks(first.posted);
-  if (listMarks(posted).every((mark) => marks.includes(mark))) return null;
+  const listIds = listIdsOf(first.posted);
+  if (listIdsOf(posted).every((id) => listIds.includes(id))) return null;
   const [old, fresh] = [first.posted.headers, posted.headers];
-  const headers = marks.length > 0 ? { ...old } : { ...fresh };
-  for (const name of LIST_MARKS) headers[name] = [...new Set([...(old[name] ?? []), ...(fresh[name] ?? [])])];
+  const headers = listIds.length > 0 ? { ...old } : { ...fresh };
+  for (const name of LIST_HEADERS)
+    headers[name] = [...new Set([...(old[name] ?? []), ...(fresh[name] ?? [])])];
   return { ...first, posted: { ...first.posted, headers } };
 }
 

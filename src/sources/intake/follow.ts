@@ -20,19 +20,19 @@ export function pause(seconds: number, signal: AbortSignal): Promise<void> {
   return sleep(Math.min(seconds * 1000, 2 ** 31 - 1), undefined, { signal }).catch(() => {});
 }
 
-/** Runs `session` until the signal aborts, again after each failure. It calls `well` after each good look. */
+/** Runs `session` until the signal aborts, again after each failure. It calls `reportHealthy` after each successful poll. */
 export async function keepFollowing(
   { signal, log, reportHealth }: SourceContext,
-  session: (well: () => void) => Promise<void>,
+  session: (reportHealthy: () => void) => Promise<void>,
 ): Promise<void> {
   let backoff = FIRST_BACKOFF_SECONDS;
-  const well = (): void => {
+  const reportHealthy = (): void => {
     backoff = FIRST_BACKOFF_SECONDS;
     reportHealth(null);
   };
   while (!signal.aborted) {
     try {
-      await session(well);
+      await session(reportHealthy);
     } catch (error) {
       if (signal.aborted) return;
       log.warn({ problem: messageOf(error), retryInSeconds: backoff }, "cannot read mail");

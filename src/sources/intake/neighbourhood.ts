@@ -6,7 +6,7 @@ import { answersTo, relatives, sentAround } from "../../store/intake/messages.js
 import { type StoredPosting, toStored } from "./stored.js";
 
 /**
- * Every stored message that can bear on which series these messages of one sender belong to: their threads,
+ * Every stored message that can affect which series these messages of one sender belong to: their threads,
  * and what was sent around the same time. Assembling only this keeps the cost of a message the same however
  * full the store is.
  */

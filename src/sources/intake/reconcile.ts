@@ -11,7 +11,7 @@ import type { StoredPosting } from "./stored.js";
 
 const keysOf = (postings: StoredPosting[]): number[] => postings.map(({ key }) => key);
 
-type Standing = Pick<SeriesRow, "state" | "reason" | "dueAt">;
+type SeriesState = Pick<SeriesRow, "state" | "reason" | "dueAt">;
 
 /** Assembles again around these messages, stores what changed, and submits what is ready. */
 export function reconcile(context: IntakeContext, seeds: StoredPosting[], now: number): void {
@@ -65,7 +65,7 @@ function store(
     direct: isDirect(series),
     ...(decided
       ? { state: old.state, reason: old.reason, dueAt: null }
-      : standing(series, lists, known, config.intake, now)),
+      : stateOf(series, lists, known, config.intake, now)),
   };
   putSeries(database, row);
   setMembers(database, id, layout.own);
@@ -73,14 +73,14 @@ function store(
   if (row.state === "submitted" || (row.state === "waiting" && row.dueAt === now)) release(context, row, now);
 }
 
-function standing(
+function stateOf(
   series: Assembly<StoredPosting>,
   lists: string[],
   known: Set<string>,
   settings: IntakeSettings,
   now: number,
-): Standing {
-  const wait = (seconds: number, reason: string): Standing => ({
+): SeriesState {
+  const wait = (seconds: number, reason: string): SeriesState => ({
     state: "waiting",
     reason,
     dueAt: now + seconds * 1000,

@@ -1,6 +1,6 @@
 import type { Config, ListConfig } from "../../config/schema.js";
 import type { Series } from "../../mail/submission.js";
-import { type Arrival, bearsMarkOf, isReroll } from "../../mail/supersede.js";
+import { type Arrival, isReroll, sharesListId } from "../../mail/supersede.js";
 import { cameThrough, isCheckable } from "../../policy/provenance.js";
 import type { Database } from "../../store/database.js";
 import { type SeriesRow, seriesInLineage } from "../../store/intake/series.js";
@@ -39,11 +39,11 @@ function arrivalOf(row: SeriesRow, series: Series): Stored {
 function cameThroughList(next: Stored, old: Stored, config: Config): boolean {
   const checkable = ({ row }: Stored): ListConfig[] =>
     config.lists.filter((list) => row.lists.includes(list.name) && isCheckable(list));
-  const vouches = (list: ListConfig): boolean =>
+  const carriedNext = (list: ListConfig): boolean =>
     next.series.own.some(({ posted }) => cameThrough(posted, list, config));
-  if (checkable(next).length > 0) return !next.row.direct && checkable(next).some(vouches);
-  // A list with nothing to check does not vouch against one that has.
+  if (checkable(next).length > 0) return !next.row.direct && checkable(next).some(carriedNext);
+  // A list with nothing to check does not overrule one that has.
   if (checkable(old).length > 0) return false;
   const movedToAnotherList = !next.row.lists.some((name) => old.row.lists.includes(name));
-  return (movedToAnotherList && !next.row.direct) || bearsMarkOf(next.series, old.series);
+  return (movedToAnotherList && !next.row.direct) || sharesListId(next.series, old.series);
 }

@@ -61,7 +61,7 @@ export async function takeBatch(context: IntakeContext, batch: Batch, now = Date
   });
 }
 
-/** As it reached the list with this name. Where the configuration has no mark to look for, any list's will do. */
+/** As it reached the list with this name. Where the configuration has no List-Id to look for, any list's will do. */
 export async function draftListMail(raw: Buffer, name: string, config: Config): Promise<Draft> {
   const addresses = config.lists.flatMap(({ address }) => address ?? []);
   const draft = await draftMail(raw, addresses);
