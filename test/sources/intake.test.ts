@@ -1,4 +1,4 @@
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { findSeenPrerequisite } from "../../src/sources/intake/prerequisites.js";
 import { pruneIntake, refusedMessages, untestedSeries } from "../../src/store/intake/intake.js";
 import { Intake } from "../support/intake.js";
@@ -17,6 +17,19 @@ it("submits a cross-posted series once, for both lists", async () => {
 
   expect(intake.submissions).toMatchObject([{ origin: { lists: ["kunit", "netdev", "bpf"] } }]);
   expect(intake.database.all("SELECT id FROM runs")).toHaveLength(1);
+});
+
+it("refuses no mail and moves no cursor when git cannot be run", async () => {
+  const intake = new Intake();
+  const commit = vi.fn();
+
+  vi.stubEnv("PATH", "/nonexistent");
+  const delivery = intake.deliver(mailing("a"), { commit }).finally(() => vi.unstubAllEnvs());
+
+  await expect(delivery).rejects.toThrow("git is not installed");
+  expect(commit).not.toHaveBeenCalled();
+  await intake.deliver(mailing("a"));
+  expect(intake.submissions).toHaveLength(1);
 });
 
 it("shows an incomplete series as expired, and revives it with its last part", async () => {
