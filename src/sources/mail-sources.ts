@@ -6,7 +6,7 @@ import { messageOf, UsageError } from "../model/errors.js";
 import { withoutName } from "../model/mail-origin.js";
 import { imapSource } from "./imap.js";
 import { handleDueSeries } from "./intake/due.js";
-import { Alarm, type Followed, keepFollowing } from "./intake/follow.js";
+import { type Followed, keepFollowing, pause } from "./intake/follow.js";
 import { handOverReply, type MailReply } from "./intake/replies.js";
 import { takeBatch } from "./intake/take.js";
 import { publicInboxSource } from "./public-inbox.js";
@@ -26,15 +26,11 @@ export function mailSources(config: Config, hooks: MailHooks): Source[] {
   const sources = config.lists.flatMap((list) => {
     const followed: Followed = {
       list,
-      take: (context, batch) =>
-        takeBatch(
-          { ...context, config },
-          {
-            ...batch,
-            list: list.name,
-            wanted: (mail) => !isAnotherLists(mail, list, config.lists) && (batch.wanted?.(mail) ?? true),
-          },
-        ),
+      take(context, batch): Promise<void> {
+        const wanted = (mail: Mail): boolean =>
+          !isAnotherLists(mail, list, config.lists) && (batch.wanted?.(mail) ?? true);
+        return takeBatch({ ...context, config }, { ...batch, list: list.name, wanted });
+      },
     };
     const folder = join(config.stateDirectory, "inboxes", list.name);
     return [
@@ -45,7 +41,7 @@ export function mailSources(config: Config, hooks: MailHooks): Source[] {
   return sources.length > 0 ? [...sources, intakeSource(config, hooks)] : [];
 }
 
-/** Several lists may be delivered to one mailbox. Each takes its own mail, and mail that bears no list's mark. */
+/** Several lists may be delivered to one mailbox. Each takes its own mail, and mail that has no list's List-Id. */
 function isAnotherLists(mail: Mail, list: ListConfig, lists: ListConfig[]): boolean {
   const mailboxOf = ({ imap }: ListConfig): string =>
     JSON.stringify([imap?.host, imap?.port, imap?.user, imap?.mailbox]);
@@ -90,12 +86,12 @@ function intakeSource(config: Config, hooks: MailHooks): Source {
 /** `step` says whether it found work. */
 function repeat(context: SourceContext, step: () => Promise<boolean>): Promise<void> {
   let reportedAt = 0;
-  return keepFollowing(context, async (well) => {
+  return keepFollowing(context, async (reportHealthy) => {
     const busy = await step();
     if (Date.now() - reportedAt >= (HEALTH_SECONDS * 1000) / 2) {
       reportedAt = Date.now();
-      well();
+      reportHealthy();
     }
-    await (busy ? setImmediate() : new Alarm().sleep(TICK_SECONDS, context.signal));
+    await (busy ? setImmediate() : pause(TICK_SECONDS, context.signal));
   });
 }

@@ -4,7 +4,7 @@ import type { PublicInboxSettings } from "../config/sections/list-sources.js";
 import { UsageError } from "../model/errors.js";
 import { plural } from "../model/text.js";
 import { Cursor } from "./intake/cursor.js";
-import { Alarm, type Followed, inBatches, keepFollowing } from "./intake/follow.js";
+import { type Followed, inBatches, keepFollowing, pause } from "./intake/follow.js";
 import { Epoch, hasEpoch } from "./public-inbox-epoch.js";
 import type { Source, SourceContext } from "./source.js";
 
@@ -23,10 +23,10 @@ export function publicInboxSource(followed: Followed, settings: PublicInboxSetti
     run(context): Promise<void> {
       const cursor = new Cursor(context.database, name, Position, followed.list.since);
       const reader = new InboxReader(context, followed, cursor, inbox, folder);
-      return keepFollowing(context, async (well) => {
+      return keepFollowing(context, async (reportHealthy) => {
         await reader.look();
-        well();
-        await new Alarm().sleep(settings.interval, context.signal);
+        reportHealthy();
+        await pause(settings.interval, context.signal);
       });
     },
     async probe(): Promise<string> {

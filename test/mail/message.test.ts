@@ -1,8 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { expect, it } from "vitest";
 import { LIMITS } from "../../src/mail/limits.js";
-import { parseMail } from "../../src/mail/message.js";
+import { draftMail, setPatchIds } from "../../src/mail/message.js";
 import { diffOf, letter, patchLetter } from "../support/mailings.js";
+import { parseMail } from "../support/parse-mail.js";
 import { TestRepository } from "../support/repository.js";
 
 const DIFF = diffOf("file.c", "caf\xe9 = 1;\r");
@@ -40,12 +41,24 @@ it("decodes the subject, and takes the author from the body", async () => {
     letter({
       id: "a",
       subject: "=?utf-8?q?[PATCH_v2]_caf=C3=A9?=",
+      headers: ["Content-Type: text/plain; charset=iso-8859-1"],
       body: `From: Ren\xe9 <rene@example.org>\n\n${BODY}`,
     }),
   );
 
   expect(mail).toMatchObject({ version: 2, sender: "author@example.org" });
   expect(mail.patch).toMatchObject({ subject: "café", author: { name: "René", email: "rene@example.org" } });
+});
+
+it.each([
+  ["koi8-r", "\xe4\xc1", "Да"],
+  ["gb2312", "\xd6\xd0", "中"],
+  ["iso-2022-jp", "\x1b$BF|\x1b(B", "日"],
+  ["y", "\xc3\xa9", "é"],
+])("reads a commit message whose declared charset is %s", async (charset, bytes, text) => {
+  const mail = await parse(patch([`Content-Type: text/plain; charset=${charset}`], `${bytes}\n---\n${DIFF}`));
+
+  expect(mail.patch).toMatchObject({ body: text, diffBase64: base64(DIFF) });
 });
 
 it("finds the sender behind a list that rewrites From", async () => {
@@ -58,7 +71,7 @@ it("finds the sender behind a list that rewrites From", async () => {
 
 it.each([
   ["names the sender as the list", "other", ["List-Id: <list.example.org>"]],
-  ["has a mark of its own too", "other", ["List-Id: <other.example.org>", "List-Id: <list.example.org>"]],
+  ["has a List-Id of its own too", "other", ["List-Id: <other.example.org>", "List-Id: <list.example.org>"]],
   ["names two people", "list", ["Reply-To: author@example.org, other@example.org"]],
   ["is another's by the list's word", "list", ["X-Original-From: O <other@example.org>"]],
 ])("does not take Reply-To for the sender of a mail that %s", async (_, from, more) => {
@@ -83,6 +96,34 @@ it.each([
   const expected = execFileSync("git", ["patch-id", "--stable"], { input: raw }).toString().slice(0, 40);
 
   expect((await parseMail(raw)).patch?.patchId).toBe(expected);
+});
+
+it("gives each message of a batch the patch-id that it has alone", async () => {
+  const id = "1".repeat(40);
+  const raws = [
+    patch([], `commit ${id} upstream.\n---\n${diffOf("a.c")}`),
+    patch([], "No diff.\n"),
+    patch([], "diff --git a/b b/b\n--- a/b\n+++ b/b\n@@ -1,99 +1,99 @@\n cut short\n"),
+    patch([], `${diffOf("c.c")}commit ${"0".repeat(40)}\n${diffOf("d.c")}`),
+    patch([], "--- a/e\n+++ b/e\n@@ -1 +1 @@\n-one\n+two\n"),
+    patch([], diffOf("f.c")),
+  ];
+  const drafts = await Promise.all(raws.map((raw) => draftMail(Buffer.from(raw))));
+
+  await setPatchIds(drafts);
+
+  const alone = raws.map((input) => execFileSync("git", ["patch-id", "--stable"], { input }).toString());
+  expect(drafts.map(({ mail }) => mail.patch?.patchId ?? "")).toEqual(alone.map((line) => line.slice(0, 40)));
+});
+
+it("gives a binary diff with no index line one patch-id, whatever comes before it", async () => {
+  const binary = patch([], "diff --git a/b b/b\nBinary files a/b and b/b differ\n");
+  const other = patch([], "diff --git a/c b/c\nindex 1234567..89abcde\nBinary files a/c and b/c differ\n");
+  const drafts = await Promise.all([binary, other, binary].map((raw) => draftMail(Buffer.from(raw))));
+
+  await setPatchIds(drafts);
+
+  expect(drafts[2].mail.patch?.patchId).toBe(drafts[0].mail.patch?.patchId);
 });
 
 const nested = (depth: number) =>

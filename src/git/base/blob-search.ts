@@ -3,8 +3,8 @@ import type { Patch } from "../../model/patch.js";
 import { startingFiles } from "../apply/diff.js";
 import { isPlainPath } from "../apply/paths.js";
 import type { Git } from "../git.js";
-import { linesOf, listCommits, lookUp, summarize } from "../objects.js";
-import { type Line, lineHolding } from "./history.js";
+import { linesOf, listCommits, lookUp, lookUpPaths, summarize } from "../objects.js";
+import { type BranchTip, lineHolding } from "./history.js";
 
 /** How far back a branch's first-parent line is searched, so that the length of history does not matter. */
 const MOST_COMMITS = 5000;
@@ -22,7 +22,7 @@ export async function wantedBlobs(git: Git, patches: Patch[]): Promise<WantedBlo
   const changed = files.flatMap(([path, file]) => (file?.oldBlob ? [[path, file.oldBlob] as const] : []));
   const created = files.flatMap(([path, file]) => (file ? [] : [[path, null] as const]));
   if (changed.length === 0) return null;
-  const input = changed.map(([, blob]) => `${blob}\n`).join("");
+  const input = changed.map(([, blob]) => blob);
   const answers = await linesOf(git, ["cat-file", "--batch-check=%(objectname)"], input);
   if (answers.some((answer) => answer.endsWith(" missing"))) return null;
   return new Map([...changed, ...created].slice(0, MOST_FILES));
@@ -30,35 +30,42 @@ export async function wantedBlobs(git: Git, patches: Patch[]): Promise<WantedBlo
 
 interface Found {
   commit: string;
-  line: Line;
+  branch: BranchTip;
 }
 
-/** A commit on one of the lines that holds the blobs: a warm one, else a tip, else the newest in history. */
+/** A commit on one of the branches that holds the blobs: a warm one, else a tip, else the newest in history. */
 export async function findBlobs(
   git: Git,
   wanted: WantedBlobs,
-  lines: Line[],
+  branches: BranchTip[],
   warm: string[],
 ): Promise<Found | null> {
   const tips: Found[] = [];
-  for (const line of lines)
-    if (await holdsBlobs(git, line.tip, wanted)) tips.push({ commit: line.tip, line });
+  for (const branch of branches)
+    if (await holdsBlobs(git, branch.tip, wanted)) tips.push({ commit: branch.tip, branch });
   const near =
-    tips.find(({ commit }) => warm.includes(commit)) ?? (await findWarm(git, wanted, lines, warm)) ?? tips[0];
+    tips.find(({ commit }) => warm.includes(commit)) ??
+    (await findWarm(git, wanted, branches, warm)) ??
+    tips[0];
   if (near) return near;
-  for (const line of lines) {
-    const commit = await searchHistory(git, line.tip, wanted);
-    if (commit) return { commit, line };
+  for (const branch of branches) {
+    const commit = await searchHistory(git, branch.tip, wanted);
+    if (commit) return { commit, branch };
   }
   return null;
 }
 
-async function findWarm(git: Git, wanted: WantedBlobs, lines: Line[], warm: string[]): Promise<Found | null> {
+async function findWarm(
+  git: Git,
+  wanted: WantedBlobs,
+  branches: BranchTip[],
+  warm: string[],
+): Promise<Found | null> {
   const present = (await lookUp(git, warm)).filter((commit) => commit !== null);
   if (present.length === 0) return null;
   for (const { commit, time } of await listCommits(git, ["--no-walk=sorted", ...present, "--"])) {
-    const line = (await holdsBlobs(git, commit, wanted)) && (await lineHolding(git, commit, lines));
-    if (line && (await summarize(git, line.tip)).time - time <= WARM_SECONDS) return { commit, line };
+    const branch = (await holdsBlobs(git, commit, wanted)) && (await lineHolding(git, commit, branches));
+    if (branch && (await summarize(git, branch.tip)).time - time <= WARM_SECONDS) return { commit, branch };
   }
   return null;
 }
@@ -69,10 +76,7 @@ async function holdsBlobs(git: Git, commit: string, wanted: WantedBlobs): Promis
 
 async function differingPaths(git: Git, commit: string, wanted: WantedBlobs): Promise<Set<string>> {
   const paths = [...wanted.keys()];
-  const held = await lookUp(
-    git,
-    paths.map((path) => `${commit}:${path}`),
-  );
+  const held = await lookUpPaths(git, commit, paths);
   return new Set(paths.filter((path, index) => !fits(held[index] ?? null, wanted.get(path) ?? null)));
 }
 
@@ -85,7 +89,7 @@ async function searchHistory(git: Git, tip: string, wanted: WantedBlobs): Promis
   const differing = await differingPaths(git, tip, wanted);
   const line = await linesOf(git, ["rev-list", "--first-parent", `--max-count=${MOST_COMMITS}`, tip, "--"]);
   const parentOf = new Map(line.slice(1).map((parent, index) => [line[index] ?? "", parent]));
-  const input = [...parentOf].map(([commit, parent]) => `${commit} ${parent}\n`).join("");
+  const input = [...parentOf].map(([commit, parent]) => `${commit} ${parent}`);
 
   const stop = new AbortController();
   const args = ["diff-tree", "--stdin", "-r", "--no-renames", "--", ...wanted.keys()];

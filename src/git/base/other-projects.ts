@@ -4,7 +4,7 @@ import { filesOf, startingFiles } from "../apply/diff.js";
 import { isInsideTree } from "../apply/paths.js";
 import type { Step } from "../apply/write-commits.js";
 import type { Git } from "../git.js";
-import { linesOf, lookUp } from "../objects.js";
+import { linesOf, lookUpPaths } from "../objects.js";
 
 const words = (text: string): Set<string> => new Set(text.trim().split(/\s+/));
 
@@ -18,7 +18,7 @@ const PROJECTS = words(`
   rdma-core rt-tests strace trace-cmd u-boot util-linux v4l-utils wireless-regdb xfsdump xfsprogs xfstests
 `);
 /** These name a part of the kernel as well. */
-const NAMESAKES = words("dtc ethtool ipset kmod man nft nftables sparse xen");
+const AMBIGUOUS_PROJECTS = words("dtc ethtool ipset kmod man nft nftables sparse xen");
 
 /** The top-level folders of any kernel, since the base at hand may be older than the series. */
 export const KERNEL_FOLDERS = words(`
@@ -44,27 +44,24 @@ export async function otherProject(
   if (applied.some(changesKernel)) return null;
 
   const files = [...startingFiles(series.patches)].filter(([path]) => !SHARED.test(path));
-  if (!files.every(([path]) => isInsideTree(path))) return null;
-  const held = await lookUp(
-    git,
-    files.map(([path]) => `${base}:${path}`),
-  );
+  const paths = files.map(([path]) => path);
+  if (!paths.every(isInsideTree)) return null;
+  const held = await lookUpPaths(git, base, paths);
   if (files.some(([, file], index) => file?.oldBlob && held[index]?.startsWith(file.oldBlob))) return null;
 
-  const paths = files.map(([path]) => path);
   const named = series.hints.prefixes.find((prefix) => PROJECTS.has(projectOf(prefix)));
-  const hinted = series.hints.prefixes.find((prefix) => NAMESAKES.has(projectOf(prefix)));
+  const hinted = series.hints.prefixes.find((prefix) => AMBIGUOUS_PROJECTS.has(projectOf(prefix)));
   const isKernelPath = (path: string): boolean => KERNEL_FOLDERS.has(path.split("/")[0] ?? "");
   const project = named ?? (paths.length > 0 && !paths.some(isKernelPath) ? hinted : undefined);
   if (project) return `the series is for ${printable(project)}, not for the kernel`;
 
   if (held.some(Boolean)) return null;
-  const strangers = files.filter(([path, file]) => (file ? !isKernelPath(path) : FOREIGN_FOLDER.test(path)));
-  const onlyCreates = strangers.every(([, file]) => !file);
-  if (strangers.length === 0 || (onlyCreates && paths.some(isKernelPath))) return null;
-  const strangePaths = strangers.map(([path]) => path);
-  if (await hasWrongDepth(git, base, strangePaths)) return null;
-  return `the series is for another project: the kernel has no ${printable(listSome(strangePaths, 2))}`;
+  const foreign = files.filter(([path, file]) => (file ? !isKernelPath(path) : FOREIGN_FOLDER.test(path)));
+  const onlyCreates = foreign.every(([, file]) => !file);
+  if (foreign.length === 0 || (onlyCreates && paths.some(isKernelPath))) return null;
+  const foreignPaths = foreign.map(([path]) => path);
+  if (await hasWrongDepth(git, base, foreignPaths)) return null;
+  return `the series is for another project: the kernel has no ${printable(listSome(foreignPaths, 2))}`;
 }
 
 function projectOf(prefix: string): string {

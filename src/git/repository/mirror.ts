@@ -9,6 +9,7 @@ import { lookUp } from "../objects.js";
 import { forgetBorrowedTips } from "./borrowed-tips.js";
 import { locateRepository, shareObjects } from "./local-repository.js";
 import { findPublished } from "./published.js";
+import { FETCH } from "./repository.js";
 
 /** An entry of the configuration's `trees`. */
 export interface MirroredTree {
@@ -24,7 +25,7 @@ export interface MirroredTree {
   fetchEvery: number;
 }
 
-export interface FetchResult {
+interface FetchResult {
   /** Branches that are new or have another tip than before. */
   moved: UpstreamBranch[];
   /** A branch that could not be fetched from a URL keeps its last tip. */
@@ -36,7 +37,7 @@ const RETRY_SECONDS = 60;
 const LONGEST_CATCH_UP_MS = 60_000;
 /** Enough for a kernel's whole history on a slow line. */
 const LONGEST_FETCH_SECONDS = 3 * 3600;
-const GIVE_UP_ON_SILENCE = { GIT_HTTP_LOW_SPEED_LIMIT: "1", GIT_HTTP_LOW_SPEED_TIME: "900" };
+const STALL_TIMEOUT = { GIT_HTTP_LOW_SPEED_LIMIT: "1", GIT_HTTP_LOW_SPEED_TIME: "900" };
 
 /** Keeps the configured branches in the bot's repository, as `refs/upstream/TREE/BRANCH`. */
 export class Mirror {
@@ -62,10 +63,8 @@ export class Mirror {
     const configured = this.trees.flatMap((tree) =>
       tree.branches.map((branch) => this.describe(tree, branch)),
     );
-    const tips = await lookUp(
-      this.git,
-      configured.map(({ tree, branch }) => upstreamRef(tree, branch)),
-    );
+    const refs = configured.map(({ tree, branch }) => upstreamRef(tree, branch));
+    const tips = await lookUp(this.git, refs);
     return configured.flatMap((branch, index) => (tips[index] ? { ...branch, tip: tips[index] } : []));
   }
 
@@ -89,11 +88,11 @@ export class Mirror {
     return this.branches();
   }
 
-  /** Having the object is not enough, since a tree on this host lends all of its own. */
+  /** Having the object is not enough, since a tree on this host is an alternate, with all of its objects. */
   private async holds(name: string): Promise<boolean> {
     const commit = await this.git.resolve(name);
-    const lines = (await this.branches()).map(({ tip }) => ({ name: null, tip }));
-    return commit !== null && (await lineHolding(this.git, commit, lines)) !== null;
+    const tips = (await this.branches()).map(({ tip }) => ({ name: null, tip }));
+    return commit !== null && (await lineHolding(this.git, commit, tips)) !== null;
   }
 
   /** A tip recorded from a tree on this host may be unpublished, so none is used before that tree is read again. */
@@ -129,7 +128,7 @@ export class Mirror {
         this.unreported.moved.push({ ...this.describe(tree, branch), tip });
         // With generation numbers, asking whether a branch holds a commit does not walk all history.
         const graph = ["commit-graph", "write", "--split", "--stdin-commits"];
-        await this.git.attempt(graph, { input: `${tip}\n`, signal: this.stopping });
+        await this.git.attempt(graph, { input: [tip], signal: this.stopping });
       } catch (error) {
         if (this.stopping?.aborted) return;
         failed = true;
@@ -153,9 +152,8 @@ export class Mirror {
       await this.git.bytes(["update-ref", ref, tip]);
       return;
     }
-    const options = ["--quiet", "--no-tags", "--no-write-fetch-head", "--update-shallow"];
-    await this.git.bytes(["fetch", ...options, "--", url, `+${branch}:${ref}`], {
-      env: GIVE_UP_ON_SILENCE,
+    await this.git.bytes([...FETCH, "--", url, `+${branch}:${ref}`], {
+      env: STALL_TIMEOUT,
       signal: this.stopping,
       limitSeconds: LONGEST_FETCH_SECONDS,
     });

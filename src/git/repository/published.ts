@@ -17,7 +17,7 @@ import {
 } from "./remotes.js";
 
 /** What the bot follows for one configured branch of a tree on this host. */
-export interface Followed {
+interface Followed {
   tip: string;
   /**
    * `remote`: a remote-tracking branch. `named`: what the configuration names, as it stands. `bare`: a bare
@@ -30,7 +30,7 @@ export interface Followed {
 }
 
 /** For a checkout with no remote: the last published commit, or else the time of the bot's setting up. */
-export interface Cutoff {
+interface Cutoff {
   published?: string | undefined;
   setUpAt: number;
 }
@@ -44,19 +44,16 @@ const MOST_COMMITS = 5000;
 
 /** The published state of a configured branch. Throws UsageError when that cannot be told. */
 export async function findPublished(tree: LocalRepository, name: string, cutoff: Cutoff): Promise<Followed> {
-  if (!(await tree.isCheckout())) return asItStands(tree, name, name === "HEAD" ? "bare" : "named");
+  if (!(await tree.isCheckout())) return resolveFollowed(tree, name, name === "HEAD" ? "bare" : "named");
   const remotes = await readRemotes(tree);
   const source = await (name === "HEAD" ? forHead(tree, remotes) : forBranch(tree, name, remotes));
   if (source)
-    return { ...(await asItStands(tree, refOf(source), "remote")), name: shortName(source), source };
-  if (name !== "HEAD") return asItStands(tree, name, "named");
+    return { ...(await resolveFollowed(tree, refOf(source), "remote")), name: shortName(source), source };
+  if (name !== "HEAD") return resolveFollowed(tree, name, "named");
   if (remotes.length === 0 || cutoff.published) return fixedCommit(tree, cutoff);
-  const names = listSome(
-    remotes.map((remote) => remote.name),
-    5,
-  );
+  const names = remotes.map((remote) => remote.name);
   throw new UsageError(
-    `cannot tell which branch of ${tree.directory} is public (its remotes: ${names}); name one in the tree's configuration, as in "branches: [REMOTE/master]"`,
+    `cannot tell which branch of ${tree.directory} is public (its remotes: ${listSome(names, 5)}); name one in the tree's configuration, as in "branches: [REMOTE/master]"`,
   );
 }
 
@@ -74,7 +71,11 @@ export function describeFollowed({ kind, name, tip }: Followed): string {
   }
 }
 
-async function asItStands(tree: LocalRepository, name: string, kind: Followed["kind"]): Promise<Followed> {
+async function resolveFollowed(
+  tree: LocalRepository,
+  name: string,
+  kind: Followed["kind"],
+): Promise<Followed> {
   const tip = await tree.resolve(name);
   if (!tip) throw new UsageError(`${tree.directory} has no branch ${name}`);
   return { tip, kind, name };
@@ -91,7 +92,7 @@ async function forHead(tree: LocalRepository, remotes: Remote[]): Promise<Remote
   return main && chosen ? { remote: main, branch: chosen } : null;
 }
 
-/** A branch that the configuration names is vouched for, with its upstream, but not what it has yet to push. */
+/** A branch that the configuration names counts as public, with its upstream, but not what it has yet to push. */
 async function forBranch(
   tree: LocalRepository,
   name: string,
@@ -106,7 +107,7 @@ async function forBranch(
 }
 
 /** Git does not record who may read a remote, so this goes by its address and its name. */
-export function mayBePublic({ name, url }: Remote): boolean {
+function mayBePublic({ name, url }: Remote): boolean {
   return KERNEL_ORG.test(url) || !(NEEDS_LOGIN.test(url) || PRIVATE_NAME.test(name));
 }
 
