@@ -11,10 +11,10 @@ import type { Verdict } from "../src/model/report.js";
 import { median } from "../src/model/statistics.js";
 import type { Submission } from "../src/model/submission.js";
 import { Database } from "../src/store/database.js";
-import { queueAnswers, saveDraft } from "../src/store/mail/outbox.js";
 import { saveReport } from "../src/store/runs/reports.js";
 import { latestRun, startRun } from "../src/store/runs/runs.js";
 import { addSubmission } from "../src/store/runs/submissions.js";
+import { queueAnswers, saveDraft } from "../src/store/sending/outbox.js";
 import { registerDashboard } from "../src/web/dashboard/register.js";
 
 const SIZES = [200, 20_000];

@@ -12,7 +12,7 @@ import { seededRandom } from "./traffic.js";
 const SERIES = Number(process.argv[2] ?? 2000);
 const ROUNDS = 10;
 const IN_FLIGHT = 10;
-const MOST_GROWTH = 1.15;
+const MAX_GROWTH = 1.15;
 const PATIENCE_MS = 600_000;
 
 /** Months of retention, scaled down so that all of it comes into play in each round. */
@@ -75,5 +75,5 @@ for (const [name, measure] of Object.entries(MEASURES)) {
   const total = (some: Sample[]): number => some.reduce((sum, one) => sum + measure(one), 0);
   const growth = total(samples.slice(-3)) / total(samples.slice(2, 5));
   console.log(`${name}: the last three rounds have ${growth.toFixed(2)} times that of rounds 3 to 5`);
-  if (growth > MOST_GROWTH) process.exitCode = 1;
+  if (growth > MAX_GROWTH) process.exitCode = 1;
 }

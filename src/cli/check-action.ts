@@ -1,10 +1,7 @@
 import { randomInt } from "node:crypto";
-import { mkdir, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.js";
 import { loadRules } from "../config/rules.js";
-import { messageOf, UsageError } from "../model/errors.js";
-import type { Outcome } from "../model/outcome.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import type { Hunt } from "../plan/kunit/task.js";
@@ -14,6 +11,7 @@ import { prerequisitesFor, readCheckInput } from "./check-input.js";
 import { planText, replyText } from "./check-output.js";
 import type { Work } from "./check-work.js";
 import { interruptibly } from "./interruption.js";
+import { save, saveLogs } from "./logs-folder.js";
 import { printJson } from "./output.js";
 import { openKernelTree, runCheck } from "./run-check.js";
 
@@ -59,20 +57,14 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
   // A place that cannot be written to should show now, and not after the build.
   if (flags.junit) await save(flags.junit, "");
   if (flags.logs) await save(join(flags.logs, "report.json"), "");
-  const { report, outcomes } = await interruptibly((signal) =>
+  const result = await interruptibly((signal) =>
     runCheck(work.submission, { ...options, sandbox: flags.sandbox, signal }),
   );
+  const { report, outcomes } = result;
   if (flags.junit)
     await save(flags.junit, (await import("../reporters/junit.js")).renderJunit(report, outcomes));
-  if (flags.logs) await saveLogs(flags.logs, report, outcomes);
+  if (flags.logs) await saveLogs(flags.logs, result);
   return show(work, report, flags);
-}
-
-export async function saveLogs(folder: string, report: Report, outcomes: Outcome[]): Promise<void> {
-  await save(join(folder, "report.json"), `${JSON.stringify(report, null, 2)}\n`);
-  for (const { profile, artifacts } of outcomes) {
-    for (const { name, text } of artifacts) await save(join(folder, profile, name), text);
-  }
 }
 
 function huntFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Hunt | null {
@@ -94,13 +86,4 @@ function show(work: Work, report: Report, flags: CheckFlags): number {
   if (flags.json) printJson({ tested: work.tested, ...report });
   else process.stdout.write(replyText(work, report));
   return EXIT_STATUS[report.verdict];
-}
-
-async function save(path: string, text: string): Promise<void> {
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(path, text);
-  } catch (error) {
-    throw new UsageError(`cannot write ${path}: ${messageOf(error)}`);
-  }
 }

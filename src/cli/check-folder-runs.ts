@@ -22,7 +22,7 @@ export interface PatchFile {
 /** Files this close in time may have been copied together, in any order. */
 const SAME_MOMENT_MS = 5;
 /** Git writes the cover letter first, and the first patch within this time. */
-const LONGEST_RUN_MS = 1000;
+const MAX_RUN_MS = 1000;
 
 /**
  * The files of the latest run of `git format-patch`. Versions, file times and `history`, which is HEAD and its
@@ -105,7 +105,7 @@ function isCoverOf(cover: PatchFile, run: PatchFile[]): boolean {
   const last = run.at(-1);
   if (!last || kindOf(cover) !== kindOf(last) || run.some(({ hasBase }) => hasBase)) return false;
   if (!/^0+$/.test(cover.commit)) return cover.commit === last.commit;
-  return run.some(({ writtenAt }) => writtenAt - cover.writtenAt < LONGEST_RUN_MS);
+  return run.some(({ writtenAt }) => writtenAt - cover.writtenAt < MAX_RUN_MS);
 }
 
 function kindOf({ version, total, prefix }: PatchFile): string {

@@ -9,7 +9,7 @@ import { draftMail } from "../mail/message.js";
 import { openFile } from "../mail/saved-file.js";
 import { chooseRun, type PatchFile } from "./check-folder-runs.js";
 
-const MOST_COMMITS = 1000;
+const MAX_COMMITS = 1000;
 
 /** A folder's files, apart from those that other runs of `git format-patch` left there. */
 export async function sortOutFolder(
@@ -29,7 +29,7 @@ export async function sortOutFolder(
     "rev-list",
     "--first-parent",
     "--ignore-missing",
-    `--max-count=${MOST_COMMITS}`,
+    `--max-count=${MAX_COMMITS}`,
     "HEAD",
     "--",
   ]);

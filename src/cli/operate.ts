@@ -55,7 +55,7 @@ export async function operateOnSeries(
   options: OperatorOptions,
 ): Promise<void> {
   const { findSubmission, namesSeveral, operate } = await import("../store/operations.js");
-  const { NONE_SEEN } = await import("../store/mail/approval.js");
+  const { NONE_SEEN } = await import("../store/sending/approval.js");
   const { BaseName } = await import("../policy/commands.js");
   const base = BaseName.optional().safeParse(request.base);
   if (!base.success)

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
 
-const MOST_MINUTES = 10_000;
+const MAX_MINUTES = 10_000;
 
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
@@ -14,6 +14,6 @@ export function wholeNumber(least: number, most: number): (text: string) => numb
 }
 
 export function minutes(text: string): number {
-  if (/^\d*\.?\d+$/.test(text) && Number(text) > 0 && Number(text) <= MOST_MINUTES) return Number(text);
-  throw new InvalidArgumentError(`Give a number of minutes up to ${MOST_MINUTES}, such as 5 or 0.5.`);
+  if (/^\d*\.?\d+$/.test(text) && Number(text) > 0 && Number(text) <= MAX_MINUTES) return Number(text);
+  throw new InvalidArgumentError(`Give a number of minutes up to ${MAX_MINUTES}, such as 5 or 0.5.`);
 }

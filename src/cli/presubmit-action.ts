@@ -4,16 +4,15 @@ import { loadRules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import { isAncestor } from "../git/objects.js";
 import { messageOf, UsageError } from "../model/errors.js";
-import type { Outcome } from "../model/outcome.js";
-import { EXIT_STATUS, type Report } from "../model/report.js";
+import { EXIT_STATUS } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 import { printable } from "../model/text.js";
 import { renderJunit } from "../reporters/junit.js";
 import { replyBody } from "../reporters/reply/reply.js";
-import { decide } from "../verdict/decide.js";
-import { type CheckFlags, saveLogs } from "./check-action.js";
+import type { CheckFlags } from "./check-action.js";
 import { rangeSubmission, resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
+import { noResult, type Result, saveLogs } from "./logs-folder.js";
 import { printJson } from "./output.js";
 import { type CheckOptions, openKernelTree, runCheck } from "./run-check.js";
 
@@ -22,11 +21,6 @@ export interface PresubmitFlags
   artifacts?: string;
   budget: number;
   inconclusive: "pass" | "fail";
-}
-
-interface Result {
-  report: Report;
-  outcomes: Outcome[];
 }
 
 /** Returns the exit status. */
@@ -59,7 +53,7 @@ export async function presubmit(flags: PresubmitFlags): Promise<number> {
     const first = await attempt(submission, { ...options, signal, attempt: 1 });
     if (first.report.verdict !== "inconclusive") return first;
     console.error(`testedby: inconclusive, so trying once more: ${printable(first.report.reason)}`);
-    await saveLogs(join(artifacts, "first-attempt"), first.report, first.outcomes);
+    await saveLogs(join(artifacts, "first-attempt"), first);
     return attempt(submission, { ...options, signal, attempt: 2 });
   });
   await publish(artifacts, result);
@@ -92,15 +86,7 @@ async function attempt(submission: Submission, options: CheckOptions): Promise<R
   }
 }
 
-function noResult(reason: string): Result {
-  const placement = { kind: "unplaced", reason } as const;
-  return {
-    report: decide({ id: "", submissionId: "", attempt: 1, placement, plan: null }, []),
-    outcomes: [],
-  };
-}
-
-async function publish(folder: string, { report, outcomes }: Result): Promise<void> {
-  await saveLogs(folder, report, outcomes);
-  await writeFile(join(folder, "junit_testedby.xml"), renderJunit(report, outcomes));
+async function publish(folder: string, result: Result): Promise<void> {
+  await saveLogs(folder, result);
+  await writeFile(join(folder, "junit_testedby.xml"), renderJunit(result.report, result.outcomes));
 }

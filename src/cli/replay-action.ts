@@ -2,8 +2,6 @@ import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.j
 import type { BaseSources } from "../git/base/sources.js";
 import { digest } from "../model/digest.js";
 import { messageOf, UsageError } from "../model/errors.js";
-import type { Outcome } from "../model/outcome.js";
-import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 import { plural, printable } from "../model/text.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
@@ -16,10 +14,9 @@ import { checkedRules } from "../service/parts.js";
 import { profileChoice } from "../service/runs/prepare.js";
 import { findSeenPrerequisite } from "../sources/intake/prerequisites.js";
 import { Database } from "../store/database.js";
-import { decide } from "../verdict/decide.js";
-import { saveLogs } from "./check-action.js";
 import { resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
+import { noResult, saveLogs } from "./logs-folder.js";
 import { printJson } from "./output.js";
 import {
   chosenSeries,
@@ -93,7 +90,7 @@ async function testAll(
       const place = `${replayed.length + 1}/${chosen.length}`;
       console.error(`testedby: testing ${place}: v${submission.version} ${printable(submission.title)}`);
       const startedAt = Date.now();
-      const { report, outcomes } = await testOne(submission, {
+      const tested = await testOne(submission, {
         ...options,
         quarantined: history.flakyTests,
         sandbox: flags.sandbox,
@@ -101,8 +98,8 @@ async function testAll(
       });
       // Ctrl-C reaches git too, and its death is no verdict on the series.
       signal.throwIfAborted();
-      result = { settings, seconds: (Date.now() - startedAt) / 1000, report };
-      await folder.replace(result, (path) => saveLogs(path, report, outcomes));
+      result = { settings, seconds: (Date.now() - startedAt) / 1000, report: tested.report };
+      await folder.replace(result, (path) => saveLogs(path, tested));
     }
     if (!result) continue;
     // A kept result that is not chosen still counts as an earlier version, and against the caps.
@@ -126,19 +123,14 @@ async function testAll(
 }
 
 /** As in `serve`, a fault of the bot's on one series holds up no other. */
-async function testOne(
-  submission: Submission,
-  options: CheckOptions,
-): Promise<{ report: Report; outcomes: Outcome[] }> {
+async function testOne(submission: Submission, options: CheckOptions): Promise<Result> {
   try {
     const sources = { ...options.sources, warm: await warmCommits(defaultCacheFolder()) };
     return await runCheck(submission, { ...options, sources });
   } catch (error) {
     if (options.signal.aborted || error instanceof UsageError) throw error;
     console.error("testedby: internal error:", error);
-    const placement = { kind: "unplaced", reason: `The bot failed: ${messageOf(error)}` } as const;
-    const run = { id: submission.id, submissionId: submission.id, attempt: 1, placement, plan: null };
-    return { report: decide(run, []), outcomes: [] };
+    return noResult(`The bot failed: ${messageOf(error)}`);
   }
 }
 

@@ -7,12 +7,12 @@ import { borrowTree, isKernelTree } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
 import { bootsKernel, type Job } from "../model/job.js";
 import type { Outcome } from "../model/outcome.js";
-import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import { decide } from "../verdict/decide.js";
 import { judge } from "../verdict/judge.js";
 import type { Repositories } from "./check-commits.js";
+import type { Result } from "./logs-folder.js";
 import { Progress } from "./progress.js";
 
 export interface CheckOptions extends PrepareOptions {
@@ -35,17 +35,14 @@ export async function openKernelTree(path: string, revision = "HEAD"): Promise<R
 }
 
 /** The whole pipeline in this process. */
-export async function runCheck(
-  submission: Submission,
-  options: CheckOptions,
-): Promise<{ report: Report; outcomes: Outcome[] }> {
+export async function runCheck(submission: Submission, options: CheckOptions): Promise<Result> {
   const progress = new Progress();
   try {
     progress.show("series", "applying and planning");
     const { run, jobs } = await prepareRun(submission, options);
     progress.show("series", null);
     const outcomes = jobs.length > 0 ? await runJobs(jobs, options, progress) : [];
-    return { report: decide(run, outcomes), outcomes };
+    return { run, outcomes, report: decide(run, outcomes) };
   } finally {
     progress.end();
   }

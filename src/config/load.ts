@@ -11,7 +11,7 @@ import { serviceProblems } from "./sections/service.js";
 import { checkDefaultTrees } from "./sections/trees.js";
 import { readYamlText } from "./yaml-text.js";
 
-const MOST_ERRORS = 10;
+const MAX_ERRORS = 10;
 
 /** The schema, with the mistakes that no one key shows by itself. */
 const CheckedConfig = Config.superRefine(
@@ -49,7 +49,7 @@ export function parseYaml<Value>(schema: z.ZodType<Value>, text: string, path: s
   const describe = ({ path: key, text }: ConfigError): string =>
     printable([at(offsetOf(document, key)), keyName(key), text].filter(Boolean).join(": "));
   const errors = result.error.issues.flatMap((issue) => errorsOf(schema, issue));
-  throw new UsageError(errors.slice(0, MOST_ERRORS).map(describe).join("\n"));
+  throw new UsageError(errors.slice(0, MAX_ERRORS).map(describe).join("\n"));
 }
 
 /** A section whose keys are all commented out reads as null, and means the same as no section. */

@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync, statSync } from "node:fs";
 
-const MOST_BYTES = 1024 ** 2;
+const MAX_BYTES = 1024 ** 2;
 
 export function readYamlText(path: string): string {
-  if (statSync(path).size > MOST_BYTES) throw new Error("it is larger than 1 MB");
+  if (statSync(path).size > MAX_BYTES) throw new Error("it is larger than 1 MB");
   const bytes = readFileSync(path);
   if (bytes.includes(0)) throw new Error("it is UTF-16, or has NUL bytes: save it as UTF-8");
   if (!isUtf8(bytes)) throw new Error("it is not UTF-8: save it as UTF-8");

@@ -4,7 +4,7 @@ import type { Git } from "./git.js";
 /** Whether `includer`'s `#include` of a name that `path` ends in can mean that file. */
 export type Reach = (includer: string, path: string) => boolean;
 
-const MOST_LEVELS = 6;
+const MAX_LEVELS = 6;
 
 /** For each of `paths`, itself and the C files under `folders` that include it, directly or not. */
 export async function includersOf(
@@ -14,7 +14,7 @@ export async function includersOf(
 ): Promise<Map<string, Set<string>>> {
   const direct = new Map<string, string[]>();
   let open = search.paths.filter((path) => /\.[chS]$/.test(path));
-  for (let level = 0; level < MOST_LEVELS && open.length > 0; level++) {
+  for (let level = 0; level < MAX_LEVELS && open.length > 0; level++) {
     const includes = await includesOfNames(git, commit, open, search.folders);
     for (const path of open) {
       const means = ({ file, name }: Include): boolean =>

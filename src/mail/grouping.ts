@@ -19,7 +19,7 @@ const ONE_SENDING_SECONDS = 600;
 /** Some servers give a message a new id, so its replies point at nothing. Only their times link them to it. */
 const BROKEN_THREAD_SECONDS = 30;
 /** How many of a sender's latest groups a message may join other than through its parent. */
-const MOST_CANDIDATES = 50;
+const MAX_CANDIDATES = 50;
 
 /** Sorts one sender's patches and cover letters into groups. The order of `postings` has no effect. */
 export function groupPostings<T extends Distinct<Posting>>(postings: T[]): Group<T>[] {
@@ -32,7 +32,7 @@ export function groupPostings<T extends Distinct<Posting>>(postings: T[]): Group
     const total = posting.total ?? 1;
     const sameSize = byTotal.get(total) ?? [];
     byTotal.set(total, sameSize);
-    const open = sameSize.slice(-MOST_CANDIDATES).filter((group) => hasRoom(group, posting));
+    const open = sameSize.slice(-MAX_CANDIDATES).filter((group) => hasRoom(group, posting));
     const above = groupOf.get(parentOf(posting) ?? "");
     const threaded =
       above && continues(above, posting)

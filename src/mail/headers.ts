@@ -27,13 +27,13 @@ const KEPT_HEADERS = new Set([
   "x-mailing-list",
   "x-original-from",
 ]);
-const LONGEST_VALUE = 32_768;
-const MOST_REFERENCES = 50;
+const MAX_VALUE = 32_768;
+const MAX_REFERENCES = 50;
 
 export async function parseHeaders(lines: MimeMessage["headerLines"], lists: string[]): Promise<Headers> {
   const values = new Map<string, string[]>();
   for (const { key, line } of lines) {
-    const bytes = Buffer.from(line.slice(line.indexOf(":") + 1).slice(0, LONGEST_VALUE), "latin1");
+    const bytes = Buffer.from(line.slice(line.indexOf(":") + 1).slice(0, MAX_VALUE), "latin1");
     const unfolded = bytes.toString().replace(/[\r\n]+[ \t]*/g, " ");
     values.set(key, [...(values.get(key) ?? []).slice(0, 20), unfolded.trim()]);
   }
@@ -42,7 +42,7 @@ export async function parseHeaders(lines: MimeMessage["headerLines"], lists: str
   const decoded = await decodeFields({
     subject: first("subject"),
     from: first("from"),
-    to: recipients.slice(0, LONGEST_VALUE),
+    to: recipients.slice(0, MAX_VALUE),
     "reply-to": first("reply-to"),
   });
   const messageId = idsIn(first("message-id"))[0] ?? null;
@@ -57,7 +57,7 @@ export async function parseHeaders(lines: MimeMessage["headerLines"], lists: str
     recipients: [...new Set(decoded.to.map((person) => person.email))],
     references: [...new Set(parent ? [...ancestors, parent] : ancestors)]
       .filter((id) => id !== messageId)
-      .slice(-MOST_REFERENCES),
+      .slice(-MAX_REFERENCES),
     date: first("date") || null,
     headers,
   };

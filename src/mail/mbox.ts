@@ -7,9 +7,9 @@ export interface RawMessage {
   separator: string | null;
 }
 
-const LONGEST_SEPARATOR = 300;
+const MAX_SEPARATOR = 300;
 /** Enough to see a separator and the start of the header after it. */
-const LOOKAHEAD = 2 * LONGEST_SEPARATOR;
+const LOOKAHEAD = 2 * MAX_SEPARATOR;
 const SEPARATOR = /^(From [^\n]{0,300}?)\r?\n>?([!-9;-~]{1,80})[ \t]?:/;
 const FIRST_HEADER = /^(?:from|return-path|received|delivered-to|message-id|date|subject|x-.*)$/i;
 

@@ -13,7 +13,7 @@ interface Placed<T extends Posting> {
   history: Version<T>[];
 }
 
-export const LONGEST_DISCUSSION = 100;
+export const MAX_DISCUSSION = 100;
 
 /**
  * Joins parts that were sent later, into the thread of a series, to that series. They fill its gaps, or else
@@ -88,7 +88,7 @@ function rerolls(
 /** Nearest first. `git send-email` names only the parent, so the way up leads through the replies' own headers. */
 function ancestry(posting: Posting, replies: Map<string, Posting>): string[] {
   let top = posting;
-  for (let steps = 0; steps < LONGEST_DISCUSSION; steps++) {
+  for (let steps = 0; steps < MAX_DISCUSSION; steps++) {
     const reply = replies.get(parentOf(top) ?? "");
     if (!reply) break;
     top = reply;

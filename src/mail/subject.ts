@@ -13,7 +13,7 @@ export interface Subject {
   prefixes: string[];
 }
 
-const LONGEST_SUBJECT = 1000;
+const MAX_SUBJECT = 1000;
 const REPLY_MARK = /^(?:re|aw|sv|antw|odp|fwd?|forwarded|回复|回覆|答复|转发)(?: ?\[\d+\]|\^\d+)? ?[:：] ?/i;
 const BRACKET = /^\[([^\]]*)\][ :]*/;
 const LOST_BRACKET = /^(?:PATCH|RFC|RESEND)[^[\]:]{0,40}\]/;
@@ -22,7 +22,7 @@ const TAGS = /^(?:(?:patch(?:es|set)?|rfc|rft|resend|resent|repost)[-_/+:]?)+$/i
 const VERSION = /^(.*?)[-_.]?v(\d{1,3})(\.\d{1,2})?$/i;
 
 export function parseSubject(line: string): Subject {
-  let rest = line.slice(0, LONGEST_SUBJECT).replace(/\s+/g, " ").trim();
+  let rest = line.slice(0, MAX_SUBJECT).replace(/\s+/g, " ").trim();
   if (LOST_BRACKET.test(rest)) rest = `[${rest}`;
   const subject: Subject = {
     title: "",

@@ -14,7 +14,7 @@ export interface Arrival {
 
 const CLOCK_SKEW = 60_000;
 /** How long after a newer version an older one may still turn up. */
-const LONGEST_DELAY = 86_400_000;
+const MAX_DELAY = 86_400_000;
 
 /** Of two postings with one lineage, whether `next` is its author's later version of `old`. */
 export function isReroll(next: Arrival, old: Arrival): boolean {
@@ -64,7 +64,7 @@ function answers(one: Series, other: Series): boolean {
 
 /** By Date, since mail overtakes mail. Where a Date is missing or contradicted by the arrival, by the order of reading. */
 function isLater(next: Arrival, old: Arrival): boolean {
-  if (old.arrivedAt - next.arrivedAt > LONGEST_DELAY) return false;
+  if (old.arrivedAt - next.arrivedAt > MAX_DELAY) return false;
   const [sent, oldSent] = [credibleDate(next), credibleDate(old)];
   return sent && oldSent && sent !== oldSent ? sent > oldSent : next.order > old.order;
 }

@@ -8,8 +8,8 @@ export interface Trailers {
   prerequisites: Prerequisite[];
 }
 
-const MOST_PREREQUISITES = 2000;
-const LONGEST_LINE = 1000;
+const MAX_PREREQUISITES = 2000;
+const MAX_LINE = 1000;
 const TRAILER =
   /^(base-commit|change-id|based-on|depends-on|prerequisite-(?:patch|message|change)-id):\s*(\S+)/i;
 /** A bare "based on" is left out: it as often gives credit for an idea, or names the version before. */
@@ -26,7 +26,7 @@ const LINK = /https?:\/\/[^\s<>"\])]+/g;
 export function readTrailers(lines: string[], prose: string): Trailers {
   const trailers: Trailers = { baseCommit: null, changeId: null, prerequisites: [] };
   for (const line of lines) {
-    const [, name, value = ""] = TRAILER.exec(line.slice(0, LONGEST_LINE)) ?? [];
+    const [, name, value = ""] = TRAILER.exec(line.slice(0, MAX_LINE)) ?? [];
     const key = name?.toLowerCase();
     if (key === "base-commit") {
       trailers.baseCommit = /^[0-9a-f]{7,64}\b/i.exec(value)?.[0].toLowerCase() ?? trailers.baseCommit;
@@ -42,7 +42,7 @@ export function readTrailers(lines: string[], prose: string): Trailers {
   if (trailers.prerequisites.length === 0) {
     trailers.prerequisites = linkedDependencies(prose).map((id) => ({ kind: "message-id", id }));
   }
-  trailers.prerequisites = trailers.prerequisites.slice(0, MOST_PREREQUISITES);
+  trailers.prerequisites = trailers.prerequisites.slice(0, MAX_PREREQUISITES);
   return trailers;
 }
 
@@ -66,7 +66,7 @@ function linkedDependencies(prose: string): string[] {
   const links = text
     .split(/(?<=\.)\s|(?<!:)\n\n/)
     .filter((sentence) => DEPENDS.test(sentence) && !DENIAL.test(sentence) && !ON_SYMBOL.test(sentence))
-    .map((sentence) => sentence.slice(sentence.search(DEPENDS)).slice(0, LONGEST_LINE))
+    .map((sentence) => sentence.slice(sentence.search(DEPENDS)).slice(0, MAX_LINE))
     // What follows a trailer's name or a footnote's label is no longer part of the sentence.
     .map((sentence) => sentence.split(/\n(?:[A-Z][\w-]{1,30}: |---)/)[0] ?? "")
     .flatMap((sentence) => [

@@ -7,7 +7,7 @@ export const Counts = z.object({ pass: z.number(), fail: z.number(), skip: z.num
 export type Counts = z.infer<typeof Counts>;
 
 /** The most lines of failed KUnit assertions that a result keeps. */
-export const MOST_ASSERTION_LINES = 40;
+export const MAX_ASSERTION_LINES = 40;
 
 export const TestResult = z.object({
   /** The full path: `suite.case.parameter`, `dir:prog` or `dir:prog.case`, with a suffix where names repeat. */

@@ -4,7 +4,7 @@ import { RemoteError } from "../model/remote-error.js";
 import type { Report } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 import type { Database } from "../store/database.js";
-import type { Backlog } from "../store/mail/backlog.js";
+import type { Backlog } from "../store/sending/backlog.js";
 
 export interface Decision {
   submission: Submission;

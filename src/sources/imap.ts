@@ -26,9 +26,9 @@ const Position = z.object({
 type Position = z.infer<typeof Position>;
 
 /** How often in a row the server may fail on one message alone and still be asked again. */
-const MOST_FAILURES = 2;
+const MAX_FAILURES = 2;
 /** Shorter than imapflow's socket timeout, which is what notices a dead connection. */
-const LONGEST_IDLE_SECONDS = 240;
+const MAX_IDLE_SECONDS = 240;
 
 export function imapSource(followed: Followed, settings: ImapSettings): Source {
   const name = `imap:${followed.list.name}`;
@@ -81,7 +81,7 @@ class ImapReader {
         reportHealthy();
         // The next command ends the IDLE, and fails if the connection is gone.
         client.idle().catch(() => {});
-        await pause(Math.min(this.settings.interval, LONGEST_IDLE_SECONDS), wakeUp.signal);
+        await pause(Math.min(this.settings.interval, MAX_IDLE_SECONDS), wakeUp.signal);
         wakeUp = new AbortController();
         if (!client.usable) throw new Error(`${this.settings.host} closed the connection`);
       }
@@ -153,7 +153,7 @@ class ImapReader {
       if (this.context.signal.aborted || !only) throw error;
       const { uids, times } = this.#failed;
       const again = batch.length === 1 && uids[0] === only.uid;
-      if (again && times >= MOST_FAILURES) {
+      if (again && times >= MAX_FAILURES) {
         return [undelivered(path, only, `the server fails to send it: ${describeImapError(error)}`)];
       }
       const rest = [...batch.map(({ uid }) => uid), ...uids.filter((uid) => uid > only.uid)];

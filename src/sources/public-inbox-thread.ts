@@ -11,7 +11,7 @@ import { printable } from "../model/text.js";
 import { withTimeLimit } from "../remote/time-limit.js";
 
 const TIMEOUT_SECONDS = 60;
-const MOST_THREAD_MEGABYTES = 100;
+const MAX_THREAD_MEGABYTES = 100;
 const LORE_HOSTS = /^(?:(?:lore|lkml|patchwork)\.kernel\.org|(?:patch\.)?msgid\.link)$/;
 /** `HEAD@{1}`, `@~3..` and the files that b4 names after a Message-ID have an `@` too. */
 const RANGE_OR_PATH = /@[{~^]|\.\.|^\.?\/|\.(?:patch|diff|eml|mbox|mbx|gz)$/;
@@ -102,8 +102,8 @@ async function* limited(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
   let bytes = 0;
   for await (const chunk of chunks) {
     bytes += chunk.length;
-    if (bytes > MOST_THREAD_MEGABYTES * 1024 ** 2) {
-      throw new Error(`it is larger than the limit of ${MOST_THREAD_MEGABYTES} MB`);
+    if (bytes > MAX_THREAD_MEGABYTES * 1024 ** 2) {
+      throw new Error(`it is larger than the limit of ${MAX_THREAD_MEGABYTES} MB`);
     }
     yield chunk;
   }

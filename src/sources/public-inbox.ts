@@ -11,7 +11,7 @@ import type { Source, SourceContext } from "./source.js";
 const Position = z.object({ inbox: z.string(), epoch: z.number(), commit: z.string() });
 type Position = z.infer<typeof Position>;
 
-const MOST_EPOCHS = 1000;
+const MAX_EPOCHS = 1000;
 
 /** Follows the git repositories of a public-inbox (format 2), keeping a shallow copy in `folder`. */
 export function publicInboxSource(followed: Followed, settings: PublicInboxSettings, folder: string): Source {
@@ -37,7 +37,7 @@ export function publicInboxSource(followed: Followed, settings: PublicInboxSetti
 
 async function newestEpoch(inbox: string, signal: AbortSignal): Promise<number> {
   let count = 0;
-  while (count < MOST_EPOCHS && (await hasEpoch(inbox, count, signal))) count++;
+  while (count < MAX_EPOCHS && (await hasEpoch(inbox, count, signal))) count++;
   if (count === 0) throw new UsageError(`${inbox} is no public-inbox with mail in it: it has no git/0.git`);
   return count - 1;
 }

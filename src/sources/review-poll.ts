@@ -3,8 +3,8 @@ import { RemoteError } from "../model/remote-error.js";
 import { pause } from "./intake/follow.js";
 import type { SourceContext } from "./source.js";
 
-const LONGEST_BACK_OFF_SECONDS = 900;
-const LONGEST_PAUSE_SECONDS = 86_400;
+const MAX_BACK_OFF_SECONDS = 900;
+const MAX_PAUSE_SECONDS = 86_400;
 
 /** Looks until the signal aborts. `look` returns the troubles that touch only single changes. */
 export async function pollReviews(
@@ -22,8 +22,8 @@ export async function pollReviews(
       if (signal.aborted) return;
       reportHealth(messageOf(error));
       const asked = error instanceof RemoteError && !error.retry.permanent ? error.retry.afterSeconds : 0;
-      const backOff = Math.min(intervalSeconds * 2 ** failures++, LONGEST_BACK_OFF_SECONDS);
-      wait = Math.max(wait, backOff, Math.min(asked ?? 0, LONGEST_PAUSE_SECONDS));
+      const backOff = Math.min(intervalSeconds * 2 ** failures++, MAX_BACK_OFF_SECONDS);
+      wait = Math.max(wait, backOff, Math.min(asked ?? 0, MAX_PAUSE_SECONDS));
     }
     await pause(wait, signal);
   }

@@ -2,11 +2,11 @@ import { UsageError } from "../model/errors.js";
 import type { Submission } from "../model/submission.js";
 import { plural } from "../model/text.js";
 import type { Database } from "./database.js";
-import { approveSubmission } from "./mail/approval.js";
-import { OptOuts } from "./mail/opt-outs.js";
 import { cancelSubmission, requestRetest } from "./runs/requests.js";
 import { latestRun } from "./runs/runs.js";
 import { getSubmission, submissionOfMessage } from "./runs/submissions.js";
+import { approveSubmission } from "./sending/approval.js";
+import { OptOuts } from "./sending/opt-outs.js";
 
 export const ACTIONS = ["retest", "approve", "cancel", "stop", "start"] as const;
 

@@ -9,8 +9,8 @@ import { hostLacks, isAboutOldCode, newDiagnostics } from "./diagnostics.js";
 import type { JobFacts, Judgement } from "./judge.js";
 import { sourceAt } from "./source-changes.js";
 
-const MOST_FINDINGS_PER_BUILD = 100;
-const MOST_EVIDENCE_LINES = 12;
+const MAX_FINDINGS_PER_BUILD = 100;
+const MAX_EVIDENCE_LINES = 12;
 
 const MISSING_TOOL = /: not found$|command not found|Error 127|ModuleNotFoundError/m;
 
@@ -102,7 +102,7 @@ export function judgeBuilds(job: JobFacts): Judgement & Pick<Outcome, "builds"> 
       const { news, oldFiles: old } = blamedDiagnostics(pair, job);
       oldFiles.push(...old);
       const errors = news.filter(({ diagnostic }) => isError(diagnostic));
-      const kept = [...new Set([...errors, ...news])].slice(0, MOST_FINDINGS_PER_BUILD);
+      const kept = [...new Set([...errors, ...news])].slice(0, MAX_FINDINGS_PER_BUILD);
       findings.push(...kept.map((one) => findingFor(one, pair, job)));
       // Selftests and single objects may fail for want of something on the host. A kernel builds or it does not.
       const counted = [...broken, ...errors.map(({ object }) => object.name)];
@@ -198,7 +198,7 @@ function findingFor(
       : { patch: null, candidates: between(from, after.step) }),
     profiles: [job.profile],
     summary: diagnostic.text,
-    evidence: diagnostic.lines.slice(-MOST_EVIDENCE_LINES),
+    evidence: diagnostic.lines.slice(-MAX_EVIDENCE_LINES),
     ...(file && line && { location: { file, line } }),
     reproduce: object.reproduce,
   };

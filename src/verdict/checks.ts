@@ -4,9 +4,9 @@ import { plural, printable } from "../model/text.js";
 import { newDiagnostics } from "./diagnostics.js";
 import type { JobFacts, Judgement } from "./judge.js";
 
-export const MOST_FINDINGS_A_CHECK = 50;
-const MOST_EVIDENCE_LINES = 6;
-const MOST_WIDTH = 300;
+export const MAX_FINDINGS_A_CHECK = 50;
+const MAX_EVIDENCE_LINES = 6;
+const MAX_WIDTH = 300;
 
 /** The source line stands for the function, to tell one remark from another with the same words. */
 export function newRemarks(before: Remark[], after: Remark[]): Remark[] {
@@ -19,9 +19,9 @@ export function newRemarks(before: Remark[], after: Remark[]): Remark[] {
 export function judgeChecks({ facts, patches, profile }: JobFacts): Judgement[] {
   return factsOf(facts, "check").map(({ check, of, remarks }) => {
     const blamed = of === "files" ? lastingRemarks(remarks, patches.length) : remarks;
-    const more = blamed.length - MOST_FINDINGS_A_CHECK;
+    const more = blamed.length - MAX_FINDINGS_A_CHECK;
     return {
-      findings: blamed.slice(0, MOST_FINDINGS_A_CHECK).map((remark) => findingFor(remark, check, profile)),
+      findings: blamed.slice(0, MAX_FINDINGS_A_CHECK).map((remark) => findingFor(remark, check, profile)),
       notes: more > 0 ? [`${check} has ${plural(more, "more finding")}, listed in ${check}.log.`] : [],
     };
   });
@@ -47,7 +47,7 @@ function findingFor(
   check: string,
   profile: string,
 ): Finding {
-  const tidy = (words: string): string => printable(words.slice(0, MOST_WIDTH));
+  const tidy = (words: string): string => printable(words.slice(0, MAX_WIDTH));
   return {
     kind: "check",
     check,
@@ -55,7 +55,7 @@ function findingFor(
     patch: step,
     profiles: [profile],
     summary: tidy(text),
-    evidence: evidence.slice(0, MOST_EVIDENCE_LINES).map(tidy),
+    evidence: evidence.slice(0, MAX_EVIDENCE_LINES).map(tidy),
     ...(file && line && { location: { file, line } }),
     ...(reproduce && { reproduce: [reproduce] }),
   };

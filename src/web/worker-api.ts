@@ -8,8 +8,8 @@ import { Evidence } from "../model/evidence.js";
 import { type JobScheduler, Ticket, WorkerInfo } from "../model/scheduler.js";
 import { bearerToken, isToken } from "./token.js";
 
-const MOST_BODY_BYTES = 128 * 1024 ** 2;
-const MOST_GIT_REQUEST_BYTES = 8 * 1024 ** 2;
+const MAX_BODY_BYTES = 128 * 1024 ** 2;
+const MAX_GIT_REQUEST_BYTES = 8 * 1024 ** 2;
 
 const Held = z.object({ ticket: Ticket });
 
@@ -47,7 +47,7 @@ export async function workerApi(app: FastifyInstance, { scheduler, git, token }:
     await scheduler.release(Held.parse(body).ticket);
     return {};
   });
-  app.post("/finish", { bodyLimit: MOST_BODY_BYTES }, async ({ body }) => {
+  app.post("/finish", { bodyLimit: MAX_BODY_BYTES }, async ({ body }) => {
     const { ticket, evidence } = Held.extend({ evidence: Evidence }).parse(body);
     await scheduler.finish(ticket, evidence);
     return {};
@@ -60,7 +60,7 @@ function serveGit(app: FastifyInstance, git: Git): void {
   const env = { GIT_PROTOCOL: "version=2" };
   app.addContentTypeParser(
     "application/x-git-upload-pack-request",
-    { parseAs: "buffer", bodyLimit: MOST_GIT_REQUEST_BYTES },
+    { parseAs: "buffer", bodyLimit: MAX_GIT_REQUEST_BYTES },
     (_request, body, done) => done(null, body),
   );
   app.get("/git/info/refs", async (_request, reply) => {
@@ -70,7 +70,7 @@ function serveGit(app: FastifyInstance, git: Git): void {
   app.post("/git/git-upload-pack", (request, reply) => {
     const body = z.instanceof(Buffer).parse(request.body);
     const zipped = request.headers["content-encoding"] === "gzip";
-    const input = zipped ? gunzipSync(body, { maxOutputLength: MOST_GIT_REQUEST_BYTES }) : body;
+    const input = zipped ? gunzipSync(body, { maxOutputLength: MAX_GIT_REQUEST_BYTES }) : body;
     const { output, done } = git.stream(["upload-pack", "--stateless-rpc", "."], { env, input });
     // Git tells the client of its own failures in the stream.
     done.catch(() => {});

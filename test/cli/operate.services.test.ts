@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it, onTestFinished } from "vitest";
-import { OptOuts } from "../../src/store/mail/opt-outs.js";
 import { createStore } from "../../src/store/open.js";
+import { OptOuts } from "../../src/store/sending/opt-outs.js";
 import { answersOf, attemptsOf } from "../../src/store/views/series-history.js";
 import { testedby } from "../support/cli.js";
 import { storeSeries } from "../support/filled-store.js";

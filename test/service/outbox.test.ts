@@ -1,10 +1,10 @@
 import { expect, it, vi } from "vitest";
 import { RemoteError } from "../../src/model/remote-error.js";
 import { serveDestination } from "../../src/service/sending/outbox.js";
-import { approveSubmission } from "../../src/store/mail/approval.js";
-import { queueAnswers } from "../../src/store/mail/outbox.js";
 import { latestRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
+import { approveSubmission } from "../../src/store/sending/approval.js";
+import { queueAnswers } from "../../src/store/sending/outbox.js";
 import { decided, serviceContext, submission, until } from "./fixtures.js";
 
 function reporter(context, destination, { disposition = () => "send", deliver = () => {} } = {}) {

@@ -1,8 +1,8 @@
 import Libsql from "libsql";
 import { expect, it } from "vitest";
-import { approveSubmission } from "../../src/store/mail/approval.js";
 import { createStore, storePath } from "../../src/store/open.js";
 import { addRun } from "../../src/store/runs/runs.js";
+import { approveSubmission } from "../../src/store/sending/approval.js";
 import { INTAKE_TABLES } from "../../src/store/tables/intake.js";
 import { MAIL_POLICY_TABLES } from "../../src/store/tables/mail-policy.js";
 import { REVIEW_TABLES } from "../../src/store/tables/review.js";

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { startSmtpSink } from "../../demo/smtp-sink.js";
-import { approveSubmission } from "../../src/store/mail/approval.js";
-import { OptOuts } from "../../src/store/mail/opt-outs.js";
 import { cancelSubmission, requestRetest } from "../../src/store/runs/requests.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
+import { approveSubmission } from "../../src/store/sending/approval.js";
+import { OptOuts } from "../../src/store/sending/opt-outs.js";
 import { answersOf } from "../../src/store/views/series-history.js";
 import { AUTHOR, aSeries, LIST } from "../support/mailed-series.js";
 import { oweMail, postOffice } from "../support/post-office.js";

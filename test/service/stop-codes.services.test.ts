@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
 import { plainText } from "../../src/mail/message.js";
-import { CommandLog } from "../../src/store/mail/command-log.js";
-import { OptOuts } from "../../src/store/mail/opt-outs.js";
-import { StopCodes } from "../../src/store/mail/stop-codes.js";
+import { CommandLog } from "../../src/store/sending/command-log.js";
+import { OptOuts } from "../../src/store/sending/opt-outs.js";
+import { StopCodes } from "../../src/store/sending/stop-codes.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { AUTHOR, aSeries, LIST } from "../support/mailed-series.js";
 import { letter } from "../support/mailings.js";

@@ -1,10 +1,10 @@
 import Fastify from "fastify";
 import { digest } from "../../src/model/digest.js";
-import { queueAnswers, saveDraft } from "../../src/store/mail/outbox.js";
 import { saveOutcome } from "../../src/store/runs/outcomes.js";
 import { saveReport } from "../../src/store/runs/reports.js";
 import { latestRun, startRun } from "../../src/store/runs/runs.js";
 import { addSubmission } from "../../src/store/runs/submissions.js";
+import { queueAnswers, saveDraft } from "../../src/store/sending/outbox.js";
 import { registerDashboard } from "../../src/web/dashboard/register.js";
 import { anOutcome } from "./decided.js";
 import { aBase } from "./mailed-series.js";

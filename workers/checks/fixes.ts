@@ -4,8 +4,8 @@ import type { Remark } from "../../src/model/evidence.js";
 import { listSome } from "../../src/model/text.js";
 import type { CheckContext } from "./check.js";
 
-const LEAST_DIGITS = 12;
-const FORM = `Fixes: <${LEAST_DIGITS} or more digits of the commit> ("<its subject>")`;
+const MIN_DIGITS = 12;
+const FORM = `Fixes: <${MIN_DIGITS} or more digits of the commit> ("<its subject>")`;
 
 /** A line that only starts with the word, as prose can, names no commit and is left alone. */
 const TAG = /^fixes: *(?:commit +)?([0-9a-f]{7,40})\b/i;
@@ -30,10 +30,10 @@ export async function fixes(context: CheckContext, settings: { firstCommit: stri
         });
       const targets = await commitsStartingWith(git, id, patch.commit);
       const expected = targets.map(
-        ({ commit, subject }) => `Expected: Fixes: ${commit.slice(0, LEAST_DIGITS)} ("${subject}")`,
+        ({ commit, subject }) => `Expected: Fixes: ${commit.slice(0, MIN_DIGITS)} ("${subject}")`,
       );
       const cited = WELL_FORMED.exec(line)?.[1];
-      if (cited === undefined || id.length < LEAST_DIGITS)
+      if (cited === undefined || id.length < MIN_DIGITS)
         complain(`Write the tag on one line as ${FORM}`, ...expected);
       else if (targets.length > 0) {
         if (!targets.some(({ subject }) => squeezed(subject) === squeezed(cited)))

@@ -1,7 +1,7 @@
 import { messageOf } from "../../src/model/errors.js";
 import type { FactOf, Remark } from "../../src/model/evidence.js";
 import { type CheckSettings, ChecksTask } from "../../src/plan/checks/task.js";
-import { MOST_FINDINGS_A_CHECK } from "../../src/verdict/checks.js";
+import { MAX_FINDINGS_A_CHECK } from "../../src/verdict/checks.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { CheckContext, MissingTool } from "./check.js";
 import { checkpatch } from "./checkpatch.js";
@@ -37,8 +37,7 @@ export async function run(bench: Workbench, task: ChecksTask): Promise<void> {
     try {
       const remarks = await bench.stage(check, () => read(context, settings));
       bench.record({ fact: "check", check, of, remarks });
-      if (remarks.length > MOST_FINDINGS_A_CHECK)
-        bench.attach(`${check}.log`, remarks.map(logEntry).join(""));
+      if (remarks.length > MAX_FINDINGS_A_CHECK) bench.attach(`${check}.log`, remarks.map(logEntry).join(""));
     } catch (error) {
       bench.signal.throwIfAborted();
       // Checks only warn, so one that breaks or runs out of time must not make the run inconclusive.

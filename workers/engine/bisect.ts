@@ -11,7 +11,7 @@ import type { Session } from "./suite.js";
 
 /** Boots that must all be clean before a step is called good, for a symptom that showed every time. */
 const STEADY_BOOTS = 4;
-const MOST_BOOTS = 60;
+const MAX_BOOTS = 60;
 const MISS_CHANCE = 0.001;
 
 type Boot = (point: Point, scope: string, number: number) => Promise<Observation | null>;
@@ -110,7 +110,7 @@ function middleOf(steps: number[]): number | undefined {
 /** How many boots a step gets, and how many of them must show the symptom. */
 function samplingFor({ pairs, suspected, other }: Tally): { boots: number; needed: number } {
   if (other > 0)
-    return { boots: MOST_BOOTS, needed: Math.ceil((MOST_BOOTS * (suspected + other)) / (2 * pairs)) };
+    return { boots: MAX_BOOTS, needed: Math.ceil((MAX_BOOTS * (suspected + other)) / (2 * pairs)) };
   const boots = Math.ceil(Math.log(MISS_CHANCE) / Math.log(1 - suspected / pairs));
-  return { boots: Math.min(MOST_BOOTS, Math.max(STEADY_BOOTS, boots)), needed: 1 };
+  return { boots: Math.min(MAX_BOOTS, Math.max(STEADY_BOOTS, boots)), needed: 1 };
 }

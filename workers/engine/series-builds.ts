@@ -6,7 +6,7 @@ import type { Derived, Workbench } from "../workspace/workbench.js";
 import type { Builder } from "./builder.js";
 
 /** Keeps a long series within what one overlay mount can stack. */
-const MOST_LAYERS = 40;
+const MAX_LAYERS = 40;
 
 /** The tree after `step` patches; 0 is the base. `restore` puts some files back as an earlier step had them. */
 export interface Point {
@@ -53,7 +53,7 @@ export class SeriesBuilds<State> {
   #nearestUpTo(step: number): Derived<State> {
     for (let earlier = step; earlier >= 0; earlier--) {
       const build = this.#finished.get(earlier);
-      if (build && build.tree.mount.lower.length < MOST_LAYERS) return build;
+      if (build && build.tree.mount.lower.length < MAX_LAYERS) return build;
     }
     return this.builder.snapshot;
   }

@@ -6,7 +6,7 @@ import type { Point } from "./series-builds.js";
 import type { Session } from "./suite.js";
 
 const BOOTS = 3;
-const MOST_GROUPS = 4;
+const MAX_GROUPS = 4;
 
 /** For a series with a `Fixes:` tag: runs its tests without the fix, to see whether they notice. */
 export async function testWithoutFix({ bench, suite, known, record }: Session): Promise<void> {
@@ -15,7 +15,7 @@ export async function testWithoutFix({ bench, suite, known, record }: Session): 
   const point = groups.length > 0 && (await withoutFixes(bench.git, bench.patches, sources));
   if (!point) return;
   await bench.stage("running the tests without the fix", async () => {
-    for (const group of groups.slice(0, MOST_GROUPS)) {
+    for (const group of groups.slice(0, MAX_GROUPS)) {
       const runs: Observation[] = [];
       while (runs.length < BOOTS && runs.every((run) => newTrouble(tip, run).length > 0)) {
         const observation = await suite.run(point, suite.alone(group));

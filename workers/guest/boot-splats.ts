@@ -4,7 +4,7 @@ import { matchesGlob } from "../../src/model/text.js";
 import { SplatParser } from "../../src/results/splats.js";
 import { statementOf } from "../../src/verdict/tests/messages.js";
 
-const MOST_SPLATS = 200;
+const MAX_SPLATS = 200;
 
 export type Place = Pick<Incident, "group" | "test">;
 
@@ -51,7 +51,7 @@ export class BootSplats {
         statementOf(one) === statementOf(incident),
     );
     if (!mayBeFatal(incident) && (isRepeat || this.#isNoise(incident))) return;
-    if (this.kept.length < MOST_SPLATS || incident.splat?.kind === "panic") this.kept.push(incident);
+    if (this.kept.length < MAX_SPLATS || incident.splat?.kind === "panic") this.kept.push(incident);
   }
 
   #isNoise({ test, summary }: Incident): boolean {

@@ -1,8 +1,8 @@
 import { basename, dirname } from "node:path";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 
-const MOST_FRAMES = 6;
-const MOST_HEADLINES = 5;
+const MAX_FRAMES = 6;
+const MAX_HEADLINES = 5;
 
 const FRAME = /([A-Za-z_][\w.]*)\+0x([0-9a-f]+)\/0x[0-9a-f]+/;
 
@@ -16,7 +16,7 @@ export async function traceWithSourceLines(
   lines: string[],
   crossCompile: string,
 ): Promise<string[]> {
-  const headlines = lines.filter((line) => isHeadline(line.trim())).slice(0, MOST_HEADLINES);
+  const headlines = lines.filter((line) => isHeadline(line.trim())).slice(0, MAX_HEADLINES);
   const frames = framesIn(lines);
   if (frames.size === 0) return lines;
   const objects = await objectsOf(
@@ -45,7 +45,7 @@ export function framesIn(lines: string[]): Map<string, { symbol: string; offset:
     const [text, symbol = "", hex = "0"] = FRAME.exec(line) ?? [];
     const offset = Number.parseInt(hex, 16);
     // One at a function's very start is only a pointer left on the stack.
-    if (!text || offset === 0 || MACHINERY.test(symbol) || frames.has(text) || frames.size >= MOST_FRAMES)
+    if (!text || offset === 0 || MACHINERY.test(symbol) || frames.has(text) || frames.size >= MAX_FRAMES)
       continue;
     // A return address belongs to the call before it.
     frames.set(text, {

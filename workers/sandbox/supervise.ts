@@ -20,7 +20,7 @@ kill -KILL -- -$child
 wait $relay
 exit $status`;
 
-const LONGEST_TIMER_SECONDS = 2 ** 21;
+const MAX_TIMER_SECONDS = 2 ** 21;
 
 export interface CommandOptions {
   env?: Record<string, string>;
@@ -83,10 +83,7 @@ export function supervise(command: string[], options: Supervision): Promise<Exit
     if (prefix.length > 0) killGroup(child);
   };
   const abort = (): void => stop(signal.reason);
-  const timer = setTimeout(
-    () => stop(new OutOfTime()),
-    Math.min(options.seconds, LONGEST_TIMER_SECONDS) * 1000,
-  );
+  const timer = setTimeout(() => stop(new OutOfTime()), Math.min(options.seconds, MAX_TIMER_SECONDS) * 1000);
   const stopWatchdog = startWatchdog({
     pid: child.pid ?? -1,
     limits,

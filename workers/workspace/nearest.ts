@@ -2,7 +2,7 @@ import { changesBetween } from "../../src/git/changes.js";
 import type { Git } from "../../src/git/git.js";
 import type { SnapshotRecord } from "./snapshot-store.js";
 
-const MOST_COMMITS_COMPARED = 16;
+const MAX_COMMITS_COMPARED = 16;
 
 /** Rough costs in recompiled files. */
 const HEADER_COST = 20;
@@ -14,7 +14,7 @@ export async function byNearness(
   candidates: SnapshotRecord[],
   wanted: { commit: string; variant: string[] },
 ): Promise<SnapshotRecord[]> {
-  const commits = [...new Set(candidates.map(({ commit }) => commit))].slice(0, MOST_COMMITS_COMPARED);
+  const commits = [...new Set(candidates.map(({ commit }) => commit))].slice(0, MAX_COMMITS_COMPARED);
   const distances = new Map([[wanted.commit, 0]]);
   for (const commit of commits) {
     if (distances.has(commit) || !(await git.resolve(commit))) continue;

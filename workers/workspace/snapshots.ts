@@ -8,7 +8,7 @@ import type { Workbench } from "./workbench.js";
 
 /** Raise it when snapshots made by earlier code must not be used. They are then evicted in time. */
 const FORMAT = 2;
-const MOST_LAYERS = 8;
+const MAX_LAYERS = 8;
 const VALUE = "value.json";
 
 export interface Snapshot<T> {
@@ -90,7 +90,7 @@ async function make<T>(
     const made = await bench.build({ parent, commit: bench.subject.trusted, family }, (draft) =>
       recipe.make(draft, earlier),
     );
-    const flat = made.tree.mount.lower.length > MOST_LAYERS;
+    const flat = made.tree.mount.lower.length > MAX_LAYERS;
     const folder = flat ? await flatten(bench, made.tree) : made.folder;
     const beneath = flat
       ? []

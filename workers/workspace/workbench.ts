@@ -17,7 +17,7 @@ import { openScratch, type Scratch } from "./scratch.js";
 import { SnapshotStore } from "./snapshot-store.js";
 import { Tree } from "./tree.js";
 
-const MOST_ARTIFACT_CHARACTERS = 1024 ** 2;
+const MAX_ARTIFACT_CHARACTERS = 1024 ** 2;
 
 export interface WorkbenchOptions {
   sandbox: Sandbox;
@@ -121,8 +121,8 @@ export class Workbench {
 
   /** Keeps a log. A long one loses its middle. */
   attach(name: string, text: string): void {
-    const half = MOST_ARTIFACT_CHARACTERS / 2;
-    const cut = text.length - MOST_ARTIFACT_CHARACTERS;
+    const half = MAX_ARTIFACT_CHARACTERS / 2;
+    const cut = text.length - MAX_ARTIFACT_CHARACTERS;
     const kept =
       cut > 0 ? `${text.slice(0, half)}\n[${cut} characters left out]\n${text.slice(-half)}` : text;
     const { artifacts } = this;

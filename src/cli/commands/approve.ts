@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { UsageError } from "../../model/errors.js";
 import { printable } from "../../model/text.js";
-import { UnseenReply } from "../../store/mail/approval.js";
+import { UnseenReply } from "../../store/sending/approval.js";
 import { type OperatorOptions, operateOnSeries, operatorCommand, SERIES_HELP } from "../operate.js";
 import { examples } from "../output.js";
 

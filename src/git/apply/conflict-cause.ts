@@ -25,8 +25,8 @@ export interface ConflictSite {
   lines: string[] | null;
 }
 
-const MOST_SUSPECTS = 40;
-const MOST_FILES_READ = 30;
+const MAX_SUSPECTS = 40;
+const MAX_FILES_READ = 30;
 
 /** A clause. What can be shown comes before what can only be guessed. */
 export async function likelyCause(
@@ -101,7 +101,7 @@ async function lastChange(
     : lines
       ? "changed these lines"
       : "removed or renamed the file";
-  for (const suspect of await listCommits(git, [...recentPatches(base, MOST_SUSPECTS), "--", path])) {
+  for (const suspect of await listCommits(git, [...recentPatches(base, MAX_SUSPECTS), "--", path])) {
     if ((await suits(`${suspect.commit}^`)) && !(await suits(suspect.commit)))
       return `${cite(suspect)} ${action}`;
   }
@@ -140,7 +140,7 @@ async function filesAsFound(
   { patch, blobs }: Refusal,
 ): Promise<{ hunks: Hunk[]; lines: string[] }[]> {
   const files = [];
-  for (const { newPath, hunks } of filesOf(patch).slice(0, MOST_FILES_READ)) {
+  for (const { newPath, hunks } of filesOf(patch).slice(0, MAX_FILES_READ)) {
     files.push({ hunks, lines: (await linesOfBlob(git, blobs.get(newPath ?? ""))) ?? [] });
   }
   return files;

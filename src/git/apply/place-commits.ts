@@ -10,7 +10,7 @@ import { touchedPaths } from "./private-index.js";
 import { writeCommits } from "./write-commits.js";
 
 /** A merge that brings in more than this is tested as one step. */
-const MOST_REPLAYED = 200;
+const MAX_REPLAYED = 200;
 
 /** Lines the commits up so that each is the base plus the patches up to it, as bisecting needs. */
 export async function placeCommits(git: Git, content: CommitContent): Promise<Placement> {
@@ -38,7 +38,7 @@ export async function placeCommits(git: Git, content: CommitContent): Promise<Pl
   if (isChain && (await sameTree(git, commits.at(-1), content.tip))) return applied(commits);
 
   const holdsBase = await isAncestor(git, content.base, content.tip);
-  if (commits.length > 0 && commits.length <= MOST_REPLAYED) {
+  if (commits.length > 0 && commits.length <= MAX_REPLAYED) {
     const on = await summarize(git, content.base);
     const patches = await patchesOf(git, commits);
     const paths = await touchedPaths(git, patches);

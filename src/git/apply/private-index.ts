@@ -14,7 +14,7 @@ type Entries = Map<string, string>;
 export type Edits = Map<string, string | null>;
 
 /** Past this many names, listing the whole tree is quicker than matching them. */
-const MOST_PATHSPECS = 400;
+const MAX_PATHSPECS = 400;
 
 /** A small binary diff can claim to unpack to any size. */
 export const LARGEST_FILE_MB = 256;
@@ -124,7 +124,7 @@ async function readEntries(git: Git, commit: string, paths: string[]): Promise<E
   if (paths.length === 0) return new Map();
   const wanted = new Set(paths);
   const folders = new Set(paths.flatMap(foldersAbove));
-  const fitsArguments = wanted.size + folders.size <= MOST_PATHSPECS && paths.every(isPlainPath);
+  const fitsArguments = wanted.size + folders.size <= MAX_PATHSPECS && paths.every(isPlainPath);
   const listings = await Promise.all(
     fitsArguments
       ? [

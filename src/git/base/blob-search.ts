@@ -7,9 +7,9 @@ import { linesOf, listCommits, lookUp, lookUpPaths, summarize } from "../objects
 import { type BranchTip, lineHolding } from "./history.js";
 
 /** How far back a branch's first-parent line is searched, so that the length of history does not matter. */
-const MOST_COMMITS = 5000;
+const MAX_COMMITS = 5000;
 /** More files than this tell no more about the base. */
-const MOST_FILES = 200;
+const MAX_FILES = 200;
 /** A warm commit further behind its tip than this no longer fits as well as the tip. */
 const WARM_SECONDS = 14 * 86_400;
 
@@ -25,7 +25,7 @@ export async function wantedBlobs(git: Git, patches: Patch[]): Promise<WantedBlo
   const input = changed.map(([, blob]) => blob);
   const answers = await linesOf(git, ["cat-file", "--batch-check=%(objectname)"], input);
   if (answers.some((answer) => answer.endsWith(" missing"))) return null;
-  return new Map([...changed, ...created].slice(0, MOST_FILES));
+  return new Map([...changed, ...created].slice(0, MAX_FILES));
 }
 
 interface Found {
@@ -87,7 +87,7 @@ function fits(held: string | null, wanted: string | null): boolean {
 /** The newest commit behind `tip`, on its first-parent line, that holds all the blobs. */
 async function searchHistory(git: Git, tip: string, wanted: WantedBlobs): Promise<string | null> {
   const differing = await differingPaths(git, tip, wanted);
-  const line = await linesOf(git, ["rev-list", "--first-parent", `--max-count=${MOST_COMMITS}`, tip, "--"]);
+  const line = await linesOf(git, ["rev-list", "--first-parent", `--max-count=${MAX_COMMITS}`, tip, "--"]);
   const parentOf = new Map(line.slice(1).map((parent, index) => [line[index] ?? "", parent]));
   const input = [...parentOf].map(([commit, parent]) => `${commit} ${parent}`);
 

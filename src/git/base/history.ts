@@ -6,7 +6,7 @@ import { type CommitSummary, isAncestor, listCommits } from "../objects.js";
 
 /** How far behind a base its history is asked about, so that the length of history does not matter. */
 const RECENT_SECONDS = 180 * 86_400;
-const MOST_PATHS = 20;
+const MAX_PATHS = 20;
 
 /** A branch on which a base may lie. The user's own HEAD has no name. */
 export interface BranchTip {
@@ -35,7 +35,7 @@ export function recentPatches(base: CommitSummary, most: number): string[] {
 /** Some of the patches' files, fit to be arguments. */
 export function samplePaths(patches: Patch[]): string[] {
   const paths = patches.flatMap(filesOf).map((file) => file.newPath ?? file.oldPath ?? "");
-  return [...new Set(paths)].filter(isPlainPath).slice(0, MOST_PATHS);
+  return [...new Set(paths)].filter(isPlainPath).slice(0, MAX_PATHS);
 }
 
 /** A recent commit of the base with the patch's subject that touches its files, unless it was reverted. */

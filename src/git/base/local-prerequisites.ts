@@ -3,11 +3,11 @@ import type { Git } from "../git.js";
 import { linesOf, patchIdsOf } from "../objects.js";
 import type { PrerequisiteLookup } from "./sources.js";
 
-const MOST_COMMITS = 200;
+const MAX_COMMITS = 200;
 
 /** `git format-patch --base` lists the commits beneath a series as patch-ids, and the author's branch has them. */
 export function withLocalCommits(tree: Git, base: string, find?: PrerequisiteLookup): PrerequisiteLookup {
-  const walk = ["rev-list", "--no-merges", `--max-count=${MOST_COMMITS}`, `${base}..HEAD`, "--"];
+  const walk = ["rev-list", "--no-merges", `--max-count=${MAX_COMMITS}`, `${base}..HEAD`, "--"];
   let listing: ReturnType<typeof patchIdsOf> | undefined;
   return async (prerequisite) => {
     const { kind, id } = prerequisite;

@@ -3,7 +3,7 @@ import { readMaintainers, type Subsystem, subsystemsOf } from "../maintainers.js
 import type { UpstreamBranch } from "./sources.js";
 
 /** A sample this large of a tree-wide change ranks the trees as all of it would. */
-const MOST_FILES = 100;
+const MAX_FILES = 100;
 
 interface MaintainedBranches {
   subsystem: string;
@@ -24,7 +24,7 @@ export async function maintainedBranches(
     (subsystem) => !subsystem.fields.F?.includes("*/") && branchesOf(subsystem, branches).length > 0,
   );
   const votes = new Map<Subsystem, number>();
-  for (const path of paths.slice(0, MOST_FILES)) {
+  for (const path of paths.slice(0, MAX_FILES)) {
     for (const [rank, subsystem] of subsystemsOf(subsystems, path).entries()) {
       votes.set(subsystem, (votes.get(subsystem) ?? 0) + 1 / (rank + 1));
     }

@@ -6,7 +6,7 @@ import { type CommitSummary, linesOf, patchIdsOf, shortId } from "../objects.js"
 import { recently, recentPatches, samplePaths } from "./history.js";
 
 /** How many commits of a base each search compares with a patch-id. */
-const MOST_COMPARED = 200;
+const MAX_COMPARED = 200;
 
 /** Of the prerequisites that the bot never saw, those that the base does not show either. */
 export async function absentFrom(
@@ -60,7 +60,7 @@ async function absentPatchIds(
   let absent = ids;
   for (const search of searches) {
     if (absent.length === 0) break;
-    const commits = await linesOf(git, ["rev-list", ...recentPatches(base, MOST_COMPARED), ...search]);
+    const commits = await linesOf(git, ["rev-list", ...recentPatches(base, MAX_COMPARED), ...search]);
     const fresh = commits.filter((commit) => !compared.has(commit));
     for (const commit of fresh) compared.add(commit);
     const held = [...(await patchIdsOf(git, fresh)).values()];
@@ -73,7 +73,7 @@ async function absentPatchIds(
 async function mergedMessageIds(git: Git, base: CommitSummary, postings: Prerequisite[]): Promise<string[]> {
   const searches = postings
     .filter(({ id }) => /^[!-~]{1,255}$/.test(id))
-    .slice(0, MOST_COMPARED)
+    .slice(0, MAX_COMPARED)
     .map((one) => `--grep=${markOf(one) ?? one.id}`);
   if (searches.length === 0) return [];
   const args = ["log", "--format=%b", "--fixed-strings", ...searches, recently(base), base.commit, "--"];

@@ -3,7 +3,7 @@ import type { PatchContent } from "../../model/submission.js";
 import type { PrerequisiteLookup } from "./sources.js";
 
 /** Past this many, further prerequisites count as missing. */
-const MOST_PATCHES = 500;
+const MAX_PATCHES = 500;
 
 interface Prerequisites {
   /** Oldest first, each once. */
@@ -25,7 +25,7 @@ export async function gatherPrerequisites(
       if (asked.has(prerequisite.id) || taken.has(prerequisite.id)) continue;
       asked.add(prerequisite.id);
       const found =
-        Math.max(asked.size, gathered.patches.length) <= MOST_PATCHES && (await find?.(prerequisite));
+        Math.max(asked.size, gathered.patches.length) <= MAX_PATCHES && (await find?.(prerequisite));
       if (!found) {
         gathered.unknown.push(prerequisite);
         continue;

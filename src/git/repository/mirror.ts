@@ -34,9 +34,9 @@ interface FetchResult {
 
 /** No tree is asked again sooner, whether after a failure or for a series' unknown base. */
 const RETRY_SECONDS = 60;
-const LONGEST_CATCH_UP_MS = 60_000;
+const MAX_CATCH_UP_MS = 60_000;
 /** Enough for a kernel's whole history on a slow line. */
-const LONGEST_FETCH_SECONDS = 3 * 3600;
+const MAX_FETCH_SECONDS = 3 * 3600;
 const STALL_TIMEOUT = { GIT_HTTP_LOW_SPEED_LIMIT: "1", GIT_HTTP_LOW_SPEED_TIME: "900" };
 
 /** Keeps the configured branches in the bot's repository, as `refs/upstream/TREE/BRANCH`. */
@@ -83,7 +83,7 @@ export class Mirror {
     const declared = content.kind === "patches" ? content.hints.baseCommit : null;
     if (declared && !(await this.holds(declared))) {
       const caughtUp = this.fetchOlderThan(() => RETRY_SECONDS);
-      await Promise.race([caughtUp, sleep(LONGEST_CATCH_UP_MS, null, { ref: false })]);
+      await Promise.race([caughtUp, sleep(MAX_CATCH_UP_MS, null, { ref: false })]);
     }
     return this.branches();
   }
@@ -155,7 +155,7 @@ export class Mirror {
     await this.git.bytes([...FETCH, "--", url, `+${branch}:${ref}`], {
       env: STALL_TIMEOUT,
       signal: this.stopping,
-      limitSeconds: LONGEST_FETCH_SECONDS,
+      limitSeconds: MAX_FETCH_SECONDS,
     });
   }
 

@@ -40,7 +40,7 @@ const KERNEL_ORG =
 const NEEDS_LOGIN = /^([\w+]*ssh[\w+]*:\/\/|\w+:\/\/[^/]*@|[^/:]+:(?!\/\/))/;
 const PRIVATE_NAME = /priv|secur|secret|embargo|internal|backup/i;
 /** Further back than this, a checkout with no remote has no commit from before the bot was set up. */
-const MOST_COMMITS = 5000;
+const MAX_COMMITS = 5000;
 
 /** The published state of a configured branch. Throws UsageError when that cannot be told. */
 export async function findPublished(tree: LocalRepository, name: string, cutoff: Cutoff): Promise<Followed> {
@@ -136,7 +136,7 @@ async function headAt(tree: LocalRepository, time: number): Promise<string | nul
   const trunk = (await tree.resolve("refs/heads/master")) ?? (await tree.resolve("refs/heads/main"));
   // What a branch has over master is somebody's own work.
   const line = ["--first-parent", trunk && (await isAncestor(tree, trunk, then)) ? trunk : then, "--"];
-  for (const { commit, time: seconds } of await listCommits(tree, [`--max-count=${MOST_COMMITS}`, ...line])) {
+  for (const { commit, time: seconds } of await listCommits(tree, [`--max-count=${MAX_COMMITS}`, ...line])) {
     // Git's dates are whole seconds, and can be set at will. A new commit's file has the true time.
     const file = join(tree.commonDirectory, "objects", commit.slice(0, 2), commit.slice(2));
     const written = (await stat(file).catch(() => null))?.mtimeMs ?? 0;

@@ -1,6 +1,6 @@
 import type { Config } from "../../config/schema.js";
 import { UsageError } from "../../model/errors.js";
-import { MailLedger } from "../../store/mail/ledger.js";
+import { MailLedger } from "../../store/sending/ledger.js";
 import { type DeliveryContext, DeliveryUnknown } from "../reporter.js";
 import { envelopeOf } from "./envelope.js";
 import { sendMail } from "./smtp.js";

@@ -1,8 +1,8 @@
 import type { ReplyContext } from "../../policy/recipients.js";
 import type { Database } from "../../store/database.js";
-import { CommandLog } from "../../store/mail/command-log.js";
-import { MailLedger } from "../../store/mail/ledger.js";
-import { OptOuts } from "../../store/mail/opt-outs.js";
+import { CommandLog } from "../../store/sending/command-log.js";
+import { MailLedger } from "../../store/sending/ledger.js";
+import { OptOuts } from "../../store/sending/opt-outs.js";
 import { answeredPatch } from "../reply/reply.js";
 import type { Decision } from "../reporter.js";
 

@@ -2,7 +2,7 @@ import type { ListConfig } from "../../config/schema.js";
 import type { Person } from "../../model/commit.js";
 import { digest } from "../../model/digest.js";
 import { domainOf } from "../../policy/addresses.js";
-import type { StopCode } from "../../store/mail/stop-codes.js";
+import type { StopCode } from "../../store/sending/stop-codes.js";
 import { wrap } from "../reply/wrap.js";
 import { composeMail } from "./compose.js";
 

@@ -5,9 +5,9 @@ import { verbatim, wrap } from "./wrap.js";
 
 /** A reply fits one screen: the first findings come with their evidence, the next as a line, the rest as a count. */
 const LINES_FOR_EVIDENCE = 30;
-const MOST_EVIDENCE_LINES = 12;
-const MOST_SHORT_FINDINGS = 8;
-const MOST_SUSPECTS = 3;
+const MAX_EVIDENCE_LINES = 12;
+const MAX_SHORT_FINDINGS = 8;
+const MAX_SUSPECTS = 3;
 
 export function findingParagraphs(report: Report, subjects: string[]): string[][] {
   const paragraphs: string[][] = [];
@@ -17,13 +17,13 @@ export function findingParagraphs(report: Report, subjects: string[]): string[][
   const isMain = (finding: Finding): boolean => report.verdict !== "fail" || failsSeries(finding);
   for (const finding of report.findings) {
     const full = lines < LINES_FOR_EVIDENCE && isMain(finding) && finding.evidence.length > 0;
-    if (!full && short++ >= MOST_SHORT_FINDINGS) {
+    if (!full && short++ >= MAX_SHORT_FINDINGS) {
       left++;
       continue;
     }
     if (finding.patch !== patch && subjects.length > 1) paragraphs.push(patchHeading(finding, subjects));
     patch = finding.patch;
-    const evidence = full ? ["", ...verbatim(finding.evidence, MOST_EVIDENCE_LINES)] : [];
+    const evidence = full ? ["", ...verbatim(finding.evidence, MAX_EVIDENCE_LINES)] : [];
     paragraphs.push([...wrap(describe(finding, full), "* "), ...evidence]);
     lines += evidence.length + 3;
   }
@@ -34,11 +34,11 @@ export function findingParagraphs(report: Report, subjects: string[]): string[][
 export function suspectParagraphs({ suspects, findings, verdict }: Report): string[][] {
   const describe = ({ kind, name, summary, profiles, counts }: Suspect): string =>
     `Not confirmed: ${name} ${kind === "test-failure" ? "fails" : `shows "${summary}"`} (${profiles.join(", ")}: ${counts}).`;
-  return suspects.slice(0, MOST_SUSPECTS).map((suspect, index) => {
+  return suspects.slice(0, MAX_SUSPECTS).map((suspect, index) => {
     const full = index === 0 && verdict !== "fail" && findings.length <= 1 && suspect.evidence.length > 0;
     return [
       ...wrap(describe(suspect), "* "),
-      ...(full ? ["", ...verbatim(suspect.evidence, MOST_EVIDENCE_LINES)] : []),
+      ...(full ? ["", ...verbatim(suspect.evidence, MAX_EVIDENCE_LINES)] : []),
     ];
   });
 }

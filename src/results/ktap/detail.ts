@@ -1,4 +1,4 @@
-import { MOST_ASSERTION_LINES } from "../../model/test-result.js";
+import { MAX_ASSERTION_LINES } from "../../model/test-result.js";
 import type { ResultLine } from "./syntax.js";
 
 const MAX_RECENT_LINES = 20;
@@ -65,6 +65,6 @@ export class KunitDetail {
   }
 
   private keep(line: string): void {
-    if (this.assertions.length < MOST_ASSERTION_LINES) this.assertions.push(line.slice(0, MAX_WIDTH));
+    if (this.assertions.length < MAX_ASSERTION_LINES) this.assertions.push(line.slice(0, MAX_WIDTH));
   }
 }

@@ -10,12 +10,12 @@ import { type MailCommand, parseCommands, roleOf } from "../../policy/commands.j
 import { automatedReason } from "../../policy/senders.js";
 import type { MailReply } from "../../sources/intake/replies.js";
 import type { Database } from "../../store/database.js";
-import { CommandLog, type LoggedCommand } from "../../store/mail/command-log.js";
-import { MailLedger } from "../../store/mail/ledger.js";
-import { OptOuts } from "../../store/mail/opt-outs.js";
 import { requestRetest } from "../../store/runs/requests.js";
 import { latestRun } from "../../store/runs/runs.js";
 import { getSubmission, submissionOfMessage, successorOf } from "../../store/runs/submissions.js";
+import { CommandLog, type LoggedCommand } from "../../store/sending/command-log.js";
+import { MailLedger } from "../../store/sending/ledger.js";
+import { OptOuts } from "../../store/sending/opt-outs.js";
 import { identify, systemResolver } from "./identity.js";
 import { askToConfirm, confirmStops } from "./stop.js";
 

@@ -1,9 +1,9 @@
 import { messageOf } from "../../model/errors.js";
 import { deliverMail } from "../../reporters/mail/deliver.js";
 import { stopCodeMail } from "../../reporters/mail/stop-code.js";
-import { Backlog } from "../../store/mail/backlog.js";
-import { OptOuts } from "../../store/mail/opt-outs.js";
-import { type StopCode, StopCodes } from "../../store/mail/stop-codes.js";
+import { Backlog } from "../../store/sending/backlog.js";
+import { OptOuts } from "../../store/sending/opt-outs.js";
+import { type StopCode, StopCodes } from "../../store/sending/stop-codes.js";
 import { type ServiceContext, STORE_POLL_MS } from "../context.js";
 import { loop, withSignal } from "../loop.js";
 import { afterGrace, backOff, retryAt, TRY_LIMIT_MS } from "../sending/retries.js";

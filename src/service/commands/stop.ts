@@ -8,10 +8,10 @@ import { listToAnswerOn } from "../../policy/recipients.js";
 import { posterOf } from "../../policy/senders.js";
 import type { MailReply } from "../../sources/intake/replies.js";
 import type { Database } from "../../store/database.js";
-import { CommandLog } from "../../store/mail/command-log.js";
-import { OptOuts } from "../../store/mail/opt-outs.js";
-import { StopCodes } from "../../store/mail/stop-codes.js";
 import { getSubmission } from "../../store/runs/submissions.js";
+import { CommandLog } from "../../store/sending/command-log.js";
+import { OptOuts } from "../../store/sending/opt-outs.js";
+import { StopCodes } from "../../store/sending/stop-codes.js";
 
 // An author whose stop has no signature is mailed a code, and confirms with that.
 

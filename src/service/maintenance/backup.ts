@@ -2,9 +2,9 @@ import { chmodSync, copyFileSync, existsSync, renameSync, rmSync } from "node:fs
 import Libsql from "libsql";
 import { messageOf, UsageError } from "../../model/errors.js";
 import { Database } from "../../store/database.js";
-import { carryOver, replayOptOuts } from "../../store/mail/carry-over.js";
 import { openStore, storePath } from "../../store/open.js";
 import { restartUnfinishedRuns } from "../../store/runs/runs.js";
+import { carryOver, replayOptOuts } from "../../store/sending/carry-over.js";
 import { lockFolder } from "../lock.js";
 
 const SIDE_FILES = ["", "-wal", "-shm"];

@@ -1,6 +1,7 @@
-import { UsageError } from "../../model/errors.js";
+import { messageOf, UsageError } from "../../model/errors.js";
 import { type Evidence, failedMachinery } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
+import type { Outcome } from "../../model/outcome.js";
 import type { JobScheduler, Offer, Ticket, WarmBase, WorkerInfo } from "../../model/scheduler.js";
 import { noteWorker, type SeenWorker, workersSeenSince } from "../../store/runs/health.js";
 import {
@@ -20,7 +21,7 @@ import type { ServiceContext } from "../context.js";
 import { VERSION } from "../version.js";
 import { takersOf } from "./fairness.js";
 
-const MOST_LOSSES = 3;
+const MAX_LOSSES = 3;
 /** How many leases a job waits for a worker that has its compiler or emulator. */
 const LEASES_WITHOUT_WORKER = 5;
 
@@ -69,7 +70,7 @@ export class Scheduler implements JobScheduler {
   async finish(ticket: Ticket, evidence: Evidence): Promise<void> {
     const { database, wakeUps } = this.context;
     const job = heldJob(database, ticket);
-    if (job && saveOutcome(database, judge(job, evidence))) wakeUps.runs.wake();
+    if (job && saveOutcome(database, this.#judge(job, evidence))) wakeUps.runs.wake();
   }
 
   /** Takes jobs back from silent workers, and gives up on those that no worker can finish. */
@@ -77,8 +78,8 @@ export class Scheduler implements JobScheduler {
     const { config, database, log } = this.context;
     for (const { worker, losses, ...ticket } of silentJobs(database, now - this.#leaseMs)) {
       log.warn({ job: ticket.jobId, worker }, "a worker went silent");
-      if (losses + 1 < MOST_LOSSES) requeueJob(database, ticket, true);
-      else this.#setAside(heldJob(database, ticket), `${MOST_LOSSES} workers died while running it`);
+      if (losses + 1 < MAX_LOSSES) requeueJob(database, ticket, true);
+      else this.#setAside(heldJob(database, ticket), `${MAX_LOSSES} workers died while running it`);
     }
     // With no worker at all, jobs wait: that is an outage, which the health route reports.
     if (this.#workers(1).length === 0) return;
@@ -90,6 +91,16 @@ export class Scheduler implements JobScheduler {
       for (const ticket of waitingTickets(database, queue.queue)) {
         this.#setAside(claimJob(database, ticket, "none"), `no worker takes this profile${needs}`);
       }
+    }
+  }
+
+  /** The worker would offer the same facts again for ever. */
+  #judge(job: Job, evidence: Evidence): Outcome {
+    try {
+      return judge(job, evidence);
+    } catch (error) {
+      this.context.log.error({ job: job.id, err: error }, "could not judge a job");
+      return judge(job, failedMachinery(`The bot could not judge the facts: ${messageOf(error)}`));
     }
   }
 

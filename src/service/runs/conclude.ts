@@ -2,13 +2,13 @@ import { messageOf } from "../../model/errors.js";
 import type { Outcome } from "../../model/outcome.js";
 import type { Report } from "../../model/report.js";
 import type { Run } from "../../model/run.js";
-import { queueAnswers } from "../../store/mail/outbox.js";
 import { noteBase } from "../../store/runs/base-health.js";
 import { outcomesOf } from "../../store/runs/outcomes.js";
 import { noteFlaky } from "../../store/runs/quarantine.js";
 import { previousVersion, saveReport } from "../../store/runs/reports.js";
 import { addRun, attemptsAtAnswer, getRun, type RunRow } from "../../store/runs/runs.js";
 import { getSubmission } from "../../store/runs/submissions.js";
+import { queueAnswers } from "../../store/sending/outbox.js";
 import { decide } from "../../verdict/decide.js";
 import type { ServiceContext } from "../context.js";
 

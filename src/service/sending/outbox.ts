@@ -1,7 +1,9 @@
 import { messageOf } from "../../model/errors.js";
 import { RemoteError } from "../../model/remote-error.js";
 import { type Decision, DeliveryUnknown, type Recheck, type Reporter } from "../../reporters/reporter.js";
-import { Backlog } from "../../store/mail/backlog.js";
+import { getReport } from "../../store/runs/reports.js";
+import { getSubmission } from "../../store/runs/submissions.js";
+import { Backlog } from "../../store/sending/backlog.js";
 import {
   isPending,
   markFailed,
@@ -12,9 +14,7 @@ import {
   type OutboxEntry,
   reviseDraft,
   saveDraft,
-} from "../../store/mail/outbox.js";
-import { getReport } from "../../store/runs/reports.js";
-import { getSubmission } from "../../store/runs/submissions.js";
+} from "../../store/sending/outbox.js";
 import { type ServiceContext, STORE_POLL_MS } from "../context.js";
 import { loop, withSignal } from "../loop.js";
 import { afterGrace, backOff, retryAt, TRY_LIMIT_MS } from "./retries.js";

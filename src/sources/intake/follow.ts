@@ -13,7 +13,7 @@ export interface Followed {
 const BATCH_MESSAGES = 200;
 const BATCH_BYTES = 8 * 1024 * 1024;
 const FIRST_BACKOFF_SECONDS = 1;
-const LONGEST_BACKOFF_SECONDS = 300;
+const MAX_BACKOFF_SECONDS = 300;
 
 /** Sleeps, or returns early when the signal aborts, which the caller's loop sees. */
 export function pause(seconds: number, signal: AbortSignal): Promise<void> {
@@ -38,7 +38,7 @@ export async function keepFollowing(
       log.warn({ problem: messageOf(error), retryInSeconds: backoff }, "cannot read mail");
       reportHealth(messageOf(error));
       await pause(backoff, signal);
-      backoff = Math.min(2 * backoff, LONGEST_BACKOFF_SECONDS);
+      backoff = Math.min(2 * backoff, MAX_BACKOFF_SECONDS);
     }
   }
 }

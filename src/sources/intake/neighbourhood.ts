@@ -1,6 +1,6 @@
 import { UNTHREADED_GAP_SECONDS } from "../../mail/grouping.js";
 import { parentOf } from "../../mail/posting.js";
-import { LONGEST_DISCUSSION } from "../../mail/rerolls.js";
+import { MAX_DISCUSSION } from "../../mail/rerolls.js";
 import type { Database } from "../../store/database.js";
 import { answersTo, relatives, sentAround } from "../../store/intake/messages.js";
 import { type StoredPosting, toStored } from "./stored.js";
@@ -31,7 +31,7 @@ export function patchesBelow(database: Database, replyIds: string[]): StoredPost
   const patches: StoredPosting[] = [];
   const unasked = onlyNew();
   let ids = unasked(replyIds);
-  for (let depth = 0; ids.length > 0 && depth < LONGEST_DISCUSSION; depth++) {
+  for (let depth = 0; ids.length > 0 && depth < MAX_DISCUSSION; depth++) {
     const answers = answersTo(database, ids).map(toStored);
     patches.push(...answers.filter(({ role }) => role === "patch"));
     ids = unasked(answers.map(({ role, id }) => (role === "reply" ? id : null)));

@@ -16,7 +16,7 @@ export interface MailReply {
 }
 
 const FIRST_PAUSE = 30_000;
-const MOST_ATTEMPTS = 10;
+const MAX_ATTEMPTS = 10;
 
 /** Hands over the next reply that is due, and returns whether there was one. One that fails goes to the back. */
 export async function handOverReply(
@@ -37,7 +37,7 @@ export async function handOverReply(
       { list, messageId: message?.messageId, problem: messageOf(error) },
       "could not read a reply for commands",
     );
-    if (attempts + 1 < MOST_ATTEMPTS) postponeReply(database, key, now + FIRST_PAUSE * 2 ** attempts);
+    if (attempts + 1 < MAX_ATTEMPTS) postponeReply(database, key, now + FIRST_PAUSE * 2 ** attempts);
     else {
       const reason = `it could not be read for commands: ${messageOf(error)}`;
       const place = `<${message?.messageId}>`;

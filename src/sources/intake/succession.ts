@@ -8,7 +8,7 @@ import type { Succession } from "../../store/runs/submissions.js";
 import { loadSeries } from "./stored.js";
 
 /** Bounds the cost of a flood under one title. Older postings have long been tested or superseded. */
-const MOST_COMPARED = 20;
+const MAX_COMPARED = 20;
 
 type Stored = Arrival & { row: SeriesRow };
 
@@ -20,7 +20,7 @@ export function successionOf(
   lineage: string,
 ): Succession {
   const own = arrivalOf(row, series);
-  const others = seriesInLineage(database, lineage, MOST_COMPARED).flatMap((other) => {
+  const others = seriesInLineage(database, lineage, MAX_COMPARED).flatMap((other) => {
     const loaded = other.id !== row.id && loadSeries(database, other);
     return loaded ? [arrivalOf(other, loaded)] : [];
   });

@@ -14,7 +14,7 @@ const BIAS = 0.85;
 const ODDS = { toBlame: 75_000, toDoubt: 20 };
 
 /** The most pairs, and the most while the boots point at the suspected kernel. */
-const MOST_PAIRS = { usual: 60, suspicious: 400 };
+const MAX_PAIRS = { usual: 60, suspicious: 400 };
 
 /** How often a symptom showed, in pairs of fresh boots of the suspected kernel and of the other. */
 export interface Tally {
@@ -61,7 +61,7 @@ export function ruleOn(tally: Tally, quarantined: boolean): Ruling | null {
   const isSettled =
     other + untold === pairs ||
     oddsOf(tally) <= 1 / ODDS.toDoubt ||
-    pairs >= (isSuspicious(tally) ? MOST_PAIRS.suspicious : MOST_PAIRS.usual);
+    pairs >= (isSuspicious(tally) ? MAX_PAIRS.suspicious : MAX_PAIRS.usual);
   return isSettled ? withoutBlame(tally) : null;
 }
 

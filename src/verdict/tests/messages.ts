@@ -1,5 +1,5 @@
 import type { Incident } from "../../model/observation.js";
-import { MOST_ASSERTION_LINES, type TestResult } from "../../model/test-result.js";
+import { MAX_ASSERTION_LINES, type TestResult } from "../../model/test-result.js";
 
 /** One thing that a failure or a splat says, without the numbers that differ between like kernels. */
 export interface Message {
@@ -25,7 +25,7 @@ export function failureMessages({ detail }: TestResult): Message[] {
 
 /** Whether the test may have had more to say than was kept. */
 export function isCutShort({ detail }: TestResult): boolean {
-  return detail.length >= MOST_ASSERTION_LINES;
+  return detail.length >= MAX_ASSERTION_LINES;
 }
 
 /** One for each statement that printed a splat of one title, with its first sighting. */

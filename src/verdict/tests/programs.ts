@@ -10,12 +10,12 @@ const LACKS_TOOL = /: (command )?not found$|No module named /;
 /** A selftest and each of its cases is a result, so one thing comes up twice. This says each once. */
 export function programChanges(suite: Compared): TestChanges {
   const { changes } = suite.comparison;
-  const added = addedTests(suite);
+  const added = new Set(changes.added.filter((name) => couldRunOnBase(suite, name)));
   const isCase = (name: string): boolean => programOf(suite, name) !== name;
   return {
     ...changes,
-    added: added.filter((name) =>
-      isCase(name) ? !added.includes(programOf(suite, name)) : !suite.listed.base?.includes(name),
+    added: [...added].filter((name) =>
+      isCase(name) ? !added.has(programOf(suite, name)) : !suite.listed.base?.includes(name),
     ),
     // A program that gives up prints none of its later cases, which are not gone for that.
     removed: changes.removed.filter((name) => statusOn(suite, suite.tip, name) === "pass"),
@@ -48,7 +48,7 @@ export function isInDoubt(suite: Compared, finding: Finding, isResult: boolean):
   if (!isResult) return false;
 
   // A test that the base skips or never gets to may always have failed, whatever the collection needs.
-  const isAdded = addedTests(suite).includes(name);
+  const isAdded = suite.comparison.changes.added.includes(name) && couldRunOnBase(suite, name);
   const before = base.observation.results.find((result) => result.name === name);
   const hasNoBase = before ? before.status === "skip" : isAdded || statusOn(suite, base, name) !== "pass";
   if (hasNoBase && !(selfContained && isAdded)) return true;
@@ -64,10 +64,9 @@ export function isInDoubt(suite: Compared, finding: Finding, isResult: boolean):
 }
 
 /** A case is not new for having been out of the base's reach. */
-function addedTests(suite: Compared): string[] {
-  return suite.comparison.changes.added.filter(
-    (name) =>
-      programOf(suite, name) === name || !["fail", "skip"].includes(statusOn(suite, suite.base, name) ?? ""),
+function couldRunOnBase(suite: Compared, name: string): boolean {
+  return (
+    programOf(suite, name) === name || !["fail", "skip"].includes(statusOn(suite, suite.base, name) ?? "")
   );
 }
 

@@ -5,13 +5,13 @@ import type { Base } from "../../model/placement.js";
 import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
 import type { Database } from "../../store/database.js";
-import { digestOf } from "../../store/mail/approval.js";
-import { CommandLog, type ShownCommand } from "../../store/mail/command-log.js";
-import { OptOuts } from "../../store/mail/opt-outs.js";
 import { outcomesOf, readArtifact } from "../../store/runs/outcomes.js";
 import { getReport } from "../../store/runs/reports.js";
 import { getRun } from "../../store/runs/runs.js";
 import { getSubmission, successorOf } from "../../store/runs/submissions.js";
+import { digestOf } from "../../store/sending/approval.js";
+import { CommandLog, type ShownCommand } from "../../store/sending/command-log.js";
+import { OptOuts } from "../../store/sending/opt-outs.js";
 import {
   type AnswerRow,
   type AttemptRow,

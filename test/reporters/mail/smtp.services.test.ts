@@ -6,7 +6,7 @@ import { startSmtpSink } from "../../../demo/smtp-sink.js";
 import { composeMail } from "../../../src/reporters/mail/compose.js";
 import { mailReporter } from "../../../src/reporters/mail/reporter.js";
 import { Database } from "../../../src/store/database.js";
-import { Backlog } from "../../../src/store/mail/backlog.js";
+import { Backlog } from "../../../src/store/sending/backlog.js";
 import { AUTHOR, aConfig, aMessage, LIST, silentLog } from "../../support/mailed-series.js";
 import { scratchFolder } from "../../support/scratch.js";
 

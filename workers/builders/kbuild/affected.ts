@@ -10,7 +10,7 @@ const PLAIN_CODE = /^(?!(arch|scripts|tools|usr|rust)\/)(.*\.c|(?!(include|secur
 const PLAIN_OBJECT = /^(?!arch\/)\w[\w+/-]*\.o$/;
 
 /** Past this many, walking the whole tree costs nothing in comparison. */
-const MOST_OBJECTS = 60;
+const MAX_OBJECTS = 60;
 
 /** Prints each mention of the file names on standard input in Kbuild's records, then how each object is linked. */
 const FIND_USERS = `
@@ -39,7 +39,7 @@ export interface Affected {
 /** The objects of a whole kernel's build that these changes make stale. Null when only make can tell. */
 export async function affectedBy(tree: Tree, changes: FileChange[]): Promise<Affected | null> {
   const users = await usersOf(tree, changes, "vmlinux.a");
-  if (!users || users.length > MOST_OBJECTS || users.some(({ linkedAs }) => !linkedAs)) return null;
+  if (!users || users.length > MAX_OBJECTS || users.some(({ linkedAs }) => !linkedAs)) return null;
   const inLibraries = users.filter(({ linkedAs }) => linkedAs === "library");
   return {
     objects: users.map(({ object }) => object),

@@ -10,7 +10,7 @@ import { ProgramRun, type Runs } from "./runner.js";
 import type { CollectionRun } from "./suite.js";
 import { timeLimitFor } from "./time-limits.js";
 
-const LEAST_SHARE_SECONDS = 30;
+const MIN_SHARE_SECONDS = 30;
 
 interface Wanted {
   /** As `dir:prog`. */
@@ -29,7 +29,7 @@ export async function runOnBothSides(
   const { runner, settings, seconds } = run;
   const { name } = run.tests.collection;
   const own = (settings.timeoutSeconds || Number.POSITIVE_INFINITY) * runner.machine.slowdown;
-  const most = Math.floor(Math.min(own, Math.max(LEAST_SHARE_SECONDS, seconds / 4)));
+  const most = Math.floor(Math.min(own, Math.max(MIN_SHARE_SECONDS, seconds / 4)));
   const base = await baseRuns(
     bench,
     guests,

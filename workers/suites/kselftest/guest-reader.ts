@@ -8,8 +8,8 @@ import { BootSplats } from "../../guest/boot-splats.js";
 import { USERSPACE_MARK } from "../../guest/machine.js";
 import { now } from "../../workspace/budget.js";
 
-const MOST_LOG_LINES = 20_000;
-const MOST_RESULTS = 20_000;
+const MAX_LOG_LINES = 20_000;
+const MAX_RESULTS = 20_000;
 const TAIL_LINES = 12;
 
 /** What the guest's first process says. A program's own lines all start with `# `. */
@@ -42,7 +42,7 @@ export class GuestReader {
   line(raw: string): boolean {
     const fromProgram = raw.startsWith(USERSPACE_MARK);
     const line = fromProgram ? raw.slice(USERSPACE_MARK.length) : raw;
-    if (this.log.length < MOST_LOG_LINES) this.log.push(line);
+    if (this.log.length < MAX_LOG_LINES) this.log.push(line);
     this.#tail = [...this.#tail.slice(1 - TAIL_LINES), consoleText(line)];
     if (!fromProgram) {
       this.#splats.line(line, { group: this.#latest, test: this.#latest });
@@ -81,7 +81,7 @@ export class GuestReader {
     if (result.path.length === 1) {
       this.secondsByProgram.set(this.running, now() - this.#startedAt);
       this.running = null;
-    } else if (this.#results.length >= MOST_RESULTS) return;
+    } else if (this.#results.length >= MAX_RESULTS) return;
     this.#results.push(result);
   }
 }

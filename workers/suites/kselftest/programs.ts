@@ -5,8 +5,8 @@ import type { Usage } from "../../builders/selftests/coverage.js";
 import type { Tree } from "../../workspace/tree.js";
 
 /** A helper that a hundred scripts source is tried through a few of them. */
-const MOST_INDIRECT_PROGRAMS = 6;
-const MOST_HOPS = 3;
+const MAX_INDIRECT_PROGRAMS = 6;
+const MAX_HOPS = 3;
 
 /** A series names its programs, and they end up in a script. */
 const PLAIN_NAME = /^\w[\w.+-]*$/;
@@ -94,7 +94,7 @@ export function choosePrograms(
   for (const program of programs) if (!inventory.base.programs.includes(program)) choose(program, true, null);
   const reached = usages.map((usage) => ({ path: usage.path, ...programsUsing(usage, inventory.tip) }));
   for (const { path, direct } of reached) for (const program of direct) choose(program, true, path);
-  let room = MOST_INDIRECT_PROGRAMS;
+  let room = MAX_INDIRECT_PROGRAMS;
   for (const { path, indirect } of reached) {
     for (const program of indirect) {
       if (choices.has(program) || room-- > 0) choose(program, true, path);
@@ -124,7 +124,7 @@ function programsUsing(
   const isCommon =
     /^(Makefile|config|settings)$/.test(file) || outputs.some((name) => /\.(o|so)$/.test(name));
   if (file.endsWith(".py")) names.add(stemOf(file));
-  for (let hop = 0; hop < MOST_HOPS && direct.length === 0; hop++) {
+  for (let hop = 0; hop < MAX_HOPS && direct.length === 0; hop++) {
     const users = [...mentions].filter(([, words]) => [...names].some((name) => words.has(name)));
     for (const [script] of users) names.add(script);
   }

@@ -14,7 +14,7 @@ import { GuestReader } from "./guest-reader.js";
 const BOOT_SECONDS = 30;
 /** For the guest's own time limit to strike first, if its kernel still can. */
 const GRACE_SECONDS = 10;
-const MOST_BOOTS_AT_ONCE = 4;
+const MAX_BOOTS_AT_ONCE = 4;
 
 /** A kernel, and the host folder with the tests that are to run on it. */
 export interface Guest {
@@ -47,7 +47,7 @@ export class GuestRunner {
     private readonly task: Pick<KselftestTask, "rootfs" | "noise" | "treeRunner">,
     cores: number,
   ) {
-    this.parallel = Math.min(cores, MOST_BOOTS_AT_ONCE);
+    this.parallel = Math.min(cores, MAX_BOOTS_AT_ONCE);
     this.#limit = pLimit(this.parallel);
   }
 

@@ -9,7 +9,7 @@ import { BootSplats, type Place } from "../../guest/boot-splats.js";
 import { now } from "../../workspace/budget.js";
 import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
 
-const MOST_LOG_LINES = 20_000;
+const MAX_LOG_LINES = 20_000;
 const TAIL_LINES = 12;
 /** With `kunit.stats_enabled=2`, this comes just before the result of each case and of each suite. */
 const STATISTICS = /^( *)# (.+): pass:\d+ fail:\d+ skip:\d+ total:\d+$/;
@@ -66,7 +66,7 @@ export class ConsoleReader {
   line(raw: string): boolean {
     const [progress, started] = [this.#results.length + this.#ended.size, this.#started];
     const line = consoleText(raw);
-    if (this.log.length < MOST_LOG_LINES) this.log.push(raw);
+    if (this.log.length < MAX_LOG_LINES) this.log.push(raw);
     this.#tail = [...this.#tail.slice(1 - TAIL_LINES), line];
     if (HEADER.test(line) && !started) [this.#started, this.#lastResultAt] = [true, now()];
     this.#shutDown ||= SHUTDOWN.test(line);

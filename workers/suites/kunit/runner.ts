@@ -11,7 +11,7 @@ import { mergeRuns, type SuiteRun } from "./suite-run.js";
 import { Timeouts } from "./timeouts.js";
 
 /** Each boot may touch a gigabyte. */
-const MOST_BOOTS_AT_ONCE = 8;
+const MAX_BOOTS_AT_ONCE = 8;
 
 /** Boots kernels and runs their KUnit suites. */
 export class KunitRunner {
@@ -25,7 +25,7 @@ export class KunitRunner {
     private readonly noise: KnownNoise[],
     cores: number,
   ) {
-    this.parallel = Math.min(cores, MOST_BOOTS_AT_ONCE);
+    this.parallel = Math.min(cores, MAX_BOOTS_AT_ONCE);
     this.#limit = pLimit(this.parallel);
     this.#timeouts = new Timeouts(machine.slowdown);
   }

@@ -5,7 +5,7 @@ import type { TestScript } from "../../../src/plan/script/task.js";
 import type { Exit } from "../../sandbox/supervise.js";
 import { type CaseResult, lastLines, readUnittest } from "./unittest.js";
 
-const MOST_WIDTH = 300;
+const MAX_WIDTH = 300;
 
 export function readOutput(
   name: string,
@@ -33,5 +33,5 @@ function toResult(path: string[], { status, detail }: CaseResult): TestResult {
 }
 
 function tidy(lines: string[]): string[] {
-  return lines.map((line) => printable(line.slice(0, MOST_WIDTH)));
+  return lines.map((line) => printable(line.slice(0, MAX_WIDTH)));
 }

@@ -1,6 +1,6 @@
 import type { TestStatus } from "../../../src/model/test-result.js";
 
-const MOST_DETAIL_LINES = 20;
+const MAX_DETAIL_LINES = 20;
 
 /** `test_x (__main__.Case.test_x)` or, before Python 3.11, `test_x (__main__.Case)`. */
 const CASE = String.raw`(\w+) \((?:__main__\.)?([\w.]+)\)`;
@@ -43,5 +43,5 @@ export function readUnittest(output: string): Map<string, CaseResult> {
 }
 
 export function lastLines(text: string): string[] {
-  return text.trimEnd().split("\n").slice(-MOST_DETAIL_LINES);
+  return text.trimEnd().split("\n").slice(-MAX_DETAIL_LINES);
 }

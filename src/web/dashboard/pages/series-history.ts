@@ -1,4 +1,4 @@
-import { approvable, NONE_SEEN } from "../../../store/mail/approval.js";
+import { approvable, NONE_SEEN } from "../../../store/sending/approval.js";
 import type { Answer, SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import { badge, commit, joined, seriesBadge, seriesLink, table, verbatim, when } from "../parts.js";

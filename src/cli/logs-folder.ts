@@ -1,0 +1,58 @@
+import { existsSync, readFileSync } from "node:fs";
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname, join } from "node:path";
+import { messageOf, UsageError } from "../model/errors.js";
+import type { Outcome } from "../model/outcome.js";
+import type { Report } from "../model/report.js";
+import { Run } from "../model/run.js";
+import { decideAgain } from "../verdict/again.js";
+import { decide } from "../verdict/decide.js";
+import { FACTS_LOG } from "../verdict/judge.js";
+
+export interface Result {
+  run: Run;
+  outcomes: Outcome[];
+  report: Report;
+}
+
+/** For a series that the machinery failed before it had any job. */
+export function noResult(reason: string): Result {
+  const run: Run = {
+    id: "",
+    submissionId: "",
+    attempt: 1,
+    placement: { kind: "unplaced", reason },
+    plan: null,
+  };
+  return { run, outcomes: [], report: decide(run, []) };
+}
+
+export async function saveLogs(folder: string, { run, outcomes, report }: Result): Promise<void> {
+  for (const [name, value] of Object.entries({ report, run }))
+    await save(join(folder, `${name}.json`), `${JSON.stringify(value, null, 2)}\n`);
+  for (const { profile, artifacts } of outcomes) {
+    for (const { name, text } of artifacts) await save(join(folder, profile, name), text);
+  }
+}
+
+export function decideFromLogs(folder: string): Report {
+  const read = (...path: string[]): string => new TextDecoder().decode(readFileSync(join(folder, ...path)));
+  let run: Run;
+  try {
+    run = Run.parse(JSON.parse(read("run.json")));
+  } catch (error) {
+    throw new UsageError(`cannot read run.json in ${folder}, which --logs writes: ${messageOf(error)}`);
+  }
+  return decideAgain(run, (profile) =>
+    existsSync(join(folder, profile, FACTS_LOG)) ? read(profile, FACTS_LOG) : null,
+  );
+}
+
+export async function save(path: string, text: string): Promise<void> {
+  try {
+    await mkdir(dirname(path), { recursive: true });
+    await writeFile(path, text);
+  } catch (error) {
+    throw new UsageError(`cannot write ${path}: ${messageOf(error)}`);
+  }
+}
