@@ -9,14 +9,14 @@ import { decideAgain } from "../verdict/again.js";
 import { decide } from "../verdict/decide.js";
 import { FACTS_LOG } from "../verdict/judge.js";
 
-export interface Result {
+export interface Checked {
   run: Run;
   outcomes: Outcome[];
   report: Report;
 }
 
 /** For a series that the machinery failed before it had any job. */
-export function noResult(reason: string): Result {
+export function noResult(reason: string): Checked {
   const run: Run = {
     id: "",
     submissionId: "",
@@ -27,7 +27,7 @@ export function noResult(reason: string): Result {
   return { run, outcomes: [], report: decide(run, []) };
 }
 
-export async function saveLogs(folder: string, { run, outcomes, report }: Result): Promise<void> {
+export async function saveLogs(folder: string, { run, outcomes, report }: Checked): Promise<void> {
   for (const [name, value] of Object.entries({ report, run }))
     await save(join(folder, `${name}.json`), `${JSON.stringify(value, null, 2)}\n`);
   for (const { profile, artifacts } of outcomes) {

@@ -12,7 +12,7 @@ import { replyBody } from "../reporters/reply/reply.js";
 import type { CheckFlags } from "./check-action.js";
 import { rangeSubmission, resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
-import { noResult, type Result, saveLogs } from "./logs-folder.js";
+import { type Checked, noResult, saveLogs } from "./logs-folder.js";
 import { printJson } from "./output.js";
 import { type CheckOptions, openKernelTree, runCheck } from "./run-check.js";
 
@@ -77,7 +77,7 @@ async function baseOfCheckout(tree: Git, named: string): Promise<string> {
 }
 
 /** An infrastructure failure is no verdict on the change, so it is retried like any inconclusive run. */
-async function attempt(submission: Submission, options: CheckOptions): Promise<Result> {
+async function attempt(submission: Submission, options: CheckOptions): Promise<Checked> {
   try {
     return await runCheck(submission, options);
   } catch (error) {
@@ -86,7 +86,7 @@ async function attempt(submission: Submission, options: CheckOptions): Promise<R
   }
 }
 
-async function publish(folder: string, result: Result): Promise<void> {
+async function publish(folder: string, result: Checked): Promise<void> {
   await saveLogs(folder, result);
   await writeFile(join(folder, "junit_testedby.xml"), renderJunit(result.report, result.outcomes));
 }

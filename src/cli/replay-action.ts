@@ -123,7 +123,7 @@ async function testAll(
 }
 
 /** As in `serve`, a fault of the bot's on one series holds up no other. */
-async function testOne(submission: Submission, options: CheckOptions): Promise<Result> {
+async function testOne(submission: Submission, options: CheckOptions): Promise<Checked> {
   try {
     const sources = { ...options.sources, warm: await warmCommits(defaultCacheFolder()) };
     return await runCheck(submission, { ...options, sources });

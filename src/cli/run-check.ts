@@ -12,7 +12,7 @@ import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import { decide } from "../verdict/decide.js";
 import { judge } from "../verdict/judge.js";
 import type { Repositories } from "./check-commits.js";
-import type { Result } from "./logs-folder.js";
+import type { Checked } from "./logs-folder.js";
 import { Progress } from "./progress.js";
 
 export interface CheckOptions extends PrepareOptions {
@@ -35,7 +35,7 @@ export async function openKernelTree(path: string, revision = "HEAD"): Promise<R
 }
 
 /** The whole pipeline in this process. */
-export async function runCheck(submission: Submission, options: CheckOptions): Promise<Result> {
+export async function runCheck(submission: Submission, options: CheckOptions): Promise<Checked> {
   const progress = new Progress();
   try {
     progress.show("series", "applying and planning");

@@ -20,6 +20,7 @@ export async function buildSeries<State>(
 ): Promise<void> {
   const { builder, name, target, planned } = builds.builder;
   const { tipStep } = bench;
+  const logName = builder === "kernel" ? "build" : `build-${name.replace(/\W+/g, "-")}`;
   const described = new Map<number, Described>();
   const recorded = (): BuildFact[] => factsOf(bench.facts, "build").filter((fact) => fact.name === name);
   const hasNews = (pair: BuildPair): boolean => blamedDiagnostics(pair, bench).news.length > 0;
@@ -46,7 +47,7 @@ export async function buildSeries<State>(
       await recordUnreadFiles(bench, pair, baseline ?? described.get(pair.from) ?? own);
     bench.record(fact);
     if (step === tipStep || pairs.some(hasNews) || (builder === "kernel" && !own.result.objects[0]?.ok))
-      bench.attach(`build-${name.replace(/\W+/g, "-")}-${step}.log`, own.log);
+      bench.attach(`${logName}-${step}.log`, own.log);
   }
 
   for (const step of planned?.steps ?? between(-1, tipStep)) {
