@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 const MINUTE = 60_000;
 
 /** A test's file name says what it needs: `x.services.test.ts` runs in the `services` suite. */
-const slowSuites = { services: 5, browser: 5, faults: 30, kernel: 30, machines: 45 };
+const slowSuites = { services: 5, browser: 5, faults: 30, kernel: 30, machines: 45, record: 45 };
 
 export default defineConfig({
   test: {

@@ -16,7 +16,7 @@ import { findSeenPrerequisite } from "../sources/intake/prerequisites.js";
 import { Database } from "../store/database.js";
 import { resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
-import { noResult, saveLogs } from "./logs-folder.js";
+import { type Checked, noResult, saveLogs } from "./logs-folder.js";
 import { printJson } from "./output.js";
 import {
   chosenSeries,

@@ -43,6 +43,9 @@ it("answers a series from its mailbox, then its next version, a resend and a ret
   expect(logged(serve, "decided").map(({ verdict }) => verdict)).toEqual(["fail", "pass", "pass"]);
   expect(logged(serve, "job started")).toHaveLength(2);
 
+  for (const { series, reason } of logged(serve, "decided"))
+    expect(JSON.parse((await command("judge", series, "--json")).stdout)).toMatchObject({ reason });
+
   tree.git("checkout", "--quiet", "master");
   const moved = tree.edit("spare: return one", ["lib/spare.c", "return 0;", "return 1;"]);
   await until(() => expect(logged(serve, "the base is warm").at(-1)?.commit).toBe(moved), TIMEOUT);

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { describeWithoutFix } from "../../src/verdict/tests/without-fix.js";
-import { aRun, aStop } from "../support/observations.js";
+import { describeWithoutFix } from "../../../src/verdict/tests/without-fix.js";
+import { aRun, aStop } from "../../support/observations.js";
 
 const PASSING = aRun({ "a.old": "pass", "a.new": "pass" });
 const withNew = (status: "fail" | "skip") => aRun({ "a.old": "pass", "a.new": status });

@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { rememberingProbes } from "../../../workers/builders/kbuild/probes.js";
-import { scratchFolder } from "../../support/scratch.js";
+import { rememberingProbes } from "../../../../workers/builders/kbuild/probes.js";
+import { scratchFolder } from "../../../support/scratch.js";
 
 const MAKEFILE = `
 try-run = $(shell echo "$(1)" >> asked; echo "$(1) is $$(cat answer)")

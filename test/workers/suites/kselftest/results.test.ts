@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import type { Observation } from "../../../src/model/observation.js";
-import type { BootEnd } from "../../../workers/guest/boot.js";
-import { USERSPACE_MARK } from "../../../workers/guest/machine.js";
-import { GuestReader } from "../../../workers/suites/kselftest/guest-reader.js";
-import { SteadyNames } from "../../../workers/suites/kselftest/steady-names.js";
-import { factsFrom, judged as judgedFacts, patchesTo } from "../../support/engine.js";
+import type { Observation } from "../../../../src/model/observation.js";
+import type { BootEnd } from "../../../../workers/guest/boot.js";
+import { USERSPACE_MARK } from "../../../../workers/guest/machine.js";
+import { GuestReader } from "../../../../workers/suites/kselftest/guest-reader.js";
+import { SteadyNames } from "../../../../workers/suites/kselftest/steady-names.js";
+import { factsFrom, judged as judgedFacts, patchesTo } from "../../../support/engine.js";
 
 const said = (...lines: string[]) => lines.map((line) => `${USERSPACE_MARK}${line}`);
 const starts = (name: string) =>

@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { type Edit, KernelSeries } from "../../support/kernel-series.js";
-import { scratchFolder } from "../../support/scratch.js";
+import { type Edit, KernelSeries } from "../../../support/kernel-series.js";
+import { scratchFolder } from "../../../support/scratch.js";
 
 const SELFTESTS = "tools/testing/selftests";
 const RING = `${SELFTESTS}/ring`;

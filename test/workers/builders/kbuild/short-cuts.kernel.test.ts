@@ -1,9 +1,9 @@
 import { expect, it } from "vitest";
-import { type Build, buildBase, buildOn } from "../../../workers/builders/kbuild/build.js";
-import { make } from "../../../workers/builders/kbuild/make.js";
-import { buildKernelOn } from "../../../workers/builders/kbuild/short-cuts.js";
-import { type Edit, KernelSeries } from "../../support/kernel-series.js";
-import { onKunitBench } from "../../support/kunit-bench.js";
+import { type Build, buildBase, buildOn } from "../../../../workers/builders/kbuild/build.js";
+import { make } from "../../../../workers/builders/kbuild/make.js";
+import { buildKernelOn } from "../../../../workers/builders/kbuild/short-cuts.js";
+import { type Edit, KernelSeries } from "../../../support/kernel-series.js";
+import { onKunitBench } from "../../../support/kunit-bench.js";
 
 const INT_POW = "lib/math/int_pow.c";
 const LOOP = "\twhile (exp) {\n";

@@ -1,10 +1,10 @@
 import { describe, expect, it } from "vitest";
-import type { Incident, Observation } from "../../src/model/observation.js";
-import { SplatParser } from "../../src/results/splats.js";
-import { readSourceDiff, SourceChanges } from "../../src/verdict/source-changes.js";
-import { compare } from "../../src/verdict/tests/compare.js";
-import { lookFor, nameOf } from "../../src/verdict/tests/symptom.js";
-import { aRun, aStop } from "../support/observations.js";
+import type { Incident, Observation } from "../../../src/model/observation.js";
+import { SplatParser } from "../../../src/results/splats.js";
+import { readSourceDiff, SourceChanges } from "../../../src/verdict/source-changes.js";
+import { compare } from "../../../src/verdict/tests/compare.js";
+import { lookFor, nameOf } from "../../../src/verdict/tests/symptom.js";
+import { aRun, aStop } from "../../support/observations.js";
 
 const diffOf = (file: string, ...lines: string[]) =>
   [`diff --git a/${file} b/${file}`, `--- a/${file}`, `+++ b/${file}`, ...lines, ""].join("\n");

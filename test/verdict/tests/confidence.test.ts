@@ -5,8 +5,8 @@ import {
   type Tally,
   withoutBlame,
   withPair,
-} from "../../src/verdict/tests/confidence.js";
-import { seededRandom } from "../../workers/suites/kunit/hunt.js";
+} from "../../../src/verdict/tests/confidence.js";
+import { seededRandom } from "../../../workers/suites/kunit/hunt.js";
 
 const sighting = (shown: boolean) => (shown ? "present" : "absent");
 

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { choosePrograms, type Inventory } from "../../../workers/suites/kselftest/programs.js";
+import { choosePrograms, type Inventory } from "../../../../workers/suites/kselftest/programs.js";
 
 const inventory = (programs: string[], mentions: Record<string, string[]> = {}): Inventory => ({
   programs,

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
-import { matchesGlob } from "../../../src/model/text.js";
+import { matchesGlob } from "../../../../src/model/text.js";
 import {
   globForSuite,
   globsForSuites,
   shuffleIntoBoots,
   spreadOverBoots,
-} from "../../../workers/suites/kunit/globs.js";
-import { seededRandom } from "../../../workers/suites/kunit/hunt.js";
+} from "../../../../workers/suites/kunit/globs.js";
+import { seededRandom } from "../../../../workers/suites/kunit/hunt.js";
 
 const suites = fc.uniqueArray(fc.stringMatching(/^[a-cA_][a-c_1-]{0,4}$/), { minLength: 1, maxLength: 20 });
 const SEEDED = { seed: 1, numRuns: 300 };

@@ -1,14 +1,14 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import type { Git } from "../../../src/git/git.js";
-import { borrowTree } from "../../../src/git/repository/repository.js";
-import { type Build, type BuildGoal, buildBase, buildOn } from "../../../workers/builders/kbuild/build.js";
-import { Sandbox } from "../../../workers/sandbox/sandbox.js";
-import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
-import { sourceSnapshot } from "../../../workers/workspace/snapshots.js";
-import { kernelTree } from "../../support/kernel-tree.js";
-import { scratchFolder } from "../../support/scratch.js";
-import { onWorkbench } from "../../support/workbench.js";
+import type { Git } from "../../../../src/git/git.js";
+import { borrowTree } from "../../../../src/git/repository/repository.js";
+import { type Build, type BuildGoal, buildBase, buildOn } from "../../../../workers/builders/kbuild/build.js";
+import { Sandbox } from "../../../../workers/sandbox/sandbox.js";
+import { defaultCacheFolder } from "../../../../workers/workspace/cache.js";
+import { sourceSnapshot } from "../../../../workers/workspace/snapshots.js";
+import { kernelTree } from "../../../support/kernel-tree.js";
+import { scratchFolder } from "../../../support/scratch.js";
+import { onWorkbench } from "../../../support/workbench.js";
 
 /** Texts by their path from the folder under test; null deletes. */
 type Files = Record<string, string | null>;

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { Timeouts } from "../../../workers/suites/kunit/timeouts.js";
-import { aRun, aStop } from "../../support/observations.js";
+import { Timeouts } from "../../../../workers/suites/kunit/timeouts.js";
+import { aRun, aStop } from "../../../support/observations.js";
 
 /** On a base where `math.add` passes and `math.spin` hangs. */
 function patience() {

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { timeLimitFor } from "../../../workers/suites/kselftest/time-limits.js";
+import { timeLimitFor } from "../../../../workers/suites/kselftest/time-limits.js";
 
 const passed = (seconds: number) => ({ passed: true, seconds });
 

@@ -112,3 +112,16 @@ it("names the package of a missing cross compiler", async () => {
     { kind: "not-compiled", name: "lib/math.c", summary: expect.stringContaining("gcc-absent-linux") },
   ]);
 });
+
+it("believes the real .config, and not the plan's reading of Kconfig, about changed lines", async () => {
+  const base = tree.edit(
+    "An option that is never written",
+    ["lib/Kconfig", "config ", 'config RING\n\tbool "Ring"\n\nconfig '],
+    ["Makefile", "| sed -n", "| grep -v RING | sed -n"],
+  );
+  tree.edit("Guarded", ["lib/spare.c", "{\n", "{\n#ifdef CONFIG_RING\n\tnothing++;\n#endif\n"]);
+
+  expect((await compile(base)).gaps).toEqual([
+    { cause: "config", subject: "Some changed lines of lib/spare.c", detail: "CONFIG_RING=y" },
+  ]);
+});

@@ -1,9 +1,9 @@
 import { describe, expect, it } from "vitest";
-import type { Observation } from "../../src/model/observation.js";
-import { readSourceDiff, SourceChanges } from "../../src/verdict/source-changes.js";
-import { compare } from "../../src/verdict/tests/compare.js";
-import { nameOf } from "../../src/verdict/tests/symptom.js";
-import { aRun, aSplat, aStop } from "../support/observations.js";
+import type { Observation } from "../../../src/model/observation.js";
+import { readSourceDiff, SourceChanges } from "../../../src/verdict/source-changes.js";
+import { compare } from "../../../src/verdict/tests/compare.js";
+import { nameOf } from "../../../src/verdict/tests/symptom.js";
+import { aRun, aSplat, aStop } from "../../support/observations.js";
 
 /** Only what differs. */
 function differences(base: Observation, tip: Observation) {

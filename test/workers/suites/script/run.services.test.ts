@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { planScripts } from "../../../src/plan/script/script.js";
-import { type Files, TestRepository } from "../../support/repository.js";
-import { planAndRun } from "../checks/series.js";
+import { planScripts } from "../../../../src/plan/script/script.js";
+import { type Files, TestRepository } from "../../../support/repository.js";
+import { planAndRun } from "../../checks/series.js";
 
 const TOOL = "tools/testing/kunit/tool.py";
 const TESTS = "tools/testing/kunit/kunit_tool_test.py";

@@ -1,6 +1,6 @@
 import { expect, it } from "vitest";
-import { ConsoleReader } from "../../../workers/suites/kunit/console-reader.js";
-import { parseListing } from "../../../workers/suites/kunit/listing.js";
+import { ConsoleReader } from "../../../../workers/suites/kunit/console-reader.js";
+import { parseListing } from "../../../../workers/suites/kunit/listing.js";
 
 const LISTING = { math: ["add", "halve"], text: ["length"] };
 const START = [
