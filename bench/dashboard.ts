@@ -6,7 +6,7 @@ import { join } from "node:path";
 import Fastify, { type FastifyInstance } from "fastify";
 import { Config } from "../src/config/schema.js";
 import { digest } from "../src/model/digest.js";
-import { noChanges } from "../src/model/outcome.js";
+import { mergeChanges } from "../src/model/outcome.js";
 import type { Verdict } from "../src/model/report.js";
 import { median } from "../src/model/statistics.js";
 import type { Submission } from "../src/model/submission.js";
@@ -65,7 +65,7 @@ function addDecided(database: Database, number: number): void {
   addSubmission(database, submission, now);
   const run = latestRun(database, submission.id);
   if (!run) throw new Error("a new series has no run");
-  const reason = "Nothing is new, and the tests that bear on the change passed.";
+  const reason = "Nothing is new, and the tests that cover the change passed.";
   startRun(database, { ...run, placement: { kind: "unplaced", reason }, plan: null }, [], now);
   const lists = {
     patches: [],
@@ -76,7 +76,7 @@ function addDecided(database: Database, number: number): void {
     notes: [],
     gaps: [],
     notCovered: [],
-    ...noChanges(),
+    ...mergeChanges([]),
   };
   const verdict = VERDICTS[number % VERDICTS.length] ?? "pass";
   saveReport(

@@ -1,6 +1,3 @@
-// Usage: node dist/bench/selftests.js TREE [COLLECTION...]
-// Runs on TREE's HEAD every program that the shipped rules can choose for a kernel change, and prints a table.
-import { availableParallelism } from "node:os";
 import { loadRules } from "../src/config/rules.js";
 import { borrowTree } from "../src/git/repository/repository.js";
 import { countResults, timedOut } from "../src/model/test-result.js";
@@ -10,9 +7,9 @@ import { type Collection, KselftestTask, SELFTESTS } from "../src/plan/kselftest
 import { planSeries } from "../src/plan/plan.js";
 import { SourceTree } from "../src/plan/tree.js";
 import { TestsBuilder } from "../workers/builders/selftests/builder.js";
-import { machineKind } from "../workers/guest/machines.js";
+import { openMachine } from "../workers/guest/machines.js";
 import { Sandbox } from "../workers/sandbox/sandbox.js";
-import { Kernels } from "../workers/suites/kselftest/kernels.js";
+import { kernelsFor } from "../workers/suites/kselftest/kernels.js";
 import { isNamedBy, takeStock } from "../workers/suites/kselftest/programs.js";
 import { GuestRunner } from "../workers/suites/kselftest/runner.js";
 import { defaultCacheFolder } from "../workers/workspace/cache.js";
@@ -40,15 +37,16 @@ const mapped = Object.values(selftestRules.ties)
     globs: program ? [program] : ruleFor(selftestRules, name).programs,
   }));
 
-const bench = await Workbench.open({
-  sandbox: await Sandbox.open(defaultCacheFolder(), { enabled: true }),
-  subject: { repository: git.directory, trusted: base, base, patches },
-  budgetSeconds: 24 * 3600,
-  cores: availableParallelism(),
-  signal: new AbortController().signal,
-  onStage: (stage) => console.error(stage),
-});
-const kernels = new Kernels(bench, { ...task, machine });
+const bench = await Workbench.open(
+  { subject: { repository: git.directory, trusted: base, base, patches }, budgetSeconds: 24 * 3600 },
+  {
+    sandbox: await Sandbox.open(defaultCacheFolder(), { enabled: true }),
+    cacheBytes: Number.POSITIVE_INFINITY,
+    signal: new AbortController().signal,
+    onStage: (stage) => console.error(stage),
+  },
+);
+const kernelFor = kernelsFor(bench, { ...task, machine });
 const source = new SourceTree(git, base);
 
 console.log(
@@ -67,12 +65,8 @@ for (const name of asked.length > 0 ? asked : [...new Set(mapped.map((one) => on
       mapped.some((one) => one.name === name && isNamedBy(one.globs, program)) &&
       !isNamedBy(Object.keys(run.exclude), program),
   );
-  const kernel = await kernels.for(collection);
-  const runner = new GuestRunner(
-    await machineKind(machine).open(bench, machine, kernel.snapshot.tree),
-    task,
-    1,
-  );
+  const kernel = await kernelFor(collection);
+  const runner = new GuestRunner(await openMachine(bench, machine, kernel.snapshot.tree), task, 1);
   const guest = { kernel: await kernel.bootable(kernel.snapshot), tests };
   const limits = new Map(programs.map((program) => [`${name}:${program}`, PROGRAM_SECONDS]));
   const { byProgram, failedBoot } = await runner.run(guest, limits, Number.POSITIVE_INFINITY);
@@ -93,4 +87,4 @@ for (const name of asked.length > 0 ? asked : [...new Set(mapped.map((one) => on
     console.error(`${program}: ${observation.seconds.toFixed(1)} s`);
   for (const log of new Set([...byProgram.values()].map((one) => one.log))) console.error(log);
 }
-await bench.close(Number.POSITIVE_INFINITY);
+await bench.close();

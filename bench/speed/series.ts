@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { LIST_ADDRESS, LIST_HEADER } from "../../demo/site.js";
 import type { Commits, Edit } from "../commits.js";
 
-/** Files of the default KUnit kernel that no rule ties to selftests. */
+/** Files of the default KUnit kernel that no rule maps to selftests. */
 export const FILES = [
   ...["list_sort", "hexdump", "bitmap", "kstrtox", "uuid", "bsearch", "llist", "parser"],
   ...["string_helpers", "scatterlist", "kfifo", "rbtree", "idr", "errseq", "win_minmax", "timerqueue"],

@@ -4,7 +4,7 @@ import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.j
 import { loadRules } from "../config/rules.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
-import type { Hunt } from "../plan/kunit/task.js";
+import type { Repeats } from "../plan/kunit/task.js";
 import { decide } from "../verdict/decide.js";
 import { resolveIn } from "./check-commits.js";
 import { prerequisitesFor, readCheckInput } from "./check-input.js";
@@ -49,7 +49,7 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
     attempt: 1,
     only: flags.only ?? null,
     also: flags.also ?? [],
-    hunt: huntFrom(flags),
+    hunt: repeatsFrom(flags),
     ...(flags.budget && { budgetSeconds: flags.budget * 60 }),
   };
   if (flags.plan) return showPlan(work, options, flags);
@@ -67,7 +67,7 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
   return show(work, report, flags);
 }
 
-function huntFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Hunt | null {
+function repeatsFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Repeats | null {
   const shuffleSeed = seed ?? (shuffle ? randomInt(1_000_000) : null);
   if (shuffleSeed !== null) console.error(`testedby: shuffling with --seed ${shuffleSeed}`);
   return repeat || isolate || shuffleSeed !== null ? { repeat: repeat ?? 1, isolate, shuffleSeed } : null;

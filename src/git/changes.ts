@@ -1,3 +1,5 @@
+import { rm } from "node:fs/promises";
+import { join } from "node:path";
 import type { FileChange } from "../model/commit.js";
 import type { Git } from "./git.js";
 
@@ -18,4 +20,18 @@ export async function changesBetween(git: Git, from: string, to: string): Promis
       blob,
     }),
   );
+}
+
+/** Writes the tree of a commit, or the empty one, with some changes. The folder `scratch` holds the index meanwhile. */
+export async function treeWith(
+  git: Git,
+  start: string | null,
+  changes: TreeChange[],
+  scratch: string,
+): Promise<string> {
+  const env = { GIT_INDEX_FILE: join(scratch, "index") };
+  const input = changes.map(({ mode, blob, path }) => `${mode} ${blob}\t${path}\0`).join("");
+  if (start) await git.bytes(["read-tree", start], { env });
+  await git.bytes(["update-index", "-z", "--index-info"], { env, input });
+  return git.text(["write-tree"], { env }).finally(() => rm(env.GIT_INDEX_FILE));
 }

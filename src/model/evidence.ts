@@ -142,7 +142,7 @@ export const Fact = z.discriminatedUnion("fact", [
   /** A digest of all that a suite runs at one step. */
   z.object({ fact: z.literal("binary"), suite: z.string(), step: Step, digest: z.string() }),
   /** A symptom's lines with their source locations, and the commands that show it. */
-  z.object({ fact: z.literal("trace"), ...aboutSymptom, lines: Names, reproduce: Names }),
+  z.object({ fact: z.literal("trace"), ...aboutSymptom, located: Names.optional(), reproduce: Names }),
   SourceDiff.extend({ fact: z.literal("source"), step: Step }),
   /** Files of the base that the compiler did not read for an object of one build. */
   z.object({ fact: z.literal("unread"), name: z.string(), step: Step, object: z.string(), files: Names }),

@@ -64,14 +64,8 @@ export const Outcome = z.object({
 });
 export type Outcome = z.infer<typeof Outcome>;
 
-export function noChanges(): TestChanges {
-  return {
-    added: [],
-    fixed: [],
-    removed: [],
-    newlySkipped: [],
-    alreadyFailing: [],
-    flaky: [],
-    unconfirmed: [],
-  };
+/** Each test once in each list. */
+export function mergeChanges(parts: Partial<TestChanges>[]): TestChanges {
+  const merged = (key: keyof TestChanges): string[] => [...new Set(parts.flatMap((part) => part[key] ?? []))];
+  return Object.fromEntries(TestChanges.keyof().options.map((key) => [key, merged(key)])) as TestChanges;
 }

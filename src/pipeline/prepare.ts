@@ -5,7 +5,7 @@ import { digest } from "../model/digest.js";
 import type { Job, Task } from "../model/job.js";
 import type { Run } from "../model/run.js";
 import type { Submission } from "../model/submission.js";
-import type { Hunt } from "../plan/kunit/task.js";
+import type { Repeats } from "../plan/kunit/task.js";
 import { planSeries } from "../plan/plan.js";
 import { shareOf } from "./budget-shares.js";
 
@@ -23,7 +23,7 @@ export interface PrepareOptions {
   /** For the whole series, shared out among its jobs. */
   budgetSeconds?: number;
   quarantined?: string[];
-  hunt?: Hunt | null;
+  hunt?: Repeats | null;
 }
 
 export interface PreparedRun {

@@ -1,6 +1,6 @@
 import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import { describeGap, gap } from "../model/gap.js";
-import { noChanges, type Outcome, type TestChanges } from "../model/outcome.js";
+import { mergeChanges, type Outcome } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
@@ -24,7 +24,7 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
     patches: [],
     findings: [],
     suspects: [],
-    ...noChanges(),
+    ...mergeChanges([]),
     profiles: [],
     coverage: [],
     notes: [],
@@ -66,9 +66,7 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
 
 function gather(applied: Details, plan: Plan, outcomes: Outcome[]): Details {
   const all = (pick: (outcome: Outcome) => string[]): string[] => [...new Set(outcomes.flatMap(pick))];
-  const changes = noChanges();
-  for (const key of Object.keys(changes) as (keyof TestChanges)[])
-    changes[key] = all((one) => one.changes[key]);
+  const changes = mergeChanges(outcomes.map((one) => one.changes));
   const coverage = mergeCoverage(plan, outcomes);
   // On a base other than the one that the series needs, any fault may be that base's.
   const lacksBase = (applied.base?.missing.length ?? 0) > 0;

@@ -2,7 +2,7 @@ import type { AppliedPatch } from "../model/commit.js";
 import { type Evidence, type Fact, factsOf } from "../model/evidence.js";
 import { type Finding, failsSeries, type Suspect } from "../model/finding.js";
 import { describeGap, type Gap, InconclusiveCause } from "../model/gap.js";
-import { type FileCoverage, noChanges, type Outcome, type TestChanges } from "../model/outcome.js";
+import { type FileCoverage, mergeChanges, type Outcome, type TestChanges } from "../model/outcome.js";
 import { type Counts, countResults } from "../model/test-result.js";
 import { listSome } from "../model/text.js";
 import { judgeBuilds } from "./builds.js";
@@ -37,18 +37,17 @@ export function judge(
   const given = { profile: job.task.profile, patches: job.subject.patches, facts };
   const suites = factsOf(facts, "suite").map(({ suite }) => suiteFacts(given, suite));
   const built = judgeBuilds(given);
-  const parts = [built, ...suites.map((suite) => judgeSuite(suite, given.profile)), ...judgeChecks(given)];
+  const parts = [built, ...suites.map(judgeSuite), ...judgeChecks(given)];
 
   const findings = parts.flatMap((part) => part.findings ?? []);
-  const changes = noChanges();
-  for (const key of Object.keys(changes) as (keyof TestChanges)[])
-    changes[key] = [...new Set(parts.flatMap((part) => part.changes?.[key] ?? []))];
+  const changes = mergeChanges(parts.map((part) => part.changes ?? {}));
   const recorded = factsOf(facts, "gap").map(({ fact: _, ...gap }) => gap);
   const all = [...parts.flatMap((part) => part.gaps ?? []), ...recorded];
   const gaps = all.filter(({ cause }) => !InconclusiveCause.safeParse(cause).success);
   const stop = all.findLast((gap) => !gaps.includes(gap));
   const left =
     changes.unconfirmed.length > 0 ? `, leaving ${listSome(changes.unconfirmed, 2)} unconfirmed` : "";
+  const log = { name: FACTS_LOG, text: facts.map((one) => `${JSON.stringify(one)}\n`).join("") };
   const ran = suites.filter(({ tip }) => tip?.observation.results.length);
   return {
     jobId: job.id,
@@ -69,21 +68,15 @@ export function judge(
     notCovered: gaps.map(describeGap),
     reproduce: factsOf(facts, "reproduce")[0]?.commands ?? [],
     timings: factsOf(facts, "stage").map(({ stage, seconds }) => ({ stage, seconds })),
-    artifacts: [
-      ...artifacts,
-      { name: FACTS_LOG, text: facts.map((one) => `${JSON.stringify(one)}\n`).join("") },
-    ],
+    artifacts: [...artifacts, log],
   };
 }
 
 /** Of selftests, programs count and not their cases. */
 function countsOn(side: "base" | "tip", suites: SuiteFacts[]): Counts | null {
   const ran = suites.filter((suite) => suite[side] && suite[side].booted !== false);
-  const results = ran.flatMap(
-    (suite) =>
-      suite[side]?.observation.results.filter(
-        ({ path }) => suite.format !== "kselftest" || path.length === 1,
-      ) ?? [],
+  const results = ran.flatMap(({ format, [side]: run }) =>
+    (run?.observation.results ?? []).filter(({ path }) => format !== "kselftest" || path.length === 1),
   );
   return ran.length > 0 ? countResults(results) : null;
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { noChanges } from "../../src/model/outcome.js";
+import { mergeChanges } from "../../src/model/outcome.js";
 import { renderJunit } from "../../src/reporters/junit.js";
 import { anOutcome } from "../support/decided.js";
 import { readJunit } from "../support/junit.js";
@@ -8,7 +8,7 @@ import { aFinding, aReport } from "../support/review-reports.js";
 function outcomeWith(statuses, changes = {}) {
   return {
     ...anOutcome(),
-    changes: { ...noChanges(), ...changes },
+    changes: { ...mergeChanges([]), ...changes },
     results: Object.entries(statuses).map(([name, status]) => ({
       name,
       path: name.split("."),

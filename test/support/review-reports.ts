@@ -1,5 +1,5 @@
 import type { Finding } from "../../src/model/finding.js";
-import { noChanges } from "../../src/model/outcome.js";
+import { mergeChanges } from "../../src/model/outcome.js";
 import type { Report } from "../../src/model/report.js";
 
 export function aFinding(fields: Partial<Finding> = {}): Finding {
@@ -23,7 +23,7 @@ export function aReport(fields: Partial<Report> = {}): Report {
     patches: [],
     findings: [],
     suspects: [],
-    ...noChanges(),
+    ...mergeChanges([]),
     profiles: [],
     coverage: [],
     notes: [],

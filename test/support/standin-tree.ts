@@ -7,7 +7,7 @@ export type Edit = [file: string, old: string, replacement: string];
 
 /**
  * A tiny tree that the real worker builds with gcc and boots in under a second. Its suites are `math`
- * (`add_test`, `double_test`) and `text` (`length_test`), and no test bears on `lib/spare.c`.
+ * (`add_test`, `double_test`) and `text` (`length_test`), and no test covers `lib/spare.c`.
  */
 export class StandinTree extends TestRepository {
   readonly base: string;

@@ -16,17 +16,15 @@ export async function onWorkbench<T>(
   },
   work: (bench: Workbench) => Promise<T>,
 ) {
-  const bench = await Workbench.open({
-    sandbox,
-    subject: { repository, trusted, base: trusted, patches: [] },
-    budgetSeconds: 3600,
-    cores: 2,
-    signal: new AbortController().signal,
-    onStage: () => {},
-  });
+  const subject = { repository, trusted, base: trusted, patches: [] };
+  const { signal } = new AbortController();
+  const bench = await Workbench.open(
+    { subject, budgetSeconds: 3600 },
+    { sandbox, cacheBytes, cores: 2, signal },
+  );
   try {
     return await work(bench);
   } finally {
-    await bench.close(cacheBytes);
+    await bench.close();
   }
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { failsSeries } from "../../src/model/finding.js";
-import { noChanges, type Outcome } from "../../src/model/outcome.js";
+import { mergeChanges, type Outcome } from "../../src/model/outcome.js";
 import { decide } from "../../src/verdict/decide.js";
 import { anAppliedRun, anOutcome } from "../support/decided.js";
 import { aBase } from "../support/mailed-series.js";
@@ -19,15 +19,15 @@ it.each<[string, string, Partial<Outcome>]>([
   ["inconclusive", "a warning when time ran out", { findings: [WARNING], inconclusive: OUT_OF_TIME }],
   ["warn", "a warning", { findings: [WARNING] }],
   ["warn", "a failure that may be the bot's", { findings: [aFinding({ advisory: true })] }],
-  ["warn", "a removed test", { changes: { ...noChanges(), removed: ["sort.stable"] } }],
-  ["warn", "a newly skipped test", { changes: { ...noChanges(), newlySkipped: ["sort.stable"] } }],
+  ["warn", "a removed test", { changes: { ...mergeChanges([]), removed: ["sort.stable"] } }],
+  ["warn", "a newly skipped test", { changes: { ...mergeChanges([]), newlySkipped: ["sort.stable"] } }],
   ["warn", "code that nothing compiled", { coverage: [] }],
   [
     "pass",
     "old and flaky failures",
-    { changes: { ...noChanges(), alreadyFailing: ["a.a"], flaky: ["a.b"] } },
+    { changes: { ...mergeChanges([]), alreadyFailing: ["a.a"], flaky: ["a.b"] } },
   ],
-  ["built", "code that no test bears on", { coverage: [{ path: "lib/sort.c", compiled: true, tests: [] }] }],
+  ["built", "code that no test covers", { coverage: [{ path: "lib/sort.c", compiled: true, tests: [] }] }],
 ])("says %s for %s", (verdict, _what, fields) => {
   expect(reportOn(fields).verdict).toBe(verdict);
 });
@@ -38,7 +38,9 @@ it("warns of a failure that could not be confirmed, with its counts, in whicheve
   const findings = [aFinding({ kind: "check", check: "checkpatch" })];
 
   for (const more of [{}, { findings }]) {
-    expect(reportOn({ changes: { ...noChanges(), unconfirmed: ["a.a"] }, suspects, ...more })).toMatchObject({
+    expect(
+      reportOn({ changes: { ...mergeChanges([]), unconfirmed: ["a.a"] }, suspects, ...more }),
+    ).toMatchObject({
       verdict: "warn",
       reason: `A failure in a.a could be neither blamed on the series nor excused (${counts}).`,
     });
@@ -53,7 +55,7 @@ describe("on a base other than the one that the series needs", () => {
     ["a test failure", { findings: [aFinding()] }],
     ["a crash", { findings: [aFinding({ kind: "crash" })] }],
     ["a warning", { findings: [WARNING] }],
-    ["a test that now skips", { changes: { ...noChanges(), newlySkipped: ["sort.stable"] } }],
+    ["a test that now skips", { changes: { ...mergeChanges([]), newlySkipped: ["sort.stable"] } }],
   ])("%s is not blamed", (_what, fields) => {
     const { verdict, reason, findings } = reportOn(fields, run);
 
@@ -117,7 +119,7 @@ describe("against the version before", () => {
   });
 
   it("calls no test fixed that failed again without being blamed", () => {
-    const changes = { ...noChanges(), unconfirmed: ["sort.stable"] };
+    const changes = { ...mergeChanges([]), unconfirmed: ["sort.stable"] };
 
     expect(since({ findings: [WARNING], changes })?.fixed).toEqual([]);
   });

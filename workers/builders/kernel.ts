@@ -1,35 +1,66 @@
 import { isError } from "../../src/model/diagnostic.js";
 import { digest } from "../../src/model/digest.js";
-import type { MachineSpec } from "../../src/model/kernel.js";
+import { type KernelOptions, type MachineSpec, withOptions } from "../../src/model/kernel.js";
+import { buildSeries } from "../engine/build.js";
 import type { Builder, Described } from "../engine/builder.js";
+import type { SeriesBuilds } from "../engine/series-builds.js";
+import type { Snapshot } from "../workspace/snapshots.js";
 import { BUILD_FOLDER } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
-import { type Build, type BuildGoal, type BuildState, lastLines } from "./kbuild/build.js";
-import { compiledAmong } from "./kbuild/compiled.js";
+import { type Build, type BuildGoal, type BuildState, buildBase, lastLines } from "./kbuild/build.js";
+import { describeOptions, unmetOptions } from "./kbuild/configure.js";
+import { compiledAmong } from "./kbuild/records.js";
 import { buildKernelOn } from "./kbuild/short-cuts.js";
 
-export interface KernelBuild {
-  name: string;
-  snapshot: Build;
+export type KernelBuilds = SeriesBuilds<BuildState>;
+
+export interface BaseKernel {
   goal: BuildGoal;
-  /** For the prerequisites, where they lack options that the series brings. */
-  baseGoal?: BuildGoal;
-  reproduce: string[];
+  snapshot: Snapshot<BuildState>;
+  /** The options that it has beyond its profile's. */
+  added: KernelOptions;
 }
 
-/** Builds a whole kernel. */
-export function kernelBuilder(
+/** The trusted commit's kernel, with the options that some tests want, if it builds and `boots` with them. */
+export async function baseKernel(
   bench: Workbench,
-  { name, snapshot, goal, baseGoal = goal, reproduce }: KernelBuild,
-): Builder<BuildState> {
-  return {
+  plain: BuildGoal,
+  wanted: KernelOptions,
+  boots?: (snapshot: Snapshot<BuildState>) => Promise<boolean>,
+): Promise<BaseKernel> {
+  const kernel = { goal: plain, snapshot: await buildBase(bench, plain), added: {} };
+  const added = unmetOptions(wanted, kernel.snapshot.value.config);
+  if (!kernel.snapshot.value.ok || Object.keys(added).length === 0) return kernel;
+  const goal = { ...plain, spec: withOptions(plain.spec, added) };
+  const snapshot = await buildBase(bench, goal);
+  if (snapshot.value.ok && (await boots?.(snapshot)) !== false) return { goal, snapshot, added };
+  const reason = `the base does not ${snapshot.value.ok ? "boot" : "build"} with them`;
+  bench.gap("build-failed", `A kernel with ${describeOptions(added)}`, reason);
+  return kernel;
+}
+
+/** Builds the series' whole kernel. `options` are those that the series itself brings. */
+export async function buildKernel(
+  bench: Workbench,
+  { goal: baseGoal, snapshot, added }: BaseKernel,
+  build: { name: string; options?: KernelOptions; everyPatch?: boolean; reproduce: string[] },
+): Promise<KernelBuilds> {
+  const { name, options = {}, everyPatch = false, reproduce } = build;
+  const goal = { ...baseGoal, spec: withOptions(baseGoal.spec, options) };
+  const builder: Builder<BuildState> = {
     builder: "kernel",
     name,
     target: goal.spec,
     snapshot,
     build: (parent, commit, step) => buildKernelOn(bench, parent, commit, step === 0 ? baseGoal : goal),
-    describe: (build) => describeBuild(build, reproduce),
+    describe: (built) => describeBuild(built, reproduce),
   };
+  const builds = await buildSeries(bench, builder, everyPatch);
+  const { config } = (await builds.tip()).value;
+  bench.attach("config", config);
+  const dropped = config && describeOptions(unmetOptions({ ...added, ...options }, config));
+  if (dropped) bench.gap("config", `Parts of the ${name} kernel`, dropped);
+  return builds;
 }
 
 /** All that one run of make was asked for, as one object. */
@@ -38,21 +69,11 @@ export function describeBuild({ tree, value }: Build, reproduce: string[]): Desc
   const diagnostics = value.diagnostics.filter((one) => !ok || !isError(one));
   const errors = diagnostics.filter(isError);
   // Make keeps going, so the other sources are compiled unless what they all need has failed.
-  const stopsAll =
-    errors.length === 0 ||
-    errors.some(({ tool, file }) => tool === "make" || /\.h$|offsets/.test(file ?? ""));
-  const failure = ok
-    ? { tail: [] }
-    : { tail: lastLines(log), reached: stopsAll ? undefined : ("compiler" as const) };
-  return {
-    result: {
-      config: digest(config),
-      prepared: true,
-      objects: [{ name: "all", ok, diagnostics, reproduce, ...failure }],
-    },
-    log,
-    filesRead: (files) => compiledAmong(tree, files),
-  };
+  const stopsAll = errors.some(({ tool, file }) => tool === "make" || /\.h$|offsets/.test(file ?? ""));
+  const reached = errors.length > 0 && !stopsAll ? ("compiler" as const) : undefined;
+  const objects = [{ name: "all", ok, diagnostics, reproduce, tail: ok ? [] : lastLines(log), reached }];
+  const result = { config: digest(config), prepared: true, objects };
+  return { result, log, filesRead: (files) => compiledAmong(tree, files) };
 }
 
 /** A digest of the kernel that boots, and of its modules. */

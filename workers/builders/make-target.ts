@@ -4,11 +4,10 @@ import { PathsTask } from "../../src/plan/by-paths.js";
 import { MakeTarget } from "../../src/plan/compile/task.js";
 import { buildSeries } from "../engine/build.js";
 import type { Builder } from "../engine/builder.js";
-import { SeriesBuilds } from "../engine/series-builds.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { type BuildState, buildBase, buildOn, lastLines } from "./kbuild/build.js";
-import { compiledAmong } from "./kbuild/compiled.js";
 import { programsFor } from "./kbuild/make.js";
+import { compiledAmong } from "./kbuild/records.js";
 import { makeCommands } from "./kbuild/reproduce.js";
 import { describeBuild } from "./kernel.js";
 
@@ -51,14 +50,7 @@ export async function run(bench: Workbench, task: z.infer<typeof Task>): Promise
     build: (parent, commit) => buildOn(bench, parent, commit, goal),
     describe: (build) => describeBuild(build, reproduce),
   };
-  const builds = new SeriesBuilds(bench, builder);
-  await buildSeries(bench, builds, task);
-  const [base, tip] = [await builds.at({ step: 0 }), await builds.tip()];
-  if (!tip.value.ok) {
-    if (!base.value.ok)
-      bench.gap("build-failed", subject, `it fails on the base too (${lastLines(base.value.log)[0]})`);
-    return;
-  }
-  for (const path of await compiledAmong(tip.tree, task.touched))
-    bench.record({ fact: "file", path, compiled: true, tests: [] });
+  const { tree, value } = await (await buildSeries(bench, builder, task.everyPatch)).tip();
+  if (!value.ok) return bench.gap("build-failed", subject, `it fails with "${lastLines(value.log)[0]}"`);
+  for (const path of await compiledAmong(tree, task.touched)) bench.compiled(path);
 }

@@ -1,5 +1,6 @@
 import { between, touchedPaths } from "../../src/model/commit.js";
 import type { Remark } from "../../src/model/evidence.js";
+import { once } from "../../src/model/once.js";
 import { newRemarks } from "../../src/verdict/checks.js";
 import type { Exit } from "../sandbox/supervise.js";
 import { allFinished, type CheckContext } from "./check.js";
@@ -26,11 +27,10 @@ const PLACE_FILE = 'TREE=$PWD; cd "$(mktemp -d)" && mkdir -p "$(dirname "$1")" &
 export async function remarksOnFiles(context: CheckContext, tool: FileTool): Promise<Remark[]> {
   const { patches, bench } = context;
   const paths = touchedPaths(patches).filter((path) => tool.considers(path));
-  /** Each version of a file is read once. */
-  const known = new Map<string, Promise<Omit<Remark, "step">[]>>();
   const tooSlow = new Set<string | null>();
 
-  async function read(blob: string, file: string): Promise<Omit<Remark, "step">[]> {
+  /** Each version of a file is read once. */
+  const read = once(async (blob: string, file: string): Promise<Omit<Remark, "step">[]> => {
     const text = await context.readBlob(blob);
     if (text === null || !tool.accepts(file, text)) return [];
     const exit = await context.run(`${PLACE_FILE}\n${tool.script}`, [`./${file}`, ...tool.args], text);
@@ -40,17 +40,14 @@ export async function remarksOnFiles(context: CheckContext, tool: FileTool): Pro
       const quoted = source[(one.line ?? 0) - 1]?.trim();
       return { ...one, file, evidence: quoted ? [quoted] : [], reproduce: tool.reproduce(file) };
     });
-  }
+  });
 
   async function at(step: number): Promise<Remark[]> {
     const files = paths.map((path) => {
       const changed = patches
         .slice(0, step)
         .findLast(({ changes }) => changes.some((one) => one.path === path));
-      const blob = `${changed?.commit ?? bench.subject.base}:${path}`;
-      const remarks = known.get(blob) ?? read(blob, path);
-      known.set(blob, remarks);
-      return remarks;
+      return read(`${changed?.commit ?? bench.subject.base}:${path}`, path);
     });
     return (await allFinished(files)).flat().map((remark) => ({ ...remark, step }));
   }

@@ -2,6 +2,7 @@ import { between, touchedPaths } from "../../src/model/commit.js";
 import { factsOf } from "../../src/model/evidence.js";
 import type { BisectStep } from "../../src/model/finding.js";
 import type { Observation } from "../../src/model/observation.js";
+import { once } from "../../src/model/once.js";
 import { candidatesAfter, rangeOf, stepsFor } from "../../src/verdict/tests/bisection.js";
 import type { Tally } from "../../src/verdict/tests/confidence.js";
 import { identityOf, lookFor } from "../../src/verdict/tests/symptom.js";
@@ -20,43 +21,24 @@ type Boot = (point: Point, scope: string, number: number) => Promise<Observation
 export async function bisect(session: Session, group: string | null, confirmed: Tried[]): Promise<void> {
   const { bench, suite, known } = session;
   const { suite: name } = known();
-  const boots = new Map<string, ReturnType<Boot>>();
-  const boot: Boot = (point, scope, number) => {
-    const key = JSON.stringify([point, scope, number]);
-    const observation = boots.get(key) ?? suite.run(point, scope);
-    boots.set(key, observation);
-    return observation;
-  };
+  const boot = once<Parameters<Boot>, ReturnType<Boot>>(suite.run, JSON.stringify);
   const covered = factsOf(bench.facts, "file").filter(({ tests }) => tests.includes(group ?? ""));
-  const likely = between(0, bench.tipStep).filter((patch) =>
-    touchedPaths(bench.patches.slice(patch - 1, patch)).some((path) =>
-      covered.some((file) => file.path === path),
-    ),
+  const likely = bench.patches.flatMap(({ changes }, index) =>
+    changes.some(({ path }) => covered.some((file) => file.path === path)) ? index + 1 : [],
   );
 
   for (const tried of confirmed) {
     const { symptom, scope } = tried;
     const about = { suite: name, symptom: identityOf(symptom) };
-    const { lines } = symptom.kind === "failure" ? { lines: symptom.result.detail } : symptom.incident;
-    const located = symptom.kind === "incident" && (await suite.locate?.(lines));
-    bench.record({
-      fact: "trace",
-      ...about,
-      lines: located || lines,
-      reproduce: suite.reproduce(scope, symptom),
-    });
+    const located = symptom.kind === "incident" ? await suite.locate?.(symptom.incident.lines) : undefined;
+    bench.record({ fact: "trace", ...about, located, reproduce: suite.reproduce(scope, symptom) });
 
     const steps = (): BisectStep[] => stepsFor(known(), symptom);
     const choose = (): Point | null => nextPoint(session, steps(), likely);
     for (let next = choose(); next; next = choose()) {
-      const without = next.restore && next.restore.from + 1;
-      bench.record({
-        fact: "bisect",
-        ...about,
-        step: next.step,
-        without,
-        ...(await look(boot, next, tried)),
-      });
+      const { step, restore } = next;
+      const found = await look(boot, next, tried);
+      bench.record({ fact: "bisect", ...about, step, without: restore && restore.from + 1, ...found });
     }
     const [culprit = 0, ...others] = candidatesAfter(steps(), bench.tipStep);
     // Where the patch was found by taking it out, the steps on either side of it do not run.

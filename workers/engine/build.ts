@@ -9,36 +9,31 @@ import {
   warningsInOldCode,
 } from "../../src/verdict/builds.js";
 import type { Workbench } from "../workspace/workbench.js";
-import type { Described } from "./builder.js";
-import type { SeriesBuilds } from "./series-builds.js";
+import type { Builder, Described } from "./builder.js";
+import { SeriesBuilds } from "./series-builds.js";
 
 /** Builds the base, the tip and, as far as asked and time allows, each patch. Then bisects what is new. */
 export async function buildSeries<State>(
   bench: Workbench,
-  builds: SeriesBuilds<State>,
-  { everyPatch }: { everyPatch: boolean },
-): Promise<void> {
-  const { builder, name, target, planned } = builds.builder;
+  builder: Builder<State>,
+  everyPatch: boolean,
+): Promise<SeriesBuilds<State>> {
+  const { name, target, planned } = builder;
+  const builds = new SeriesBuilds(bench, builder);
+  const isKernel = builder.builder === "kernel";
   const { tipStep } = bench;
-  const logName = builder === "kernel" ? "build" : `build-${name.replace(/\W+/g, "-")}`;
+  const logName = isKernel ? "build" : `build-${name.replace(/\W+/g, "-")}`;
   const described = new Map<number, Described>();
   const recorded = (): BuildFact[] => factsOf(bench.facts, "build").filter((fact) => fact.name === name);
   const hasNews = (pair: BuildPair): boolean => blamedDiagnostics(pair, bench).news.length > 0;
 
   async function add(step: number): Promise<void> {
     const build = await builds.at({ step });
-    const own = builds.builder.describe(build, step);
+    const own = builder.describe(build, step);
     const baseline = await planned?.baseline(build, step);
     described.set(step, own);
-    const fact: BuildFact = {
-      fact: "build",
-      builder,
-      name,
-      target,
-      step,
-      ...own.result,
-      baseline: baseline?.result,
-    };
+    const about = { fact: "build", builder: builder.builder, name, target, step } as const;
+    const fact: BuildFact = { ...about, ...own.result, baseline: baseline?.result };
     const pairs = buildPairs([...recorded(), fact]).filter(
       ({ from, after }) => after === fact || (from === step && !baseline),
     );
@@ -46,7 +41,7 @@ export async function buildSeries<State>(
     for (const pair of pairs)
       await recordUnreadFiles(bench, pair, baseline ?? described.get(pair.from) ?? own);
     bench.record(fact);
-    if (step === tipStep || pairs.some(hasNews) || (builder === "kernel" && !own.result.objects[0]?.ok))
+    if (step === tipStep || pairs.some(hasNews) || (isKernel && !own.result.objects[0]?.ok))
       bench.attach(`${logName}-${step}.log`, own.log);
   }
 
@@ -62,6 +57,7 @@ export async function buildSeries<State>(
   const skipped = tipStep + 1 - described.size;
   if (everyPatch && !planned && skipped > 0)
     bench.gap("no-time", `The ${name} build of ${plural(skipped, "patch", "patches")} before the last`);
+  return builds;
 }
 
 /** For the warnings that point at none of the series' lines: which of their files are compiled for the first time. */

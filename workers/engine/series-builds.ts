@@ -1,6 +1,6 @@
-import { join } from "node:path";
-import { changesBetween } from "../../src/git/changes.js";
+import { changesBetween, treeWith } from "../../src/git/changes.js";
 import { asBot } from "../../src/git/identity.js";
+import { once } from "../../src/model/once.js";
 import { commitAt } from "../../src/model/subject.js";
 import type { Derived, Workbench } from "../workspace/workbench.js";
 import type { Builder } from "./builder.js";
@@ -16,20 +16,13 @@ export interface Point {
 
 /** The builds of a series' steps, each made once, when it is first asked for. */
 export class SeriesBuilds<State> {
-  readonly #started = new Map<string, Promise<Derived<State>>>();
+  readonly at = once((point: Point): Promise<Derived<State>> => this.#build(point), JSON.stringify);
   readonly #finished = new Map<number, Derived<State>>();
 
   constructor(
     private readonly bench: Workbench,
     readonly builder: Builder<State>,
   ) {}
-
-  at(point: Point): Promise<Derived<State>> {
-    const key = JSON.stringify(point);
-    const build = this.#started.get(key) ?? this.#build(point);
-    this.#started.set(key, build);
-    return build;
-  }
 
   tip(): Promise<Derived<State>> {
     return this.at({ step: this.bench.tipStep });
@@ -61,15 +54,10 @@ export class SeriesBuilds<State> {
   async #commitWith(step: number, { paths, from }: NonNullable<Point["restore"]>): Promise<string> {
     const { git, subject } = this.bench;
     const commit = commitAt(subject, step);
-    const env = { ...asBot(0), GIT_INDEX_FILE: join(await this.bench.newFolder(), "index") };
-    const input = (await changesBetween(git, commit, commitAt(subject, from)))
-      .filter(({ path }) => paths.includes(path))
-      .map(({ mode, blob, path }) => `${mode} ${blob}\t${path}\0`)
-      .join("");
-    if (!input) return commit;
-    await git.bytes(["read-tree", commit], { env });
-    await git.bytes(["update-index", "-z", "--index-info"], { env, input });
-    const tree = await git.text(["write-tree"], { env });
-    return git.text(["commit-tree", "-m", "Part of a series", tree], { env });
+    const changes = await changesBetween(git, commit, commitAt(subject, from));
+    const restored = changes.filter(({ path }) => paths.includes(path));
+    if (restored.length === 0) return commit;
+    const tree = await treeWith(git, commit, restored, await this.bench.newFolder());
+    return git.text(["commit-tree", "-m", "Part of a series", tree], { env: asBot(0) });
   }
 }

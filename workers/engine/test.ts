@@ -1,15 +1,15 @@
 import { mergeObservations, type Observation } from "../../src/model/observation.js";
+import { firstChanges } from "../../src/verdict/tests/changes.js";
 import { SWEEP_PAIRS } from "../../src/verdict/tests/confidence.js";
 import {
   type Compared,
   compared,
-  firstChanges,
   suiteFacts,
   suspectsOf,
   unsteadyOnBase,
 } from "../../src/verdict/tests/suite.js";
 import { groupOf, nameOf } from "../../src/verdict/tests/symptom.js";
-import { confirmedAmong, triedAmong } from "../../src/verdict/tests/trials.js";
+import { confirmedAmong, type Tried, triedAmong } from "../../src/verdict/tests/trials.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { bisect } from "./bisect.js";
 import { confirm } from "./confirm.js";
@@ -34,17 +34,13 @@ export async function testSeries(bench: Workbench, suite: Suite): Promise<void> 
   const first = compared(suiteFacts(bench, name));
   if (!first) return;
 
-  const session: Session = {
-    bench,
-    suite,
-    record,
-    known: () => ({ ...first, facts: suiteFacts(bench, name).facts }),
-  };
+  const known = (): Compared => ({ ...first, facts: suiteFacts(bench, name).facts });
+  const session: Session = { bench, suite, record, known };
   for (const observation of (await suite.repeat?.()) ?? []) record("repeat", { observation });
   if (listing.sameKernel) return;
   if (first.comparison.shared.length > 0)
     await bench.stage("running the base again", () => rerunBase(session));
-  const suspects = suspectsOf(session.known()).flatMap(({ run, symptoms }) => byGroup(suite, run, symptoms));
+  const suspects = suspectsOf(known()).flatMap(({ run, symptoms }) => byGroup(suite, run, symptoms));
   for (const suspect of suspects.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b))))
     await investigate({ ...session, suite: underOldNames(suite, suspect) }, suspect);
   for (const fix of byGroup(suite, first.base.observation, first.comparison.fixes)) {
@@ -61,20 +57,15 @@ export async function testSeries(bench: Workbench, suite: Suite): Promise<void> 
 async function investigate(session: Session, suspect: SuspectGroup): Promise<void> {
   const { bench, suite } = session;
   const { group, firstScope, symptoms } = suspect;
-  const tried = (): ReturnType<typeof triedAmong> => triedAmong(session.known(), symptoms, "tip");
+  const tried = (): Tried[] => triedAmong(session.known(), symptoms, "tip");
   await bench.stage(`confirming ${group ?? "boot"}`, async () => {
     for (const [scope, some] of await chooseScopes(suite, suspect, bench.tipStep))
       await confirm(session, "tip", scope, some);
     // What fails alone on both sides may still pass on the base in the order in which it failed on the tip.
-    const again = tried().filter(
-      ({ ruling, symptom, scope }) => ruling === "both" && !symptom.difference && scope !== firstScope,
+    const again = tried().flatMap(({ ruling, symptom, scope }) =>
+      ruling === "both" && !symptom.difference && scope !== firstScope ? symptom : [],
     );
-    await confirm(
-      session,
-      "tip",
-      firstScope,
-      again.map(({ symptom }) => symptom),
-    );
+    await confirm(session, "tip", firstScope, again);
   });
   const confirmed = confirmedAmong(tried());
   if (confirmed.length > 0)
@@ -105,15 +96,10 @@ async function rerunChanged({ bench, suite, record }: Session, first: Compared):
   const { removed, newlySkipped } = firstChanges(first);
   const doubted = new Set([...removed, ...newlySkipped]);
   const results = [first.base, first.tip].flatMap(({ observation }) => observation.results);
-  const groups = [
-    ...new Set(results.filter(({ name }) => doubted.has(name)).map(({ path }) => path[0] ?? null)),
-  ];
-  if (groups.length === 0) return;
-  for (const [purpose, step] of [
-    ["base-again", 0],
-    ["tip-again", bench.tipStep],
-  ] as const) {
-    const runs = await Promise.all(groups.map((group) => suite.run({ step }, suite.alone(group))));
-    record(purpose, { observation: mergeObservations(runs.filter((one) => one !== null)) });
+  const groups = new Set(results.filter(({ name }) => doubted.has(name)).map(({ path }) => path[0] ?? null));
+  for (const step of groups.size > 0 ? [0, bench.tipStep] : []) {
+    const runs = await Promise.all([...groups].map((group) => suite.run({ step }, suite.alone(group))));
+    const observation = mergeObservations(runs.filter((one) => one !== null));
+    record(step === 0 ? "base-again" : "tip-again", { observation });
   }
 }

@@ -1,7 +1,4 @@
-import type { MachineSpec } from "../../src/model/kernel.js";
 import type { ProcessSample } from "../sandbox/process-tree.js";
-import type { Tree } from "../workspace/tree.js";
-import type { Workbench } from "../workspace/workbench.js";
 
 /** Marks the lines that a guest's programs print, which have a channel apart from the kernel's. */
 export const USERSPACE_MARK = "\u001f";
@@ -27,10 +24,4 @@ export interface Machine {
   failsByItself?: boolean;
   /** Makes a hung kernel print where it is. */
   dumpStack?(processes: ProcessSample[]): void;
-}
-
-export interface MachineKind {
-  programs(spec: MachineSpec): string[];
-  /** `kernel` is a build of the trusted base, for any trial boot. */
-  open(bench: Workbench, spec: MachineSpec, kernel: Tree): Promise<Machine>;
 }

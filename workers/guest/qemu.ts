@@ -1,8 +1,8 @@
 import { UsageError } from "../../src/model/errors.js";
 import type { MachineSpec } from "../../src/model/kernel.js";
 import { BUILD_FOLDER } from "../workspace/tree.js";
-import { KVM_DEVICE, kvmWorks } from "./kvm.js";
-import { type Machine, type MachineKind, USERSPACE_MARK, type Userspace } from "./machine.js";
+import { KVM_DEVICE } from "./kvm.js";
+import { type Machine, USERSPACE_MARK, type Userspace } from "./machine.js";
 
 const EMULATION_SLOWDOWN = 4;
 
@@ -21,20 +21,12 @@ exec 7>&1 </dev/null
 
 const FIRST_ROOT = "root=boot rootfstype=9p rootflags=trans=virtio,cache=loose,msize=512000 ro";
 
-export const qemu: MachineKind = {
-  programs: (spec) => [emulatorOf(spec).program],
-  async open(bench, spec, kernel): Promise<Machine> {
-    const accelerated = machineWith(spec, true);
-    return (await kvmWorks(bench, spec, accelerated, kernel)) ? accelerated : machineWith(spec, false);
-  },
-};
-
-function emulatorOf({ emulator }: MachineSpec): NonNullable<MachineSpec["emulator"]> {
+export function emulatorOf({ emulator }: MachineSpec): NonNullable<MachineSpec["emulator"]> {
   if (!emulator) throw new UsageError("a machine of the kind qemu needs the key emulator in its profile");
   return emulator;
 }
 
-function machineWith(spec: MachineSpec, kvm: boolean): Machine {
+export function qemu(spec: MachineSpec, kvm: boolean): Machine {
   const { program, arguments: board, emulatedCpu } = emulatorOf(spec);
   return {
     slowdown: kvm ? 1 : EMULATION_SLOWDOWN,

@@ -1,11 +1,11 @@
 import { basename } from "node:path";
+import type { MachineSpec } from "../../src/model/kernel.js";
 import type { ProcessSample } from "../sandbox/process-tree.js";
 import { BUILD_FOLDER } from "../workspace/tree.js";
-import type { Machine, MachineKind } from "./machine.js";
+import type { Machine } from "./machine.js";
 
-export const uml: MachineKind = {
-  programs: () => [],
-  open: async (_bench, spec): Promise<Machine> => ({
+export function uml(spec: MachineSpec): Machine {
+  return {
     slowdown: 1,
     devices: [],
     command: (kernelArguments: string[]): string[] => [
@@ -21,5 +21,5 @@ export const uml: MachineKind = {
         if (kernel) process.kill(kernel.pid, "SIGSEGV");
       } catch {}
     },
-  }),
-};
+  };
+}

@@ -35,7 +35,7 @@ export class Sandbox {
     readonly limits: Limits = DEFAULT_LIMITS,
   ) {}
 
-  /** Finds the best mode that works on this host, or throws the cause and the mend. */
+  /** Finds the best mode that works on this host, or throws the cause and the fix. */
   static async open(
     cache: string,
     options: { enabled: boolean; limits?: Partial<Limits> },

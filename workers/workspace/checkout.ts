@@ -1,6 +1,5 @@
-import { rm } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { changesBetween, type TreeChange } from "../../src/git/changes.js";
+import { changesBetween, type TreeChange, treeWith } from "../../src/git/changes.js";
 import type { Git } from "../../src/git/git.js";
 import { BUILD_FOLDER, type Tree } from "./tree.js";
 
@@ -23,17 +22,8 @@ export async function checkOut(git: Git, draft: Tree, from: string | null, scrat
     const folders = [...new Set(deleted.map(dirname))].filter((folder) => folder !== ".");
     await draft.shell("xargs -0r rmdir -p -- 2>/dev/null || true", [], { input: folders.join("\0") });
   }
-  if (written.length > 0) await unpack(git, draft, await treeOf(git, written, scratch));
-}
-
-/** A tree of just these files, since a long list of paths does not fit on `git archive`'s command line. */
-async function treeOf(git: Git, files: TreeChange[], scratch: string): Promise<string> {
-  const env = { GIT_INDEX_FILE: join(scratch, "index") };
-  const input = files.map((file) => `${file.mode} ${file.blob}\t${file.path}\0`).join("");
-  await git.bytes(["update-index", "-z", "--index-info"], { env, input });
-  const tree = await git.text(["write-tree"], { env });
-  await rm(env.GIT_INDEX_FILE);
-  return tree;
+  // A long list of paths does not fit on `git archive`'s command line.
+  if (written.length > 0) await unpack(git, draft, await treeWith(git, null, written, scratch));
 }
 
 async function unpack(git: Git, draft: Tree, tree: string): Promise<void> {

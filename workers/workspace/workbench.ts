@@ -1,10 +1,12 @@
 import { setMaxListeners } from "node:events";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Git } from "../../src/git/git.js";
 import type { AppliedPatch } from "../../src/model/commit.js";
 import { UsageError } from "../../src/model/errors.js";
 import { type Fact, factsOf } from "../../src/model/evidence.js";
 import type { GapCause } from "../../src/model/gap.js";
+import type { Job } from "../../src/model/job.js";
 import type { Artifact } from "../../src/model/outcome.js";
 import { commitAt, type Subject } from "../../src/model/subject.js";
 import { readSourceDiff } from "../../src/verdict/source-changes.js";
@@ -19,15 +21,20 @@ import { Tree } from "./tree.js";
 
 const MAX_ARTIFACT_CHARACTERS = 1024 ** 2;
 
-export interface WorkbenchOptions {
+const DEFAULT_CACHE_BYTES = 30 * 1024 ** 3;
+
+export interface WorkerOptions {
+  /** From `Sandbox.open`, which also fixes the cache folder and the limits. */
   sandbox: Sandbox;
-  /** It has no patches where only the base is built. */
-  subject: Subject;
-  budgetSeconds: number;
-  cores: number;
+  /** The disk that snapshots may take. */
+  cacheBytes?: number;
+  cores?: number;
   signal: AbortSignal;
-  onStage(stage: string): void;
+  onStage?(stage: string): void;
 }
+
+/** The subject has no patches where only the base is built. */
+type Work = Pick<Job, "subject" | "budgetSeconds">;
 
 export interface Derived<T> {
   tree: Tree;
@@ -51,25 +58,26 @@ export class Workbench {
   #folders = 0;
 
   private constructor(
-    private readonly options: WorkbenchOptions,
+    { subject, budgetSeconds }: Work,
+    private readonly options: WorkerOptions,
     readonly store: SnapshotStore,
     private readonly scratch: Scratch,
   ) {
     this.sandbox = options.sandbox;
-    this.git = new Git(options.subject.repository);
-    this.subject = options.subject;
-    this.patches = options.subject.patches;
+    this.git = new Git(subject.repository);
+    this.subject = subject;
+    this.patches = subject.patches;
     this.tipStep = this.patches.length;
-    this.cores = options.cores;
-    this.budget = new Budget(options.budgetSeconds);
+    this.cores = options.cores ?? availableParallelism();
+    this.budget = new Budget(budgetSeconds);
     this.signal = AbortSignal.any([options.signal, this.#closing.signal]);
     setMaxListeners(0, this.signal);
   }
 
-  static async open(options: WorkbenchOptions): Promise<Workbench> {
+  static async open(work: Work, options: WorkerOptions): Promise<Workbench> {
     const { cache } = options.sandbox;
     const store = new SnapshotStore(await makeSharedFolder(join(cache, "snapshots")));
-    return new Workbench(options, store, await openScratch(cache));
+    return new Workbench(work, options, store, await openScratch(cache));
   }
 
   get facts(): readonly Fact[] {
@@ -82,6 +90,12 @@ export class Workbench {
 
   gap(cause: GapCause, subject: string, detail = ""): void {
     this.record({ fact: "gap", cause, subject, detail });
+  }
+
+  /** Records that a touched file was compiled, or why it was not. */
+  compiled(path: string, whyNot?: [GapCause, string] | null): void {
+    const [cause, reason] = whyNot ?? [];
+    this.record({ fact: "file", path, compiled: !whyNot, cause, reason, tests: [] });
   }
 
   /** Records, once, what the first `step` patches do to the source. */
@@ -104,7 +118,7 @@ export class Workbench {
   }
 
   announce(stage: string): void {
-    this.options.onStage(stage);
+    this.options.onStage?.(stage);
   }
 
   /** Shows a stage as progress, and records its time. */
@@ -117,6 +131,11 @@ export class Workbench {
       const seconds = Math.round((now() - started) * 10) / 10;
       if (seconds > 0) this.record({ fact: "stage", stage, seconds });
     }
+  }
+
+  /** A stage that serves every later series, and so is not charged to this one. */
+  onBase<T>(stage: string, work: () => Promise<T>): Promise<T> {
+    return this.budget.excluding(() => this.stage(stage, work));
   }
 
   /** Keeps a log. A long one loses its middle. */
@@ -162,10 +181,10 @@ export class Workbench {
   }
 
   /** Stops what still runs, trims the snapshots to their budget and removes the job's layers. */
-  async close(snapshotBudgetBytes: number): Promise<void> {
+  async close(): Promise<void> {
     this.#closing.abort();
     try {
-      await this.store.evict(snapshotBudgetBytes, this.scratch.folder);
+      await this.store.evict(this.options.cacheBytes ?? DEFAULT_CACHE_BYTES, this.scratch.folder);
     } finally {
       for (const cleanup of this.#cleanups.splice(0)) cleanup();
       await this.scratch.remove();

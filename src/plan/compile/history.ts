@@ -1,3 +1,4 @@
+import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { type Build, Kbuild } from "../kbuild/kbuild.js";
 import { isMakefile } from "../paths.js";
@@ -7,7 +8,10 @@ import { SourceTree } from "../tree.js";
 /** The makefiles after each patch of a series; number 0 is the base. */
 export class KbuildHistory {
   private readonly trees: SourceTree[];
-  private readonly readers = new Map<string, Kbuild>();
+  private readonly reader = once(
+    (tree: SourceTree, architecture: Architecture): Kbuild => new Kbuild(tree, architecture),
+    ([tree, { name }]) => `${tree.commit} ${name}`,
+  );
 
   constructor(private readonly series: PlannedSeries) {
     // Patches that touch no makefile share what was read for the one after them.
@@ -22,11 +26,7 @@ export class KbuildHistory {
   }
 
   at(patch: number, architecture: Architecture): Kbuild {
-    const tree = this.trees[patch] ?? this.series.tip;
-    const key = `${tree.commit} ${architecture.name}`;
-    const reader = this.readers.get(key) ?? new Kbuild(tree, architecture);
-    this.readers.set(key, reader);
-    return reader;
+    return this.reader(this.trees[patch] ?? this.series.tip, architecture);
   }
 
   atTip(architecture: Architecture): Kbuild {

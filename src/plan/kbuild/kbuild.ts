@@ -1,4 +1,5 @@
 import { posix } from "node:path";
+import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { type Condition, MakeTarget } from "../compile/task.js";
 import type { SourceTree } from "../tree.js";
@@ -43,7 +44,7 @@ const FOLDER_LISTS = [
 
 /** What the makefiles of one commit build for one architecture. */
 export class Kbuild {
-  private readonly folders = new Map<string, Promise<Folder>>();
+  private readonly folder = once((path: string): Promise<Folder> => this.read(path));
 
   constructor(
     readonly tree: SourceTree,
@@ -97,12 +98,6 @@ export class Kbuild {
     );
     const found = ways.flat().slice(0, 8);
     return found.length === 0 && !folder.includes("/") ? [[]] : found;
-  }
-
-  private folder(path: string): Promise<Folder> {
-    const folder = this.folders.get(path) ?? this.read(path);
-    this.folders.set(path, folder);
-    return folder;
   }
 
   private async read(folder: string): Promise<Folder> {

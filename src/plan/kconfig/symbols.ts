@@ -1,3 +1,4 @@
+import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { isKconfig } from "../paths.js";
 import type { SourceTree } from "../tree.js";
@@ -32,7 +33,7 @@ export interface Choice {
 /** Every symbol that one architecture sees. */
 export class Symbols {
   private readonly symbols = new Map<string, KconfigSymbol>();
-  private readonly expressions = new Map<string, Expression>();
+  readonly expression = once((text: string): Expression => parseExpression(fillIn(text, this.architecture)));
   private readonly choices = new Map<Entry, Choice>();
 
   constructor(private readonly architecture: Architecture) {}
@@ -40,15 +41,6 @@ export class Symbols {
   get(name: string): KconfigSymbol | undefined {
     const symbol = this.symbols.get(name);
     return symbol?.definitions.length ? symbol : undefined;
-  }
-
-  expression(text: string): Expression {
-    let expression = this.expressions.get(text);
-    if (!expression) {
-      expression = parseExpression(fillIn(text, this.architecture));
-      this.expressions.set(text, expression);
-    }
-    return expression;
   }
 
   /** All of `conditions`, and all that the entry and the blocks around it depend on. */
@@ -104,15 +96,12 @@ export class Symbols {
 /** A tree's Kconfig files, each parsed once and only when some architecture's symbols are asked for. */
 export class Kconfig {
   private readonly files = new Map<string, Statement[]>();
-  private readonly byArchitecture = new Map<string, Promise<Symbols>>();
+  readonly symbols = once(
+    (architecture: Architecture): Promise<Symbols> => this.assemble(architecture),
+    ([{ name }]) => name,
+  );
 
   constructor(private readonly tree: SourceTree) {}
-
-  symbols(architecture: Architecture): Promise<Symbols> {
-    const symbols = this.byArchitecture.get(architecture.name) ?? this.assemble(architecture);
-    this.byArchitecture.set(architecture.name, symbols);
-    return symbols;
-  }
 
   private async assemble(architecture: Architecture): Promise<Symbols> {
     // Most of them are needed, and one batch is quicker than one for each level of `source`.

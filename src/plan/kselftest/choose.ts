@@ -4,7 +4,7 @@ import { listSome } from "../../model/text.js";
 import { isKernelCode } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import type { Builds } from "./builds.js";
-import type { Tie } from "./mapping.js";
+import type { Mapping } from "./mapping.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
 import { runSettings } from "./settings.js";
 import type { Collection } from "./task.js";
@@ -18,17 +18,17 @@ export interface Chosen {
 /** What is done with each collection. Null `ties` is for a profile that runs nothing. */
 export async function chooseCollections(
   series: PlannedSeries,
-  input: Builds & { rules: SelftestRules; kernel: Target; ties: Tie[] | null },
+  input: Builds & { rules: SelftestRules; kernel: Target; ties: Mapping[] | null },
 ): Promise<Chosen> {
   const { own, users, rules, kernel } = input;
-  const allTies = input.ties ?? [];
+  const allMappings = input.ties ?? [];
   const kernelFile = series.changes.find(({ path }) => isKernelCode(path))?.path;
   const chosen: Chosen = { collections: [], reasons: [], gaps: [] };
-  for (const name of new Set([...own.keys(), ...allTies.map((tie) => tie.collection), ...users.keys()])) {
+  for (const name of new Set([...own.keys(), ...allMappings.map((one) => one.collection), ...users.keys()])) {
     const rule = ruleFor(rules, name);
     const role = own.has(name) ? "own" : users.has(name) ? "user" : "tied";
     const touched = own.get(name) ?? users.get(name) ?? [];
-    const ties = allTies.filter(({ collection }) => collection === name);
+    const ties = allMappings.filter(({ collection }) => collection === name);
     // A series that changes the kernel and a collection is likely to change what that collection tests.
     if (role === "own" && kernelFile && ties.length === 0 && Object.hasOwn(rules.collections, name)) {
       const reason = "the series changes it along with the kernel";

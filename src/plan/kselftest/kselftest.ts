@@ -11,7 +11,7 @@ import { type Builds, collectionsToBuild } from "./builds.js";
 import { chooseCollections } from "./choose.js";
 import { Collections } from "./collections.js";
 import { splitByArchitecture } from "./foreign.js";
-import { tiesOf } from "./mapping.js";
+import { mappingsOf } from "./mapping.js";
 import { readSelftestRules } from "./rules.js";
 import type { Collection, KselftestTask } from "./task.js";
 
@@ -40,7 +40,7 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
   searches.set(series, search);
   const [builds, ties] = await Promise.all([
     search.builds,
-    profile.machine ? tiesOf(series, rules, collections) : null,
+    profile.machine ? mappingsOf(series, rules, collections) : null,
   ]);
   if (builds.own.size + builds.users.size + (ties?.length ?? 0) === 0) return {};
 

@@ -6,37 +6,41 @@ import type { Collections } from "./collections.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
 import { type ProgramMapping, SELFTESTS } from "./task.js";
 
-export type Tie = ProgramMapping & { collection: string; reason: string };
+export type Mapping = ProgramMapping & { collection: string; reason: string };
 
 /** The programs to run for the files that the series changes: by rule, and else by the base's MAINTAINERS. */
-export async function tiesOf(
+export async function mappingsOf(
   series: PlannedSeries,
   rules: SelftestRules,
   collections: Collections,
-): Promise<Tie[]> {
+): Promise<Mapping[]> {
   const paths = series.changes.map(({ path }) => path);
   const byRule = Object.entries(rules.ties).flatMap(([name, rule]) =>
     paths
       .filter((path) => picomatch.isMatch(path, rule.paths, { dot: true }))
       .flatMap((path) =>
-        rule.run.map((entry): Tie => {
+        rule.run.map((entry): Mapping => {
           const [collection = "", program] = entry.split(":");
           const programs = program ? [program] : ruleFor(rules, collection).programs;
-          return { collection, path, programs, bears: true, reason: `the rule ${name} ties it to ${path}` };
+          return { collection, path, programs, bears: true, reason: `the rule ${name} maps it to ${path}` };
         }),
       ),
   );
-  const untied = paths.filter(
+  const unmapped = paths.filter(
     (path) =>
-      isKernelCode(path) && (isSource(path) || isHeader(path)) && !byRule.some((tie) => tie.path === path),
+      isKernelCode(path) && (isSource(path) || isHeader(path)) && !byRule.some((one) => one.path === path),
   );
-  const all = [...byRule, ...(untied.length > 0 ? await byMaintainers(series, rules, untied) : [])];
+  const all = [...byRule, ...(unmapped.length > 0 ? await byMaintainers(series, rules, unmapped) : [])];
   const listed = all.length > 0 ? await collections.listed() : [];
   return all.filter(({ collection }) => listed.includes(collection));
 }
 
 /** Only the entry nearest to a file counts, and only collections that the rules know to run. */
-async function byMaintainers({ base }: PlannedSeries, rules: SelftestRules, paths: string[]): Promise<Tie[]> {
+async function byMaintainers(
+  { base }: PlannedSeries,
+  rules: SelftestRules,
+  paths: string[],
+): Promise<Mapping[]> {
   const subsystems = parseMaintainers((await base.read("MAINTAINERS")) ?? "");
   return paths.flatMap((path) => {
     const [nearest] = subsystemsOf(subsystems, path);

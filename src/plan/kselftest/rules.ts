@@ -20,7 +20,7 @@ const Needs = z.strictObject({
 const CollectionRule = z.strictObject({
   needs: Needs.optional(),
   options: OptionRules.default({}),
-  /** What runs when a tie names the collection alone. */
+  /** What runs when a mapping names the collection alone. */
   programs: Globs.default(["*"]),
   standalone: Globs.default([]),
   exclude: z.record(z.string(), z.string()).default({}),

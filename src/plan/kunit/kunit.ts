@@ -101,16 +101,17 @@ function addTests(
   tests: RelatedTest[],
   needsFile: (test: RelatedTest) => boolean,
 ): void {
-  const own = tests.filter(({ tie }) => tie !== "calls" && tie !== "nearby");
-  for (const { source, when, tie } of own) {
-    const purpose = tie === "self" ? `for the touched test ${path}` : `for ${source}, which tests ${path}`;
+  const own = tests.filter(({ relation }) => relation !== "calls" && relation !== "nearby");
+  for (const { source, when, relation } of own) {
+    const purpose =
+      relation === "self" ? `for the touched test ${path}` : `for ${source}, which tests ${path}`;
     if (!chosen.require(when, purpose)) chosen.leaveOut(`The tests in ${source}`);
   }
   const users = [
-    ...tests.filter(({ tie }) => tie === "calls"),
-    ...tests.filter((test) => test.tie === "nearby" && needsFile(test)),
+    ...tests.filter(({ relation }) => relation === "calls"),
+    ...tests.filter((test) => test.relation === "nearby" && needsFile(test)),
   ];
   if ([...own, ...users].some(({ when }) => chosen.has(when))) return;
-  for (const { source, when, tie } of users.slice(0, MAX_USERS))
-    chosen.require(when, `for ${source}, which ${tie === "calls" ? "calls into" : "needs"} ${path}`);
+  for (const { source, when, relation } of users.slice(0, MAX_USERS))
+    chosen.require(when, `for ${source}, which ${relation === "calls" ? "calls into" : "needs"} ${path}`);
 }

@@ -24,18 +24,18 @@ export function rulesFor(rules: Rules, path: string): (z.infer<typeof SuiteRule>
     .map(([name, rule]) => ({ name, ...rule }));
 }
 
-/** The worker adds the ties that only a build shows: which test refers to which symbol. */
+/** The worker adds the mappings that only a build shows: which test refers to which symbol. */
 export async function watch(
   series: PlannedSeries,
   kbuild: Kbuild,
   path: string,
   tests: RelatedTest[],
 ): Promise<WatchedFile> {
-  const named = tests.filter(({ tie }) => tie === "name" || tie === "included");
-  const tied = named.length > 0 ? named : await tiedByKconfig(series, kbuild, path, tests);
+  const named = tests.filter(({ relation }) => relation === "name" || relation === "included");
+  const mapped = named.length > 0 ? named : await mappedByKconfig(series, kbuild, path, tests);
   return {
     path,
-    tiedSources: [...new Set(tied.map(({ source }) => source))],
+    tiedSources: [...new Set(mapped.map(({ source }) => source))],
     tiedSuites: rulesFor(series.rules, path).flatMap((rule) => rule.suites),
     changedNames: isHeader(path) ? changedNames(...(await bothTexts(series, path))) : [],
   };
@@ -45,13 +45,13 @@ export async function watch(
  * Tests beside the file whose option needs the file's own, where that builds nothing else.
  * A test that depends on a whole subsystem says nothing of each file in it.
  */
-async function tiedByKconfig(
+async function mappedByKconfig(
   series: PlannedSeries,
   kbuild: Kbuild,
   path: string,
   tests: RelatedTest[],
 ): Promise<RelatedTest[]> {
-  const others = tests.filter(({ tie }) => tie !== "self");
+  const others = tests.filter(({ relation }) => relation !== "self");
   const [build] = others.length > 0 ? await kbuild.buildsOf(path) : [];
   const option = build?.option;
   if (!option) return [];

@@ -16,12 +16,12 @@ export const WatchedFile = z.object({
 export type WatchedFile = z.infer<typeof WatchedFile>;
 
 /** Extra boots of the tip that look for flakes and order dependence. */
-export const Hunt = z.object({
+export const Repeats = z.object({
   repeat: z.number().int().positive(),
   isolate: z.boolean(),
   shuffleSeed: z.number().int().nullable(),
 });
-export type Hunt = z.infer<typeof Hunt>;
+export type Repeats = z.infer<typeof Repeats>;
 
 export const KunitTask = z.object({
   ...taskFields,
@@ -38,6 +38,6 @@ export const KunitTask = z.object({
   noise: z.array(KnownNoise),
   /** Tests that have flaked on a base. It takes more boots to blame or to excuse them. */
   quarantined: z.array(z.string()),
-  hunt: Hunt.nullable(),
+  hunt: Repeats.nullable(),
 });
 export type KunitTask = z.infer<typeof KunitTask>;

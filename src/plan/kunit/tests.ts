@@ -12,8 +12,8 @@ export interface RelatedTest {
   source: string;
   /** What builds it, and the touched file with it. */
   when: Condition[];
-  /** `self` is the touched file; `nearby` has shown no tie yet. */
-  tie: "self" | "included" | "name" | "calls" | "nearby";
+  /** `self` is the touched file; `nearby` has shown no other relation yet. */
+  relation: "self" | "included" | "name" | "calls" | "nearby";
 }
 
 function definesSuite(text: string): boolean {
@@ -36,7 +36,7 @@ export async function testsRelatedTo(kbuild: Kbuild, path: string): Promise<Rela
   if (!build) return [];
   const inside = await includedTests(kbuild, path, text, build);
   if (definesSuite(text))
-    return [{ source: path, when: [...build.when, ...testOptionsIn(text)], tie: "self" }, ...inside];
+    return [{ source: path, when: [...build.when, ...testOptionsIn(text)], relation: "self" }, ...inside];
   const functions = publicFunctions(text);
   const beside = await Promise.all(
     near.flat().map(async ({ stem, when }): Promise<RelatedTest[]> => {
@@ -50,7 +50,7 @@ export async function testsRelatedTo(kbuild: Kbuild, path: string): Promise<Rela
         {
           source,
           when: [...build.when, ...when],
-          tie: isNamedAfter(source, path) ? "name" : calls ? "calls" : "nearby",
+          relation: isNamedAfter(source, path) ? "name" : calls ? "calls" : "nearby",
         },
       ];
     }),
@@ -72,7 +72,7 @@ async function includedTests(
   return sources.flatMap((source, index) => {
     const test = texts[index] ?? "";
     return definesSuite(test)
-      ? { source, when: [...build.when, ...testOptionsIn(text + test)], tie: "included" }
+      ? { source, when: [...build.when, ...testOptionsIn(text + test)], relation: "included" }
       : [];
   });
 }
@@ -94,7 +94,9 @@ async function testsOfHeader(kbuild: Kbuild, header: string): Promise<RelatedTes
       const includes = includesOf(text ?? "").some(
         (name) => header === `include/${name}` || header === posix.join(posix.dirname(source), name),
       );
-      return build && includes && definesSuite(text ?? "") ? [{ source, when: build.when, tie: "name" }] : [];
+      return build && includes && definesSuite(text ?? "")
+        ? [{ source, when: build.when, relation: "name" }]
+        : [];
     }),
   );
   return tests.flat();

@@ -43,7 +43,7 @@ export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: Commit
     },
     async warm({ commit, tasks }, signal): Promise<void> {
       const repository = await commits(commit, [], signal);
-      for (const task of tasks) await warmBase({ repository, trusted: commit }, task, { ...host, signal });
+      for (const task of tasks) await warmBase(repository, commit, task, { ...host, signal });
     },
   };
 }

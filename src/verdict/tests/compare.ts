@@ -1,5 +1,5 @@
 import { endsBoot, type Incident, type Observation } from "../../model/observation.js";
-import { noChanges, type TestChanges } from "../../model/outcome.js";
+import { mergeChanges, type TestChanges } from "../../model/outcome.js";
 import type { TestResult } from "../../model/test-result.js";
 import type { SourceChanges } from "../source-changes.js";
 import { failureDifference, isSameSplat, newSplats, stopDifference } from "./differences.js";
@@ -27,7 +27,7 @@ export function compare(base: Observation, tip: Observation, source: SourceChang
     suspects: [],
     fixes: [],
     shared: [],
-    changes: noChanges(),
+    changes: mergeChanges([]),
     renamed: 0,
     provoked: [],
   };

@@ -11,16 +11,16 @@ import type { Tried } from "./trials.js";
 /** The line of a failure that says the most. KUnit's is its first. */
 const TELLING = { kunit: null, kselftest: /Bail out!|FAIL|Expected/, script: /^[\w.]+(?:Error|Exception)\b/ };
 
-export function findingFor(suite: Compared, { symptom, tally }: Tried, profile: string): Finding {
+export function findingFor(suite: Compared, { symptom, tally }: Tried): Finding {
   const { difference } = symptom;
   const trace = factsOf(suite.facts, "trace").find((one) => one.symptom === identityOf(symptom));
-  const described = describe(suite, symptom, profile);
+  const described = describe(suite, symptom);
   const limit = described.kind === "hang" ? suite.tip.stopped?.[described.name] : undefined;
   const waited =
     limit && limit.secondsAfterHang < limit.seconds ? `, each given ${limit.secondsAfterHang} s` : "";
   const finding: Finding = {
     ...described,
-    ...(trace && { evidence: trace.lines, reproduce: trace.reproduce }),
+    ...(trace && { evidence: trace.located ?? described.evidence, reproduce: trace.reproduce }),
     ...blameFor(suite, symptom),
     confirmation: `${countsOf(suite, tally)}${waited}`,
     ...(difference &&
@@ -34,7 +34,7 @@ export function countsOf({ format }: SuiteFacts, tally: Tally): string {
   return describeTally(tally, format === "script" ? "runs" : "boots");
 }
 
-export function describe({ format }: SuiteFacts, symptom: Symptom, profile: string): Omit<Suspect, "counts"> {
+export function describe({ format, profile }: SuiteFacts, symptom: Symptom): Omit<Suspect, "counts"> {
   const evidence = symptom.kind === "failure" ? symptom.result.detail : symptom.incident.lines;
   const common = { name: nameOf(symptom), profiles: [profile], evidence };
   if (symptom.kind === "incident" && format !== "script") {

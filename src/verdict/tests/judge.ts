@@ -1,54 +1,41 @@
-import type { Finding, Suspect } from "../../model/finding.js";
+import { type Finding, Suspect } from "../../model/finding.js";
 import { gap } from "../../model/gap.js";
 import type { Observation } from "../../model/observation.js";
 import type { TestChanges } from "../../model/outcome.js";
-import { listSome, plural } from "../../model/text.js";
+import { plural } from "../../model/text.js";
 import type { Judgement } from "../judge.js";
+import { judgeChanges } from "./changes.js";
 import { countsOf, describe, findingFor } from "./describe.js";
 import { hasCaseIn, unlistedPrograms } from "./programs.js";
 import { judgeRepeats } from "./repeats.js";
-import {
-  type Compared,
-  compared,
-  firstChanges,
-  runsOf,
-  type SuiteFacts,
-  suspectsOf,
-  troubleIn,
-} from "./suite.js";
+import { type Compared, compared, runsOf, type SuiteFacts, suspectsOf, troubleIn } from "./suite.js";
 import { nameOf, type Symptom } from "./symptom.js";
 import { confirmedAmong, type Tried, triedAmong } from "./trials.js";
 import { describeWithoutFix } from "./without-fix.js";
 
-export function judgeSuite(facts: SuiteFacts, profile: string): Judgement {
+export function judgeSuite(facts: SuiteFacts): Judgement {
   const trouble = troubleIn(facts);
   if (trouble) return { gaps: [trouble] };
   const suite = compared(facts);
   if (!suite)
     return facts.tip
-      ? judgeWithoutBase(facts, facts.tip.observation, profile)
+      ? judgeWithoutBase(facts, facts.tip.observation)
       : { changes: { removed: unlistedPrograms(facts) } };
 
   const symptoms = suspectsOf(suite).flatMap((run) => run.symptoms);
   const tried = triedAmong(suite, symptoms, "tip");
-  const confirmed = confirmedAmong(tried).map((one) => findingFor(suite, one, profile));
+  const confirmed = confirmedAmong(tried).map((one) => findingFor(suite, one));
   // With no other patch to turn to, nothing in the series can be the cause.
   const blamed = confirmed.filter(({ candidates }) => candidates?.length !== 0);
+  const unchanged = confirmed.filter((one) => !blamed.includes(one));
   const suspects = [
-    ...(suite.sameKernel ? [] : suspectsAmong(suite, symptoms, tried, profile)),
-    ...confirmed
-      .filter((one) => !blamed.includes(one))
-      .map(({ kind, name, profiles, summary, evidence, confirmation }) => ({
-        kind,
-        name,
-        profiles,
-        summary,
-        evidence,
-        counts: `${confirmation}, but the binary is the base's`,
-      })),
+    ...(suite.sameKernel ? [] : suspectsAmong(suite, symptoms, tried)),
+    ...unchanged.map((one) =>
+      Suspect.parse({ ...one, counts: `${one.confirmation}, but with the base's binary` }),
+    ),
   ];
   const repeats = judgeRepeats(suite);
-  const steady = steadyChanges(suite);
+  const steady = judgeChanges(suite);
   const { fixed, flaky, alreadyFailing } = excuses(suite, symptoms, tried);
 
   // A test is listed once, under the gravest thing that is known of it.
@@ -58,39 +45,29 @@ export function judgeSuite(facts: SuiteFacts, profile: string): Judgement {
       .filter((name) => !listed.has(name) && listed.add(name))
       .filter((name, _, all) => !hasCaseIn(suite, all, name));
   const unconfirmed = once(suspects.map(({ name }) => name));
-  const unread =
-    suite.format === "kunit"
-      ? suite.comparison.changes.removed.length - firstChanges(suite).removed.length
-      : 0;
+  const unsteady = repeats.unsteady.filter((name) => alreadyFailing.includes(name));
   return {
     findings: blamed.filter((finding) => !isToldByCase(suite, finding, blamed)),
     suspects: unconfirmed.flatMap((name) => suspects.find((one) => one.name === name) ?? []),
     changes: {
       ...steady.changes,
       unconfirmed,
-      flaky: once([
-        ...flaky,
-        ...steady.changes.flaky,
-        ...repeats.unsteady.filter((name) => alreadyFailing.includes(name)),
-      ]),
+      flaky: once([...flaky, ...steady.changes.flaky, ...unsteady]),
       alreadyFailing: once(alreadyFailing),
       fixed: fixed.filter((name) => !hasCaseIn(suite, fixed, name)),
     },
-    notes: [...notesOn(suite, confirmed, profile), ...repeats.notes, ...steady.notes],
-    gaps:
-      unread > 0
-        ? [gap("not-comparable", plural(unread, "result"), "the series changes KUnit's output")]
-        : [],
+    notes: [...notesOn(suite, confirmed), ...repeats.notes, ...steady.notes],
+    gaps: steady.gaps,
   };
 }
 
 /** Those that were neither blamed nor excused. */
-function suspectsAmong(suite: Compared, symptoms: Symptom[], tried: Tried[], profile: string): Suspect[] {
+function suspectsAmong(suite: Compared, symptoms: Symptom[], tried: Tried[]): Suspect[] {
   return symptoms.flatMap((symptom) => {
     const trial = tried.find((one) => one.symptom === symptom);
     if (trial && trial.ruling !== "unconfirmed") return [];
     const counts = trial ? `seen once, then in ${countsOf(suite, trial.tally)}` : "seen once";
-    return { ...describe(suite, symptom, profile), counts };
+    return { ...describe(suite, symptom), counts };
   });
 }
 
@@ -121,45 +98,11 @@ function excuses(
 
 function isToldByCase(suite: Compared, { kind, name, patch }: Finding, all: Finding[]): boolean {
   const failures = all.filter((one) => one.kind === "test-failure" && one.patch === patch);
-  return (
-    kind === "test-failure" &&
-    hasCaseIn(
-      suite,
-      failures.map((one) => one.name),
-      name,
-    )
-  );
+  const names = failures.map((one) => one.name);
+  return kind === "test-failure" && hasCaseIn(suite, names, name);
 }
 
-/** Without the removed and newly skipped tests that a second pair of boots does not bear out. */
-function steadyChanges(suite: Compared): {
-  changes: Pick<TestChanges, "added" | "removed" | "newlySkipped" | "flaky">;
-  notes: string[];
-} {
-  const { added, removed, newlySkipped } = firstChanges(suite);
-  const [[base], [tip]] = [runsOf(suite, "base-again"), runsOf(suite, "tip-again")];
-  const showsAgain = (run: typeof base, name: string): boolean => {
-    const status = run?.observation.results.find((result) => result.name === name)?.status;
-    return removed.includes(name) ? status === undefined : status === "skip";
-  };
-  const doubted = base && tip ? [...removed, ...newlySkipped] : [];
-  const flaky = doubted.filter((name) => showsAgain(base, name));
-  const onlyOnce = doubted.filter((name) => !flaky.includes(name) && !showsAgain(tip, name));
-  const steady = (names: string[]): string[] =>
-    names.filter((name) => !flaky.includes(name) && !onlyOnce.includes(name));
-  const note = `${listSome(onlyOnce, 2)} skipped or gave no result in 1 of 2 boots with the series.`;
-  return {
-    changes: {
-      added,
-      removed: [...unlistedPrograms(suite), ...steady(removed)],
-      newlySkipped: steady(newlySkipped),
-      flaky,
-    },
-    notes: onlyOnce.length > 0 ? [note] : [],
-  };
-}
-
-function notesOn(suite: Compared, confirmed: Finding[], profile: string): string[] {
+function notesOn(suite: Compared, confirmed: Finding[]): string[] {
   const { renamed, provoked } = suite.comparison;
   const withoutFix = runsOf(suite, "without-fix");
   return [
@@ -169,7 +112,7 @@ function notesOn(suite: Compared, confirmed: Finding[], profile: string): string
         : [],
     ),
     ...(suite.sameKernel
-      ? [`The ${profile} kernel uses none of the changed files, so its results are the base's.`]
+      ? [`The ${suite.profile} kernel uses none of the changed files, so its results are the base's.`]
       : []),
     ...(renamed > 0 ? [`The series renames ${plural(renamed, "test")}.`] : []),
     ...provoked.map(
@@ -184,18 +127,14 @@ function notesOn(suite: Compared, confirmed: Finding[], profile: string): string
 }
 
 /** A series on a base that does not build or boot is blamed for nothing. */
-function judgeWithoutBase(
-  suite: SuiteFacts,
-  { results, incidents }: Observation,
-  profile: string,
-): Judgement {
+function judgeWithoutBase(suite: SuiteFacts, { results, incidents }: Observation): Judgement {
   const symptoms: Symptom[] = [
     ...results.flatMap((result) => (result.status === "fail" ? { kind: "failure" as const, result } : [])),
     ...incidents.map((incident) => ({ kind: "incident" as const, incident })),
   ];
   const counts = "seen once, with no base to compare with";
   return {
-    suspects: symptoms.map((symptom) => ({ ...describe(suite, symptom, profile), counts })),
+    suspects: symptoms.map((symptom) => ({ ...describe(suite, symptom), counts })),
     changes: { fixed: suite.base ? ["boot"] : [], unconfirmed: symptoms.map(nameOf) },
     notes: suite.base ? ["The base does not boot, and the series fixes that."] : [],
     gaps: [gap("not-comparable", "The series' results", "the base runs no test")],

@@ -1,18 +1,15 @@
-import { type AppliedPatch, touchedPaths } from "../../model/commit.js";
+import type { AppliedPatch } from "../../model/commit.js";
 import { type Fact, factsOf, type RunFact, type SuiteFact } from "../../model/evidence.js";
 import { type Gap, gap } from "../../model/gap.js";
 import { endsBoot, type Observation } from "../../model/observation.js";
-import type { TestChanges } from "../../model/outcome.js";
 import type { JobFacts } from "../judge.js";
 import { type SourceChanges, sourceAt } from "../source-changes.js";
 import { type Comparison, compare } from "./compare.js";
-import { programChanges } from "./programs.js";
 import { groupOf, identityOf, lookFor, nameOf, type Symptom } from "./symptom.js";
-
-const PRINTS_RESULTS = /^(lib\/kunit\/(test|executor|attributes)\.c|include\/kunit\/test\.h)$/;
 
 /** One suite's facts so far. The engine asks these functions what is suspect, and the verdict asks them again. */
 export interface SuiteFacts extends SuiteFact {
+  profile: string;
   patches: AppliedPatch[];
   source: SourceChanges;
   facts: Fact[];
@@ -28,14 +25,14 @@ export interface Compared extends SuiteFacts {
 }
 
 export function suiteFacts(
-  { facts: all, patches }: Pick<JobFacts, "facts" | "patches">,
+  { facts: all, patches, profile = "" }: Omit<JobFacts, "profile"> & { profile?: string },
   name: string,
 ): SuiteFacts {
   const facts = all.filter((one) => "suite" in one && one.suite === name);
   const [suite] = factsOf(facts, "suite");
   if (!suite) throw new Error(`there are no facts on the suite ${name}`);
   const [[base], [tip]] = [runsOf({ facts }, "base"), runsOf({ facts }, "tip")];
-  return { ...suite, patches, source: sourceAt(all, patches.length), facts, base, tip };
+  return { ...suite, profile, patches, source: sourceAt(all, patches.length), facts, base, tip };
 }
 
 export function runsOf({ facts }: Pick<SuiteFacts, "facts">, purpose: RunFact["purpose"]): RunFact[] {
@@ -88,20 +85,6 @@ export function suspectsOf(suite: Compared): { run: Observation; symptoms: Sympt
       : compare(base.observation, run, source).suspects
     ).filter((symptom) => !seen.has(identityOf(symptom)) && seen.add(identityOf(symptom))),
   }));
-}
-
-/** The tests that one pair of runs shows as added, removed or newly skipped. */
-export function firstChanges(suite: Compared): TestChanges {
-  const { changes } = suite.comparison;
-  if (suite.format === "kselftest") return programChanges(suite);
-  if (suite.format !== "kunit" || !touchedPaths(suite.patches).some((path) => PRINTS_RESULTS.test(path)))
-    return changes;
-  // When a series changes how results are printed, a test is removed only if the kernel no longer lists it.
-  const { tip: listed } = suite.listed;
-  const unlisted = suite.base.observation.results
-    .filter(({ path }) => listed && !listed.includes(path.slice(0, 2).join(".")))
-    .map(({ name }) => name);
-  return { ...changes, removed: changes.removed.filter((name) => unlisted.includes(name)) };
 }
 
 /** A selftest that skips every case still exits with success. */

@@ -17,13 +17,13 @@ describe("results", () => {
     const base = aRun({
       "a.gone": "pass",
       "a.broken": "pass",
-      "a.mended": "fail",
+      "a.fixed": "fail",
       "a.old": "fail",
       "a.off": "pass",
     });
     const tip = aRun({
       "a.broken": "fail",
-      "a.mended": "pass",
+      "a.fixed": "pass",
       "a.old": "fail",
       "a.off": "skip",
       "a.new": "pass",
@@ -31,7 +31,7 @@ describe("results", () => {
 
     expect(differences(base, tip)).toEqual({
       suspects: ["a.broken"],
-      fixes: ["a.mended"],
+      fixes: ["a.fixed"],
       added: ["a.new"],
       removed: ["a.gone"],
       newlySkipped: ["a.off"],
@@ -79,7 +79,7 @@ describe("a crash", () => {
     expect(differences(whole, aRun({}, aStop("crash", null)))).toEqual({ suspects: ["boot"] });
   });
 
-  it("that the series mends adds no tests", () => {
+  it("that the series fixes adds no tests", () => {
     expect(differences(crashing, whole)).toEqual({ fixes: ["a.one"] });
   });
 

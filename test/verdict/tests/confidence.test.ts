@@ -6,7 +6,7 @@ import {
   withoutBlame,
   withPair,
 } from "../../../src/verdict/tests/confidence.js";
-import { seededRandom } from "../../../workers/suites/kunit/hunt.js";
+import { seededRandom } from "../../../workers/suites/kunit/repeats.js";
 
 const sighting = (shown: boolean) => (shown ? "present" : "absent");
 

@@ -21,11 +21,11 @@ async function compile(base: string, ...flags: string[]) {
   return JSON.parse((await testedby(args, { env })).stdout);
 }
 
-it("blames an error once, on the patch that brought it in, although a later one mends it", async () => {
+it("blames an error once, on the patch that brought it in, although a later one fixes it", async () => {
   tree.edit("Harmless", HARMLESS);
   tree.edit("Break", BREAKS_BUILD);
   tree.edit("Comment", COMMENT);
-  tree.edit("Mend", ["lib/spare.c", "nothing", "1"]);
+  tree.edit("Fix", ["lib/spare.c", "nothing", "1"]);
 
   const report = await compile(tree.base);
 

@@ -51,7 +51,7 @@ describe("the Fixes: tag", () => {
       right.replace("add", "drop"),
       "Fixes: a leak that was there from the start",
     ])
-      repository.commit(`ring: mend\n\n${tag}`, {});
+      repository.commit(`ring: fix\n\n${tag}`, {});
 
     const { findings, notCovered } = await check("fixes", repository, base);
 
@@ -65,7 +65,7 @@ describe("the Fixes: tag", () => {
     const { repository, base } = start();
     const secret = repository.commit("Embargoed fix", {});
     repository.git("reset", "--quiet", "--hard", base);
-    repository.commit(`ring: mend\n\nFixes: ${secret.slice(0, 7)} ("a guess")`, {});
+    repository.commit(`ring: fix\n\nFixes: ${secret.slice(0, 7)} ("a guess")`, {});
 
     const { findings } = await check("fixes", repository, base);
 
@@ -74,7 +74,7 @@ describe("the Fixes: tag", () => {
 
   it("calls a commit unknown only when the tree has the whole history", async () => {
     const { repository, base } = start();
-    repository.commit(`ring: mend\n\n${UNKNOWN}`, {});
+    repository.commit(`ring: fix\n\n${UNKNOWN}`, {});
 
     expect(await check("fixes", repository, base)).toMatchObject({
       findings: [],
@@ -106,10 +106,10 @@ describe("shellcheck", () => {
     ]);
   });
 
-  it("says nothing of a warning that moved to another file, or that a later patch mends", async () => {
+  it("says nothing of a warning that moved to another file, or that a later patch fixes", async () => {
     const { repository, base } = start({ "a.sh": OLD });
     repository.commit("move", { "a.sh": null, "lib/b.sh": OLD, "c.sh": "#!/bin/sh\nrm $(ls)\n" });
-    repository.commit("mend", { "c.sh": "#!/bin/sh\ntrue\n" });
+    repository.commit("fix", { "c.sh": "#!/bin/sh\ntrue\n" });
 
     expect(await check("shellcheck", repository, base)).toMatchObject({ findings: [], notCovered: [] });
   });

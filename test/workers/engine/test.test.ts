@@ -1,7 +1,7 @@
 import { describe, expect, it } from "vitest";
 import { between } from "../../../src/model/commit.js";
 import type { Observation } from "../../../src/model/observation.js";
-import { seededRandom } from "../../../workers/suites/kunit/hunt.js";
+import { seededRandom } from "../../../workers/suites/kunit/repeats.js";
 import { factsFrom, judged, patchesTo } from "../../support/engine.js";
 import { aRun, aSplat, aStop } from "../../support/observations.js";
 

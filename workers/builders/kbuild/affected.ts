@@ -1,6 +1,7 @@
 import { posix } from "node:path";
 import type { FileChange } from "../../../src/model/commit.js";
 import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
+import { usersOf } from "./records.js";
 
 /**
  * Files that reach a kernel only through the compiler, whose own records then say where they went. Elsewhere
@@ -12,23 +13,13 @@ const PLAIN_OBJECT = /^(?!arch\/)\w[\w+/-]*\.o$/;
 /** Past this many, walking the whole tree costs nothing in comparison. */
 const MAX_OBJECTS = 60;
 
-/** Prints each mention of the file names on standard input in Kbuild's records, then how each object is linked. */
-const FIND_USERS = `
-cd ${BUILD_FOLDER}; test -f "$1"
-names=$(cat)
-records=$(grep -rlF --include='.*.cmd' -e "$names" . || true)
-[ -n "$records" ] || exit 0
-grep -HF -e "$names" $records
-for record in $records; do
-  folder=\${record%/*} object=\${record##*/.}; object=\${object%.cmd}
-  if grep -sqaxF "$object/" "$folder/lib.a"; then echo "library $record"
-  elif grep -sqaxF "\${folder#./}/$object/" vmlinux.a; then echo "built-in $record"; fi
+/** Prints how each of the objects is linked into the kernel. */
+const LINKED_AS = `
+cd ${BUILD_FOLDER}; test -f vmlinux.a || echo other
+for object; do
+  if grep -sqaxF "\${object##*/}/" "\${object%/*}/lib.a"; then echo library
+  elif grep -sqaxF "$object/" vmlinux.a; then echo built-in; else echo other; fi
 done`;
-
-interface User {
-  object: string;
-  linkedAs: string | undefined;
-}
 
 export interface Affected {
   objects: string[];
@@ -38,46 +29,18 @@ export interface Affected {
 
 /** The objects of a whole kernel's build that these changes make stale. Null when only make can tell. */
 export async function affectedBy(tree: Tree, changes: FileChange[]): Promise<Affected | null> {
-  const users = await usersOf(tree, changes, "vmlinux.a");
-  if (!users || users.length > MAX_OBJECTS || users.some(({ linkedAs }) => !linkedAs)) return null;
-  const inLibraries = users.filter(({ linkedAs }) => linkedAs === "library");
-  return {
-    objects: users.map(({ object }) => object),
-    libraries: [...new Set(inLibraries.map(({ object }) => `${posix.dirname(object)}/lib.a`))],
-  };
+  const objects = await staleObjects(tree, changes);
+  if (!objects || objects.length > MAX_OBJECTS) return null;
+  const linkedAs = (await tree.shell(LINKED_AS, objects)).split("\n");
+  const inLibraries = objects.filter((_, index) => linkedAs[index] === "library");
+  const libraries = [...new Set(inLibraries.map((object) => `${posix.dirname(object)}/lib.a`))];
+  return linkedAs.includes("other") ? null : { objects, libraries };
 }
 
-/** Whether the changes reach no output of a prepared tree but these objects, so that it stays prepared. */
-export async function affectsOnly(tree: Tree, changes: FileChange[], objects: string[]): Promise<boolean> {
-  const users = await usersOf(tree, changes, "include/config/auto.conf");
-  return users?.every(({ object }) => objects.includes(object)) ?? false;
-}
-
-/** Null unless the files are plain code, only plain objects use them, and the build has got as far as `made`. */
-async function usersOf(tree: Tree, changes: FileChange[], made: string): Promise<User[] | null> {
+/** All outputs of a finished build that the changes reach. Null unless plain code reaches only plain objects. */
+export async function staleObjects(tree: Tree, changes: FileChange[]): Promise<string[] | null> {
   if (!changes.every(({ path, status }) => status === "modified" && PLAIN_CODE.test(path))) return null;
-  const paths = new Set(changes.map(({ path }) => path));
-  if (paths.size === 0) return [];
-  const names = new Set([...paths].map((path) => `/${posix.basename(path)}`));
-  const { status, output } = await tree.run(["bash", "-ec", FIND_USERS, "sh", made], {
-    input: [...names].join("\n"),
-  });
-  if (status !== 0) return null;
-
-  const inTree = (word: string): string =>
-    posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, word));
-  const records = new Set<string>();
-  const linkedAs = new Map<string, string>();
-  for (const line of output.split("\n")) {
-    const [, kind, linked] = /^(library|built-in) (.+)$/.exec(line) ?? [];
-    const [, record, text = ""] = /^(\.\/[^:]+):(.*)$/.exec(line) ?? [];
-    if (kind && linked) linkedAs.set(linked, kind);
-    const words = text.split(/[\s;'"=<]+/).filter((word) => names.has(`/${posix.basename(word)}`));
-    if (record && words.some((word) => paths.has(inTree(word)))) records.add(record);
-  }
-  const users = [...records].map((record) => ({
-    object: record.replace(/^\.\/(.*\/)?\.([^/]+)\.cmd$/, "$1$2"),
-    linkedAs: linkedAs.get(record),
-  }));
-  return users.every(({ object }) => PLAIN_OBJECT.test(object)) ? users : null;
+  const paths = changes.map(({ path }) => path);
+  const users = [...(await usersOf(tree, paths, ".*.cmd")).values()].flatMap((objects) => [...objects]);
+  return users.every((object) => PLAIN_OBJECT.test(object)) ? [...new Set(users)] : null;
 }

@@ -13,7 +13,7 @@ import {
 } from "../../../src/plan/compile/task.js";
 import type { Builder, Described } from "../../engine/builder.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { compiledAmong } from "../kbuild/compiled.js";
+import { compiledAmong } from "../kbuild/records.js";
 import { makeCommands, OWN_FOLDER } from "../kbuild/reproduce.js";
 import {
   CONFIGURATION,

@@ -4,11 +4,11 @@ import { type KernelOptions, parseKernelOptions, type Target } from "../../../sr
 import { type CompileUnit, conditionHolds, describeCondition } from "../../../src/plan/compile/task.js";
 import type { Tree } from "../../workspace/tree.js";
 import type { Derived, Workbench } from "../../workspace/workbench.js";
-import { affectsOnly } from "../kbuild/affected.js";
+import { staleObjects } from "../kbuild/affected.js";
 import { type Build, lastLines } from "../kbuild/build.js";
-import { compiledAmong } from "../kbuild/compiled.js";
 import { affectsConfiguration, configure, readConfig } from "../kbuild/configure.js";
 import { ALREADY_PREPARED, make } from "../kbuild/make.js";
+import { compiledAmong } from "../kbuild/records.js";
 import { splitByTarget, type TargetOutput } from "./output.js";
 import { SPARSE_FLAGS } from "./sparse.js";
 
@@ -62,7 +62,9 @@ export class Compiler {
 
   async compile({ tree, value: parent }: Compiled, commit: string, units: CompileUnit[]): Promise<Compiled> {
     const changes = await changesBetween(this.bench.git, tree.commit, commit);
-    const prepared = parent.prepared && (await affectsOnly(tree, changes, [...parent.results.keys()]));
+    // The tree stays prepared if the changes reach no output but the objects themselves.
+    const stale = parent.prepared ? await staleObjects(tree, changes) : null;
+    const prepared = stale?.every((object) => parent.results.has(object)) ?? false;
     return this.bench.derive(tree, commit, async (draft) => {
       const state = { config: parent.config, prepared, results: new Map(parent.results), log: "" };
       if (!state.config || changes.some(({ path }) => affectsConfiguration(path))) {

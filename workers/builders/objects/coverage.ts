@@ -1,7 +1,6 @@
 import { isError } from "../../../src/model/diagnostic.js";
 import type { GapCause } from "../../../src/model/gap.js";
 import {
-  type CompileTask,
   type CompileUnit,
   type CompileVariant,
   conditionHolds,
@@ -25,28 +24,12 @@ export async function recordCoverage(
     for (const unit of units) latest.set(unit.source, { unit, state });
     config = state.config;
   }
-  for (const { unit, state } of latest.values()) {
-    for (const path of unit.covers) {
-      const [cause, reason] = whyNotCompiled(state, unit, path) ?? [];
-      bench.record({ fact: "file", path, compiled: !cause, cause, reason, tests: [] });
-    }
-  }
+  for (const { unit, state } of latest.values())
+    for (const path of unit.covers) bench.compiled(path, whyNotCompiled(state, unit, path));
   for (const { path, when } of guards) {
     if (config && !when.every((each) => conditionHolds(each, config)))
       bench.record({ fact: "gap", ...guardGap(path, when) });
   }
-}
-
-export function recordNothingCompiled(
-  bench: Workbench,
-  task: CompileTask,
-  cause: GapCause,
-  reason: string,
-): void {
-  const units = task.variants.flatMap(({ steps }) => steps.flatMap((step) => step.units));
-  for (const path of new Set(units.flatMap(({ covers }) => covers)))
-    bench.record({ fact: "file", path, compiled: false, cause, reason, tests: [] });
-  bench.gap(cause, `The build for ${task.kernel.arch}`, reason);
 }
 
 /** Null when the unit's object was made and read `path`. */
@@ -58,10 +41,8 @@ function whyNotCompiled(
   const unmet = config && unmetCondition(unit, config);
   if (unmet) return ["config", `Kconfig did not give ${unmet}`];
   const result = results.get(unit.object);
-  if (result?.ok)
-    return result.covered.includes(path)
-      ? null
-      : ["config", `${unit.source} does not include it in this configuration`];
+  if (result?.ok && result.covered.includes(path)) return null;
+  if (result?.ok) return ["config", `${unit.source} does not include it in this configuration`];
   const failed = [unit.object, CONFIGURATION, PREPARATION]
     .map((target) => results.get(target))
     .find((one) => one?.ok === false);

@@ -1,14 +1,14 @@
 import { machine } from "node:os";
+import type { GapCause } from "../../../src/model/gap.js";
 import { compilerOf, type Target, withOptions } from "../../../src/model/kernel.js";
 import { CompileTask } from "../../../src/plan/compile/task.js";
 import { buildSeries } from "../../engine/build.js";
-import { SeriesBuilds } from "../../engine/series-builds.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { type Build, buildBase, lastLines } from "../kbuild/build.js";
 import { makeCommands } from "../kbuild/reproduce.js";
 import { objectsBuilder } from "./builder.js";
 import { Compiler, EXTRA_WARNINGS, fromSnapshot } from "./compiler.js";
-import { recordCoverage, recordNothingCompiled } from "./coverage.js";
+import { recordCoverage } from "./coverage.js";
 import { whyNoSparse } from "./sparse.js";
 
 export const Task = CompileTask;
@@ -16,10 +16,13 @@ export const Task = CompileTask;
 export async function run(bench: Workbench, task: CompileTask): Promise<void> {
   const spec = onThisHost(task);
   const base = await warm(bench, task);
-  if (!base) return recordNothingCompiled(bench, task, "missing-tool", bench.lacks([compilerOf(spec)]) ?? "");
-  if (!base.value.ok) {
-    const reason = `the base does not build for ${spec.arch} (${lastLines(base.value.log)[0]})`;
-    return recordNothingCompiled(bench, task, "build-failed", reason);
+  if (!base?.value.ok) {
+    const [cause, reason]: [GapCause, string] = base
+      ? ["build-failed", `the base does not build for ${spec.arch} (${lastLines(base.value.log)[0]})`]
+      : ["missing-tool", bench.lacks([compilerOf(spec)]) ?? ""];
+    const units = task.variants.flatMap(({ steps }) => steps.flatMap((step) => step.units));
+    for (const path of new Set(units.flatMap(({ covers }) => covers))) bench.compiled(path, [cause, reason]);
+    return bench.gap(cause, `The build for ${spec.arch}`, reason);
   }
   const obstacle = task.sparse && (await whyNoSparse(bench, base.tree));
   if (obstacle) bench.gap("missing-tool", "The sparse check", obstacle);
@@ -28,17 +31,11 @@ export async function run(bench: Workbench, task: CompileTask): Promise<void> {
     const { options, steps } = variant;
     const compiler = new Compiler(bench, withOptions(spec, options), task.sparse && !obstacle);
     const objects = [...new Set(steps.at(-1)?.units.map(({ object }) => object))];
-    bench.record({
-      fact: "reproduce",
-      commands: makeCommands(compiler.spec, objects.length > 0 ? ["W=1", ...objects] : []),
-    });
+    const commands = makeCommands(compiler.spec, objects.length > 0 ? ["W=1", ...objects] : []);
+    bench.record({ fact: "reproduce", commands });
     const snapshot = fromSnapshot(base, Object.keys(options).length === 0);
-    const builds = new SeriesBuilds(
-      bench,
-      objectsBuilder(bench, compiler, { name: `config-${index + 1}`, snapshot, steps }),
-    );
-    await buildSeries(bench, builds, { everyPatch: true });
-    await recordCoverage(bench, variant, builds);
+    const builder = objectsBuilder(bench, compiler, { name: `config-${index + 1}`, snapshot, steps });
+    await recordCoverage(bench, variant, await buildSeries(bench, builder, true));
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Target } from "../../../src/model/kernel.js";
 import type { Collection } from "../../../src/plan/kselftest/task.js";
 import { buildSeries } from "../../engine/build.js";
-import { SeriesBuilds } from "../../engine/series-builds.js";
+import type { SeriesBuilds } from "../../engine/series-builds.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { TestsBuilder, type TestsState } from "./builder.js";
 import { type Usage, usagesIn, whyUnbuilt } from "./coverage.js";
@@ -21,19 +21,16 @@ export async function buildCollection(
   collection: Collection,
 ): Promise<BuiltCollection> {
   const builder = await TestsBuilder.open(bench, target, collection);
-  const builds = new SeriesBuilds(bench, builder);
-  await buildSeries(bench, builds, { everyPatch: collection.role === "own" });
+  const builds = await buildSeries(bench, builder, collection.role === "own");
   const tip = await builds.tip();
   const usages = await usagesIn(bench.git, tip, collection.touched);
   const changes = bench.patches.flatMap((patch) => patch.changes);
   for (const usage of usages) {
     const { path, outputs } = usage;
     if (changes.findLast((change) => change.path === path)?.status === "deleted") continue;
-    if (outputs.length > 0) bench.record({ fact: "file", path, compiled: true, tests: [] });
-    else if (/\.([chS]|rs)$/.test(path)) {
-      const [cause, reason] = whyUnbuilt(tip.value, usage, collection.name, target.arch);
-      bench.record({ fact: "file", path, compiled: false, cause, reason, tests: [] });
-    }
+    if (outputs.length > 0) bench.compiled(path);
+    else if (/\.([chS]|rs)$/.test(path))
+      bench.compiled(path, whyUnbuilt(tip.value, usage, collection.name, target.arch));
   }
   return { collection, builder, builds, usages };
 }

@@ -7,7 +7,6 @@ import type { Suite } from "../../engine/suite.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import type { Guests } from "./guests.js";
 import { ProgramRun, type Runs } from "./runner.js";
-import type { CollectionRun } from "./suite.js";
 import { timeLimitFor } from "./time-limits.js";
 
 const MIN_SHARE_SECONDS = 30;
@@ -23,20 +22,13 @@ interface Wanted {
 export async function runOnBothSides(
   bench: Workbench,
   guests: Guests,
-  run: CollectionRun,
   wanted: Wanted[],
 ): ReturnType<Suite["runAll"]> {
-  const { runner, settings, seconds } = run;
-  const { name } = run.tests.collection;
+  const { runner, settings, seconds, tests } = guests.collection;
+  const { name } = tests.collection;
   const own = (settings.timeoutSeconds || Number.POSITIVE_INFINITY) * runner.machine.slowdown;
   const most = Math.floor(Math.min(own, Math.max(MIN_SHARE_SECONDS, seconds / 4)));
-  const base = await baseRuns(
-    bench,
-    guests,
-    run,
-    wanted.flatMap(({ program, onBase }) => (onBase ? program : [])),
-    most,
-  );
+  const base = await baseRuns(bench, guests, wanted, most);
   const side = ({ byProgram, failedBoot }: Runs, log: string, programs: string[]): Observation => {
     const failed = failedBoot ? [failedBoot] : [];
     const logs = new Set([...byProgram.values(), ...failed].map((one) => one.log));
@@ -53,18 +45,14 @@ export async function runOnBothSides(
     const before = base.byProgram.get(program);
     if (before && isEndless(before) && !changed) cut.set(program, before.limitSeconds);
     else if (before || !onBase) {
-      const known = before && {
-        passed: resultOf(before)?.status === "pass",
-        seconds: before.observation.seconds,
-      };
-      const limit = timeLimitFor({ changed, base: known ?? null }, { own, most });
+      const passed = resultOf(before)?.status === "pass";
+      const known = before ? { passed, seconds: before.observation.seconds } : null;
+      const limit = timeLimitFor({ changed, base: known }, { own, most });
       limits.set(program, limit);
       guests.limits.set(program, limit.seconds);
     }
   }
-  const tip = await bench.stage(`running ${name}`, () =>
-    runAt(guests, bench.tipStep, guests.limits, seconds / 2),
-  );
+  const tip = await bench.stage(`running ${name}`, () => guests.runAll(bench.tipStep, guests.limits));
 
   const stopped: Record<string, TimeLimit> = {};
   for (const [program, after] of tip.byProgram) {
@@ -97,13 +85,9 @@ export async function runOnBothSides(
   };
 }
 
-async function baseRuns(
-  bench: Workbench,
-  guests: Guests,
-  { task, runner, kernel, tests, seconds }: CollectionRun,
-  programs: string[],
-  most: number,
-): Promise<Runs> {
+async function baseRuns(bench: Workbench, guests: Guests, wanted: Wanted[], most: number): Promise<Runs> {
+  const { task, runner, kernel, tests } = guests.collection;
+  const programs = wanted.flatMap(({ program, onBase }) => (onBase ? program : []));
   // Prerequisites make the base this series' own.
   const isShared = bench.subject.base === bench.subject.trusted;
   const noteFor = (program: string): string =>
@@ -116,8 +100,8 @@ async function baseRuns(
   }
   const limits = new Map(programs.filter((one) => !byProgram.has(one)).map((program) => [program, most]));
   if (limits.size === 0) return { byProgram, failedBoot: null };
-  const fresh = await bench.budget.excluding(() =>
-    bench.stage(`running ${tests.collection.name} on the base`, () => runAt(guests, 0, limits, seconds / 2)),
+  const fresh = await bench.onBase(`running ${tests.collection.name} on the base`, () =>
+    guests.runAll(0, limits),
   );
   for (const [program, run] of fresh.byProgram) {
     byProgram.set(program, run);
@@ -126,16 +110,6 @@ async function baseRuns(
       await bench.store.write(kernel.snapshot.id, noteFor(program), run);
   }
   return { byProgram, failedBoot: fresh.failedBoot };
-}
-
-async function runAt(
-  guests: Guests,
-  step: number,
-  limits: Map<string, number>,
-  seconds: number,
-): Promise<Runs> {
-  const guest = await guests.at({ step });
-  return guest ? guests.runner.run(guest, limits, seconds) : { byProgram: new Map(), failedBoot: null };
 }
 
 /** The program's own, and not a case's. */

@@ -1,23 +1,19 @@
 import type { Incident, Observation } from "../../../src/model/observation.js";
 import type { KnownNoise } from "../../../src/model/splat.js";
 import type { TestResult } from "../../../src/model/test-result.js";
-import { consoleText } from "../../../src/results/console.js";
 import { KtapParser } from "../../../src/results/ktap.js";
 import type { BootEnd } from "../../guest/boot.js";
-import { BootSplats } from "../../guest/boot-splats.js";
+import { BootConsole } from "../../guest/console.js";
 import { USERSPACE_MARK } from "../../guest/machine.js";
 import { now } from "../../workspace/budget.js";
 
-const MAX_LOG_LINES = 20_000;
 const MAX_RESULTS = 20_000;
-const TAIL_LINES = 12;
 
 /** What the guest's first process says. A program's own lines all start with `# `. */
 const MARKER = /^testedby: (ready|done|start (\S+))$/;
 
 /** Follows one selftest boot, and knows at each line which program is running. */
 export class GuestReader {
-  readonly log: string[] = [];
   /** For each program that gave its result. */
   readonly secondsByProgram = new Map<string, number>();
   /** The program that has started and not ended. */
@@ -26,28 +22,23 @@ export class GuestReader {
   #startedAt = 0;
   /** The kernel's lines can arrive just after the result of the program that caused them. */
   #latest: string | null = null;
-  #tail: string[] = [];
   readonly #results: TestResult[] = [];
-  readonly #splats: BootSplats;
+  readonly console: BootConsole;
   readonly #ktap = new KtapParser({ kind: "kselftest", onResult: (result): void => this.#record(result) });
 
   constructor(
     private readonly scope: string,
     noise: KnownNoise[],
   ) {
-    this.#splats = new BootSplats(noise);
+    this.console = new BootConsole(noise);
   }
 
   /** True for a line that shows progress. */
   line(raw: string): boolean {
     const fromProgram = raw.startsWith(USERSPACE_MARK);
     const line = fromProgram ? raw.slice(USERSPACE_MARK.length) : raw;
-    if (this.log.length < MAX_LOG_LINES) this.log.push(line);
-    this.#tail = [...this.#tail.slice(1 - TAIL_LINES), consoleText(line)];
-    if (!fromProgram) {
-      this.#splats.line(line, { group: this.#latest, test: this.#latest });
-      return false;
-    }
+    this.console.line(line, fromProgram ? null : { group: this.#latest, test: this.#latest });
+    if (!fromProgram) return false;
     const [, marker, program] = MARKER.exec(line) ?? [];
     this.#done ||= marker === "done";
     if (program) [this.running, this.#latest, this.#startedAt] = [program, program, now()];
@@ -59,9 +50,9 @@ export class GuestReader {
 
   /** `givenUp` when the bot ended the boot, which is then no fault of the kernel's. */
   finish(end: BootEnd, givenUp: boolean): Observation {
-    this.#splats.end();
+    this.console.end();
     const stop = this.#done || givenUp ? null : this.#stopIncident(end);
-    const splats = this.#splats.withoutNoise();
+    const splats = this.console.withoutNoise();
     const groups = [...this.secondsByProgram.keys(), ...(stop?.group ? [stop.group] : [])];
     return {
       results: this.#results.filter(({ path }) => groups.includes(path[0] ?? "")),
@@ -72,7 +63,7 @@ export class GuestReader {
   }
 
   #stopIncident(end: BootEnd): Incident {
-    const crash = this.#splats.takeCrash({ group: this.#latest, test: this.#latest }, this.#tail);
+    const crash = this.console.takeCrash({ group: this.#latest, test: this.#latest });
     return end.kind === "exited" || crash.splat ? crash : { ...crash, kind: "hang", summary: end.summary };
   }
 

@@ -67,7 +67,7 @@ export class GuestRunner {
       shares.map(async (share) => {
         for (let left = share; left.length > 0 && now() < deadline && !runs.failedBoot; ) {
           const { observation, reader } = await this.#boot(guest, new Map(left), deadline);
-          const log = reader.log.join("\n");
+          const log = reader.console.log.join("\n");
           for (const [program, limitSeconds] of left.filter(([name]) => name in observation.scopes)) {
             const seconds = reader.secondsByProgram.get(program) ?? limitSeconds;
             runs.byProgram.set(program, {

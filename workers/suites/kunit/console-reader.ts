@@ -5,32 +5,28 @@ import { matchesGlob } from "../../../src/model/text.js";
 import { consoleText } from "../../../src/results/console.js";
 import { KtapParser } from "../../../src/results/ktap.js";
 import type { BootEnd } from "../../guest/boot.js";
-import { BootSplats, type Place } from "../../guest/boot-splats.js";
+import { BootConsole, type Place } from "../../guest/console.js";
 import { now } from "../../workspace/budget.js";
 import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
 
-const MAX_LOG_LINES = 20_000;
-const TAIL_LINES = 12;
 /** With `kunit.stats_enabled=2`, this comes just before the result of each case and of each suite. */
 const STATISTICS = /^( *)# (.+): pass:\d+ fail:\d+ skip:\d+ total:\d+$/;
 const KERNEL_CLOCK = /^\[ *(\d+\.\d+)\]/;
 
 /** Follows one KUnit boot's console, and knows at each line which test is running. */
 export class ConsoleReader {
-  readonly log: string[] = [];
   readonly secondsBySuite: Record<string, number> = {};
   readonly secondsByCase: Record<string, Record<string, number>> = {};
   readonly #results: TestResult[] = [];
-  readonly #splats: BootSplats;
+  readonly console: BootConsole;
   readonly #finished = new Set<string>();
   /** Those whose statistics were read. Printk may still hold their result. */
   readonly #ended = new Set<string>();
   readonly #ktap = new KtapParser({ kind: "kunit", onResult: (result): void => this.#record(result) });
-  #tail: string[] = [];
   #started = false;
   #shutDown = false;
   #lastResultAt = now();
-  /** A result arrives late, but bears the time at which its case ended. */
+  /** A result arrives late, but carries the time at which its case ended. */
   #kernelClock = 0;
   #lastResultOnKernelClock = 0;
   #stall: (Place & { lines: string[]; splats: number; mayHoldResult: boolean }) | undefined;
@@ -40,7 +36,7 @@ export class ConsoleReader {
     private readonly listing: Listing,
     noise: KnownNoise[],
   ) {
-    this.#splats = new BootSplats(noise);
+    this.console = new BootConsole(noise);
   }
 
   /** KUnit names a test only when it ends, so the one running is the first of the listing that has not. */
@@ -66,11 +62,9 @@ export class ConsoleReader {
   line(raw: string): boolean {
     const [progress, started] = [this.#results.length + this.#ended.size, this.#started];
     const line = consoleText(raw);
-    if (this.log.length < MAX_LOG_LINES) this.log.push(raw);
-    this.#tail = [...this.#tail.slice(1 - TAIL_LINES), line];
     if (HEADER.test(line) && !started) [this.#started, this.#lastResultAt] = [true, now()];
     this.#shutDown ||= SHUTDOWN.test(line);
-    this.#splats.line(raw, this.place);
+    this.console.line(raw, this.place);
     this.#kernelClock = Number(KERNEL_CLOCK.exec(raw)?.[1] ?? this.#kernelClock);
     if (!this.#stall) {
       this.#noteEnd(line);
@@ -84,7 +78,12 @@ export class ConsoleReader {
   }
 
   onStall(): void {
-    this.#stall = { ...this.place, lines: this.#tail, splats: this.#splats.kept.length, mayHoldResult: true };
+    this.#stall = {
+      ...this.place,
+      lines: this.console.tail,
+      splats: this.console.kept.length,
+      mayHoldResult: true,
+    };
   }
 
   /** The suites of the scope that this boot did not get to. */
@@ -97,9 +96,9 @@ export class ConsoleReader {
 
   finish(end: BootEnd): Observation {
     const place = this.place;
-    this.#splats.end();
+    this.console.end();
     const stop = this.#stopIncident(end, place);
-    const splats = this.#splats.withoutNoise();
+    const splats = this.console.withoutNoise();
     const groups = [...this.#results.map(({ path }) => path[0]), stop?.group].filter(
       (group) => group != null,
     );
@@ -115,11 +114,11 @@ export class ConsoleReader {
     if (end.kind !== "exited") {
       const { group, test, lines, splats } = this.#stall ?? {
         ...place,
-        lines: this.#tail,
-        splats: this.#splats.kept.length,
+        lines: this.console.tail,
+        splats: this.console.kept.length,
       };
-      const trace = this.#splats.kept.splice(splats).find(({ splat }) => splat?.kind === "panic");
-      const dying = this.#splats.kept.some(({ splat }) => splat?.kind === "panic");
+      const trace = this.console.kept.splice(splats).find(({ splat }) => splat?.kind === "panic");
+      const dying = this.console.kept.some(({ splat }) => splat?.kind === "panic");
       if (!dying) {
         const where = trace?.lines.filter((line) => /\+0x[0-9a-f]+\/0x/.test(line));
         return {
@@ -133,7 +132,7 @@ export class ConsoleReader {
       }
     } else if (this.#shutDown && !this.#stoppedMidway()) return null;
 
-    return this.#splats.takeCrash(place, this.#tail);
+    return this.console.takeCrash(place);
   }
 
   /** A kernel that shuts down inside a test has not finished either. */

@@ -1,16 +1,14 @@
 import { matchesGlob } from "../../../src/model/text.js";
 import type { WatchedFile } from "../../../src/plan/kunit/task.js";
+import { usersOf } from "../../builders/kbuild/records.js";
 import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
 
 /**
- * Prints four lists, a blank line apart: which object uses which of the given files; the suites in each test
- * object (a suite holds its name in a zero-padded array); the symbols that test objects need; and the symbols
- * that the given files' own objects define.
+ * Prints three lists, a blank line apart: the suites in each test object (a suite holds its name in a zero-padded
+ * array); the symbols that test objects need; and the symbols that the given objects define.
  */
 const INSPECT = `
 cd ${BUILD_FOLDER}
-grep -rHowF --include='.*.o.cmd' -f - . | sort -u || true
-echo
 tests=$(grep -rlE --include='.*.o.cmd' 'include/kunit/test[.]h' . | sed 's,/[.]\\([^/]*\\)[.]cmd$,/\\1,' || true)
 [ -z "$tests" ] || grep -saoHP '(?<![ -~])[ -~]{1,120}(?=\\x00{130})' $tests || true
 echo
@@ -31,21 +29,16 @@ export interface Covered {
 export async function findCoverage(tree: Tree, files: WatchedFile[], suites: string[]): Promise<Covered[]> {
   if (files.length === 0) return [];
   const objectOf = (source: string): string => source.replace(/\.\w+$/, ".o");
-  const sources = files.filter(({ path }) => /\.(c|S|rs)$/.test(path));
-  const output = await tree.shell(
-    INSPECT,
-    sources.map(({ path }) => `./${objectOf(path)}`),
-    {
-      input: files.map(({ path }) => `../${path}\n`).join(""),
-    },
-  );
-  const [uses, names, needs, defines] = readLists(output);
+  const paths = files.map(({ path }) => path);
+  const objects = paths.filter((path) => /\.(c|S|rs)$/.test(path)).map((path) => `./${objectOf(path)}`);
+  const [uses, output] = await Promise.all([usersOf(tree, paths), tree.shell(INSPECT, objects)]);
+  const [names, needs, defines] = readLists(output);
   const suitesIn = (objects: string[]): string[] =>
     objects.flatMap((object) => names.get(object) ?? []).filter((name) => suites.includes(name));
 
   const covered: Covered[] = [];
   for (const file of files) {
-    const users = [...uses].filter(([, used]) => used.includes(`../${file.path}`)).map(([object]) => object);
+    const users = [...(uses.get(file.path) ?? [])];
     const defined = new Set(defines.get(objectOf(file.path)));
     const callers = [...needs]
       .filter(([, symbols]) => symbols.some((one) => defined.has(one)))
@@ -77,17 +70,16 @@ async function objectsThatMention(tree: Tree, objects: string[], names: string[]
 
 type ByObject = Map<string, string[]>;
 
-function readLists(output: string): [ByObject, ByObject, ByObject, ByObject] {
-  const lists: [ByObject, ByObject, ByObject, ByObject] = [new Map(), new Map(), new Map(), new Map()];
+function readLists(output: string): [ByObject, ByObject, ByObject] {
+  const lists: [ByObject, ByObject, ByObject] = [new Map(), new Map(), new Map()];
   let index = 0;
   for (const line of output.split("\n")) {
     if (line === "") index++;
-    const [, file, rest = ""] = /^\.\/([^:]+):(.*)$/.exec(line) ?? [];
+    const [, object, rest = ""] = /^\.\/([^:]+):(.*)$/.exec(line) ?? [];
     const list = lists[index];
-    if (!file || !list) continue;
-    const object = file.replace(/(^|\/)\.([^/]+)\.cmd$/, "$1$2");
+    if (!object || !list) continue;
     if (!list.has(object)) list.set(object, []);
-    list.get(object)?.push(index < 2 ? rest : (rest.trim().split(" ")[0] ?? ""));
+    list.get(object)?.push(index === 0 ? rest : (rest.trim().split(" ")[0] ?? ""));
   }
   return lists;
 }

@@ -1,5 +1,6 @@
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Observation } from "../../../src/model/observation.js";
+import { once } from "../../../src/model/once.js";
 import type { KnownNoise } from "../../../src/model/splat.js";
 import { boot } from "../../guest/boot.js";
 import type { Machine } from "../../guest/machine.js";
@@ -12,13 +13,14 @@ import { Timeouts } from "./timeouts.js";
 
 /** Each boot may touch a gigabyte. */
 const MAX_BOOTS_AT_ONCE = 8;
+const KERNEL_ARGUMENTS = ["printk.time=1", "kunit.enable=1", "kunit.stats_enabled=2"];
 
 /** Boots kernels and runs their KUnit suites. */
 export class KunitRunner {
   readonly parallel: number;
   readonly #limit: LimitFunction;
-  readonly #listings = new Map<Tree, Promise<Listing>>();
-  readonly #timeouts: Timeouts;
+  readonly listing = once((tree: Tree): Promise<Listing> => listSuites(tree, this.machine));
+  readonly timeouts: Timeouts;
 
   constructor(
     private readonly machine: Machine,
@@ -27,25 +29,14 @@ export class KunitRunner {
   ) {
     this.parallel = Math.min(cores, MAX_BOOTS_AT_ONCE);
     this.#limit = pLimit(this.parallel);
-    this.#timeouts = new Timeouts(machine.slowdown);
-  }
-
-  /** Takes the time limits from the base's own run. */
-  learnFrom(base: SuiteRun): void {
-    this.#timeouts.learnFromBase(base);
-  }
-
-  listing(tree: Tree): Promise<Listing> {
-    const listing = this.#listings.get(tree) ?? listSuites(tree, this.machine);
-    this.#listings.set(tree, listing);
-    return listing;
+    this.timeouts = new Timeouts(machine.slowdown);
   }
 
   /** One boot for each scope, and after a crash or hang further boots for the suites behind it. */
   async run(tree: Tree, scopes: string[]): Promise<SuiteRun> {
     const listing = await this.listing(tree);
     const boots = await Promise.all(scopes.map((scope) => this.#runScope(tree, scope, listing)));
-    return { ...mergeRuns(boots.flat()), listing };
+    return mergeRuns(boots.flat());
   }
 
   /** Exactly one boot. */
@@ -58,29 +49,22 @@ export class KunitRunner {
     const stopped = first.observation.incidents.some(({ kind }) => kind !== "splat");
     const suites = Object.keys(listing);
     const rest = stopped && depth < suites.length ? globsForSuites(first.unreached, suites) : [];
-    return [
-      first,
-      ...(await Promise.all(rest.map((glob) => this.#runScope(tree, glob, listing, depth + 1)))).flat(),
-    ];
+    const behind = await Promise.all(rest.map((glob) => this.#runScope(tree, glob, listing, depth + 1)));
+    return [first, ...behind.flat()];
   }
 
   #boot(tree: Tree, scope: string, listing: Listing): Promise<Booted> {
     return this.#limit(async () => {
       const reader = new ConsoleReader(scope, listing, this.noise);
-      const end = await boot(
-        tree,
-        this.machine,
-        ["printk.time=1", "kunit.enable=1", "kunit.stats_enabled=2", `kunit.filter_glob=${scope}`],
-        {
-          line: (text) => reader.line(text),
-          onStall: () => reader.onStall(),
-          timeoutSeconds: () => this.#timeouts.secondsFor(reader.place.group, reader.mayBeRunning),
-        },
-      );
+      const end = await boot(tree, this.machine, [...KERNEL_ARGUMENTS, `kunit.filter_glob=${scope}`], {
+        line: (text) => reader.line(text),
+        onStall: () => reader.onStall(),
+        timeoutSeconds: () => this.timeouts.secondsFor(reader.place.group, reader.mayBeRunning),
+      });
       const observation = reader.finish(end);
       const { secondsBySuite, secondsByCase } = reader;
-      this.#timeouts.learnFrom({ observation, secondsByCase });
-      const log = reader.log.join("\n");
+      this.timeouts.learnFrom({ observation, secondsByCase });
+      const log = reader.console.log.join("\n");
       return { observation, listing, secondsBySuite, secondsByCase, log, unreached: reader.unreached() };
     });
   }

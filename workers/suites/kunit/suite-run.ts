@@ -29,3 +29,7 @@ export function mergeRuns(runs: SuiteRun[]): SuiteRun {
     log: runs.map(({ log }) => log).join("\n\n"),
   };
 }
+
+export function hasBooted({ observation }: SuiteRun): boolean {
+  return observation.results.length > 0 || observation.incidents.some(({ group }) => group !== null);
+}

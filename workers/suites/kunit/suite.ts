@@ -1,24 +1,22 @@
 import { endsBoot, type Observation } from "../../../src/model/observation.js";
 import { plural } from "../../../src/model/text.js";
 import type { KunitTask } from "../../../src/plan/kunit/task.js";
-import type { BuildState } from "../../builders/kbuild/build.js";
-import { binaryOf } from "../../builders/kernel.js";
-import type { SeriesBuilds } from "../../engine/series-builds.js";
+import { binaryOf, type KernelBuilds } from "../../builders/kernel.js";
 import type { FirstRun, Suite } from "../../engine/suite.js";
 import { traceWithSourceLines } from "../../guest/source-lines.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { hasBooted, type KunitBase } from "./base.js";
+import type { KunitBase } from "./base.js";
 import { findCoverage } from "./coverage.js";
 import { ALL_SUITES, globForSuite, NO_SUITE, spreadOverBoots } from "./globs.js";
-import { runHunt } from "./hunt.js";
+import { runRepeats } from "./repeats.js";
 import type { KunitCommand } from "./reproduce.js";
-import type { SuiteRun } from "./suite-run.js";
+import { hasBooted, type SuiteRun } from "./suite-run.js";
 
 /** All of a kernel's KUnit suites. A scope is a glob on their names. */
 export async function kunitSuite(
   bench: Workbench,
   { profile, watched, hunt, quarantined, machine }: KunitTask,
-  { base, builds, command }: { base: KunitBase; builds: SeriesBuilds<BuildState>; command: KunitCommand },
+  { base, builds, command }: { base: KunitBase; builds: KernelBuilds; command: KunitCommand },
 ): Promise<Suite> {
   const { runner } = base;
   const { target } = builds.builder;
@@ -55,7 +53,7 @@ export async function kunitSuite(
     }),
     async runAll(): ReturnType<Suite["runAll"]> {
       const baseRun = await runBase();
-      if (baseRun) runner.learnFrom(baseRun);
+      if (baseRun) runner.timeouts.learnFromBase(baseRun);
       const scopes = spreadOverBoots(baseRun?.secondsBySuite ?? {}, runner.parallel);
       const tipRun =
         (sameKernel && baseRun) ||
@@ -71,7 +69,7 @@ export async function kunitSuite(
       };
     },
     repeat: async () =>
-      hunt ? bench.stage("looking for flaky tests", () => runHunt(runner, tip.tree, hunt)) : [],
+      hunt ? bench.stage("looking for flaky tests", () => runRepeats(runner, tip.tree, hunt)) : [],
     alone: (group) => (group === null ? NO_SUITE : globForSuite(group)),
     async run(point, scope): Promise<Observation | null> {
       const build = await builds.at(point);

@@ -53,7 +53,7 @@ it("links the very kernel that a whole make does, after each short cut", async (
   });
 });
 
-it("finds a link error and a section mismatch that later patches mend", async () => {
+it("finds a link error and a section mismatch that later patches fix", async () => {
   const calls = "\tint_pow_check(base);\n";
   const series = new KernelSeries()
     .commit("lib/math: check the base", [
@@ -98,7 +98,7 @@ it("prepares a tree again when a patch changes what its generated headers come f
       [INT_POW, "exp == 999", "exp == 999 * SPARE_BOUND"],
     ])
     .commit("kernel: spoil the bound", [["kernel/bounds.c", "SPARE_BOUND, 1", "SPARE_BOUND, undeclared"]])
-    .commit("kernel: mend the bound", [["kernel/bounds.c", "undeclared", "2"]]);
+    .commit("kernel: fix the bound", [["kernel/bounds.c", "undeclared", "2"]]);
 
   const report = await series.check("--only", "compile");
 

@@ -7,7 +7,7 @@ import {
   shuffleIntoBoots,
   spreadOverBoots,
 } from "../../../../workers/suites/kunit/globs.js";
-import { seededRandom } from "../../../../workers/suites/kunit/hunt.js";
+import { seededRandom } from "../../../../workers/suites/kunit/repeats.js";
 
 const suites = fc.uniqueArray(fc.stringMatching(/^[a-cA_][a-c_1-]{0,4}$/), { minLength: 1, maxLength: 20 });
 const SEEDED = { seed: 1, numRuns: 300 };

@@ -15,11 +15,11 @@ class Tool(unittest.TestCase):
         print("chatter")
         self.assertEqual(tool.SUM, 4)
     def test_old(self):
-        self.assertTrue(tool.MENDED)
+        self.assertTrue(tool.FIXED)
 ${more}
 unittest.main()
 `;
-const tool = (sum: number, mended = "False") => `SUM = ${sum}\nMENDED = ${mended}\n`;
+const tool = (sum: number, fixed = "False") => `SUM = ${sum}\nFIXED = ${fixed}\n`;
 
 function run(...patches: Files[]) {
   const repository = new TestRepository();
@@ -37,7 +37,7 @@ it("names the case that a series breaks and the patch that broke it", async () =
   expect(changes).toMatchObject({ alreadyFailing: [`${NAME}.Tool.test_old`], unconfirmed: [] });
 });
 
-it("credits a series with the cases that it adds and mends", async () => {
+it("credits a series with the cases that it adds and fixes", async () => {
   const added = '    @unittest.skip("later")\n    def test_new(self): pass';
   const outcome = await run({ [TOOL]: tool(4, "True"), [TESTS]: tests(added) });
 

@@ -1,11 +1,11 @@
 import type { Observation } from "../../../src/model/observation.js";
-import type { Hunt } from "../../../src/plan/kunit/task.js";
+import type { Repeats } from "../../../src/plan/kunit/task.js";
 import type { Tree } from "../../workspace/tree.js";
 import { ALL_SUITES, globForSuite, shuffleIntoBoots } from "./globs.js";
 import type { KunitRunner } from "./runner.js";
 
 /** Runs the tip's suites again in the ways that the user asked for. */
-export async function runHunt(runner: KunitRunner, tree: Tree, hunt: Hunt): Promise<Observation[]> {
+export async function runRepeats(runner: KunitRunner, tree: Tree, hunt: Repeats): Promise<Observation[]> {
   const suites = Object.keys(await runner.listing(tree));
   const random = seededRandom(hunt.shuffleSeed ?? 0);
   const rounds = Array.from({ length: hunt.repeat }).flatMap(() => {

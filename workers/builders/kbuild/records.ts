@@ -1,0 +1,32 @@
+import { posix } from "node:path";
+import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
+
+/** Prints each path in Kbuild's records that ends in one of the names on standard input, after the record's own. */
+const FIND_PATHS = `
+cd ${BUILD_FOLDER}; names=$(cat)
+{ grep -srHF --include="$1" -e "$names" -- "$2" || true; } |
+  awk -F '[[:space:];"'\\''=<]+' '{ record = $0; sub(/:.*/, "", record); sub(/^[^:]*:/, ""); for (i = 1; i <= NF; i++) print record, $i }' |
+  grep -F -e "$names" || true`;
+
+/** For each of the files that went into any, the outputs that it went into, going by the records `named`. */
+export async function usersOf(
+  tree: Tree,
+  paths: string[],
+  named = ".*.o.cmd",
+  within = ".",
+): Promise<Map<string, Set<string>>> {
+  const users = new Map<string, Set<string>>();
+  const input = paths.map((path) => `/${posix.basename(path)}`).join("\n");
+  const output = input && (await tree.shell(FIND_PATHS, [named, within], { input }));
+  for (const [, record = "", word = ""] of output.matchAll(/^(\S+) (\S+)$/gm)) {
+    const path = posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, word));
+    const made = posix.normalize(record).replace(/(^|\/)\.([^/]+)\.cmd$/, "$1$2");
+    if (paths.includes(path)) users.set(path, (users.get(path) ?? new Set<string>()).add(made));
+  }
+  return users;
+}
+
+/** Those of the files that went into `object`, or into any object of this build. */
+export async function compiledAmong(tree: Tree, paths: string[], object?: string): Promise<string[]> {
+  return [...(await usersOf(tree, paths, ".*.o.cmd", object?.replace(/[^/]+$/, ".$&.cmd"))).keys()];
+}
