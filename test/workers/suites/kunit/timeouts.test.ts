@@ -3,7 +3,7 @@ import { Timeouts } from "../../../../workers/suites/kunit/timeouts.js";
 import { aRun, aStop } from "../../../support/observations.js";
 
 /** On a base where `math.add` passes and `math.spin` hangs. */
-function patience() {
+function timeouts() {
   const learnt = new Timeouts(1);
   learnt.learnFromBase({
     observation: aRun({ "math.add": "pass", "math.halve": "pass" }, aStop("hang", "math.spin")),
@@ -22,11 +22,11 @@ it.each([
   [2, ["math.halve", "math.spin"]],
   [2, ["math.spin"]],
 ])("waits %i s when any of %j may be running", (seconds, tests) => {
-  expect(patience().secondsFor("math", tests)).toBe(seconds);
+  expect(timeouts().secondsFor("math", tests)).toBe(seconds);
 });
 
 it("leaves a slow new test its time when the one behind it has hung", () => {
-  const learnt = patience();
+  const learnt = timeouts();
 
   learnt.learnFrom({ observation: aRun({}), secondsByCase: { math: { new: 3 } } });
 
