@@ -18,7 +18,9 @@ export async function run(bench: Workbench, task: KunitTask): Promise<void> {
   const reproduce = [commandsFor(asked)("build")];
   const builds = await buildKernel(bench, base, { name, options, everyPatch, reproduce });
   const { ok, config } = (await builds.tip()).value;
-  if (!ok) return bench.gap("build-failed", `The ${name} tests`, "the whole series does not build");
+  if (!ok && (await builds.at({ step: 0 })).value.ok)
+    bench.gap("build-failed", `The ${name} tests`, "the whole series does not build");
+  if (!ok) return;
 
   const unmet = unmetOptions(asked, config);
   const command = commandsFor(Object.fromEntries(Object.entries(asked).filter(([one]) => !(one in unmet))));

@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import { type Build, buildBase, buildOn } from "../../../../workers/builders/kbuild/build.js";
 import { make } from "../../../../workers/builders/kbuild/make.js";
 import { buildKernelOn } from "../../../../workers/builders/kbuild/short-cuts.js";
+import { binaryOf } from "../../../../workers/builders/kernel.js";
 import { type Edit, KernelSeries } from "../../../support/kernel-series.js";
 import { onKunitBench } from "../../../support/kunit-bench.js";
 
@@ -16,13 +17,17 @@ it("links the very kernel that a whole make does, after each short cut", async (
     const base = await buildBase(bench, goal);
     const step = (parent: Build, ...edits: Edit[]) =>
       buildKernelOn(bench, parent, series.commit("Change", edits).tip, goal);
-    const digestOf = ({ tree }: Build) => tree.shell("sha256sum .build/linux");
+    const digestOf = (build: Build) => binaryOf(build, task.machine);
 
     const unused = await step(base, ["drivers/clk/clk-bulk.c", "#include", "int namesake;\n#include"]);
     expect(unused).toBe(base);
 
+    const reworded = await step(unused, ["lib/list_sort.c", "Count of pending", "Number of pending"]);
+    expect(reworded).not.toBe(base);
+    expect(await digestOf(reworded)).toBe(await digestOf(base));
+
     const middle = await step(
-      unused,
+      reworded,
       [INT_POW, LOOP, `\tbase += exp == 999;\n${LOOP}`],
       ["lib/cmdline.c", "\tif (!cur || !(*cur))\n", "\tif (!cur || !(*cur) || *cur == 1)\n"],
       ["lib/kunit/string-stream.h", "\tsize_t length;\n", "\tsize_t spare;\n\tsize_t length;\n"],

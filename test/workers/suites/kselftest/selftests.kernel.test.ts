@@ -90,6 +90,7 @@ it("finds build errors and warnings patch by patch, although make hides them", a
   expect(report.coverage).toContainEqual({
     path: source,
     compiled: false,
+    cause: "missing-tool",
     reason: "it needs libring/ring.h, which the bot's host lacks",
     tests: [],
   });
