@@ -36,7 +36,8 @@ function jobMark({ task, outcome, state, stage }: JobDetail, found: Finding[]): 
   const tests = outcome.results.length > 0 && counts(countResults(outcome.results));
   if (outcome.inconclusive) return html`${badge("inconclusive")} ${tests}`;
   if (tests) return tests;
-  if (task.kind !== "compile" && task.kind !== "checks") return html`<span class="quiet">no tests ran</span>`;
+  if (!["compile", "make", "checks"].includes(task.kind))
+    return html`<span class="quiet">no tests ran</span>`;
   return html`<span class="quiet">${found.length > 0 ? plural(found.length, "finding") : "nothing new"}</span>`;
 }
 
