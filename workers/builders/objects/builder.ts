@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { madeDiagnostic } from "../../../src/model/diagnostic.js";
+import { type Diagnostic, madeDiagnostic } from "../../../src/model/diagnostic.js";
 import { digest } from "../../../src/model/digest.js";
 import type { BuiltObject } from "../../../src/model/evidence.js";
 import type { Target } from "../../../src/model/kernel.js";
@@ -48,7 +48,7 @@ export function objectsBuilder(
         .map((clash) => clashingModules(spec, clash)),
       // What an earlier patch broke stays broken until it is compiled again.
       ...[...results].flatMap(([target, result]) =>
-        wanted.includes(target) || !result.ok ? objectOf(spec, target, result) : [],
+        wanted.includes(target) || !result.ok ? objectsOf(spec, target, result) : [],
       ),
     ];
     const prepared = [CONFIGURATION, PREPARATION].every((target) => results.get(target)?.ok !== false);
@@ -95,20 +95,20 @@ function targetsOf(units: CompileUnit[]): string[] {
   return [CONFIGURATION, ...(units.length > 0 ? [PREPARATION] : []), ...own];
 }
 
-/** Errors are only those of a target that failed, and never sparse's. */
-function objectOf(spec: Target, target: string, { ok, diagnostics: all, tail }: TargetResult): BuiltObject {
-  const diagnostics = all
-    .filter(({ tool, text }) => tool !== "sparse" || !SPARSE_LIMITS.test(text))
-    .map((one) => (ok || one.tool === "sparse" ? { ...one, severity: "warning" as const } : one));
-  const flags = [
-    ...(ok && diagnostics.some(({ tool }) => tool !== "sparse") ? ["W=1"] : []),
-    ...(ok && diagnostics.some(({ tool }) => tool === "sparse") ? ["C=2"] : []),
-    ...(target.endsWith(".ko") ? ["KBUILD_MODPOST_WARN=1"] : []),
-  ];
+/** Errors are only those of a target that failed. Sparse's messages stand apart, as another command shows them. */
+function objectsOf(spec: Target, target: string, { ok, diagnostics, tail }: TargetResult): BuiltObject[] {
   const name = target === PREPARATION ? "prepare" : target;
-  const goal = target === CONFIGURATION ? [] : [...flags, name];
-  const reproduce = ok && diagnostics.length === 0 ? [] : makeCommands(spec, goal);
-  return { name, ok, diagnostics, tail: ok ? [] : tail, reproduce };
+  const object = (messages: Diagnostic[], ...flags: string[]): BuiltObject => {
+    const forModule = target.endsWith(".ko") ? ["KBUILD_MODPOST_WARN=1"] : [];
+    const goal = target === CONFIGURATION ? [] : [...flags, ...forModule, name];
+    const reproduce = ok && messages.length === 0 ? [] : makeCommands(spec, goal);
+    return { name, ok, diagnostics: messages, tail: ok ? [] : tail, reproduce };
+  };
+  const warnings = diagnostics.map((one) => ({ ...one, severity: "warning" as const }));
+  const sparse = warnings.filter(({ tool, text }) => tool === "sparse" && !SPARSE_LIMITS.test(text));
+  const others = (ok ? warnings : diagnostics).filter(({ tool }) => tool !== "sparse");
+  if (!ok) return [object([...others, ...sparse])];
+  return [object(others, "W=1"), ...(sparse.length > 0 ? [object(sparse, "C=2")] : [])];
 }
 
 function clashingModules(spec: Target, { makefile, modules }: NameClash): BuiltObject {

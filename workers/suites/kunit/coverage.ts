@@ -38,7 +38,7 @@ export async function findCoverage(tree: Tree, files: WatchedFile[], suites: str
 
   const covered: Covered[] = [];
   for (const file of files) {
-    const users = [...(uses.get(file.path) ?? [])];
+    const users = [...(uses.get(file.path) ?? [])].sort();
     const defined = new Set(defines.get(objectOf(file.path)));
     const callers = [...needs]
       .filter(([, symbols]) => symbols.some((one) => defined.has(one)))
