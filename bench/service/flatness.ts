@@ -13,7 +13,7 @@ const SERIES = Number(process.argv[2] ?? 2000);
 const ROUNDS = 10;
 const IN_FLIGHT = 10;
 const MAX_GROWTH = 1.15;
-const PATIENCE_MS = 600_000;
+const TIMEOUT_MS = 600_000;
 
 /** Months of retention, scaled down so that all of it comes into play in each round. */
 const RETENTION = { every: "3s", branches: "4s", storeBudget: "2MB" };
@@ -29,7 +29,7 @@ const { site, traffic, deliver, url } = await openBot(folder, {
 });
 const serve = site.serve();
 const answers = (count: number): Promise<unknown> =>
-  site.smtp.waitFor(count, AbortSignal.timeout(PATIENCE_MS));
+  site.smtp.waitFor(count, AbortSignal.timeout(TIMEOUT_MS));
 
 /** Sizes are in megabytes. */
 async function sample(): Promise<Sample> {

@@ -19,7 +19,7 @@ export interface Row {
 
 const ONLY_KUNIT = ["--only", "kunit"];
 const GOOD = ["pass", "built"];
-const PATIENCE_MS = 20 * 60_000;
+const TIMEOUT_MS = 20 * 60_000;
 const QUEUED = 20;
 /** One job's link and slowest suite leave a core idle for the other. */
 const JOBS_AT_ONCE = 2;
@@ -55,10 +55,10 @@ export function rowsFor(commits: Commits, hand: ByHand, tree: string): Record<st
             .replace("make a change", randomUUID()),
         );
       await deliver(oneFile());
-      await site.smtp.waitFor(1, AbortSignal.timeout(PATIENCE_MS));
+      await site.smtp.waitFor(1, AbortSignal.timeout(TIMEOUT_MS));
       return await secondsFor(async () => {
         for (const mbox of series) await deliver(mbox);
-        await site.smtp.waitFor(1 + series.length, AbortSignal.timeout(PATIENCE_MS));
+        await site.smtp.waitFor(1 + series.length, AbortSignal.timeout(TIMEOUT_MS));
       });
     } finally {
       await site.close();
