@@ -4,7 +4,7 @@ import { dirname, join } from "node:path";
 import { messageOf, UsageError } from "../model/errors.js";
 import type { Outcome } from "../model/outcome.js";
 import type { Report } from "../model/report.js";
-import { Run } from "../model/run.js";
+import { Run, unplacedRun } from "../model/run.js";
 import { decideAgain } from "../verdict/again.js";
 import { decide } from "../verdict/decide.js";
 import { FACTS_LOG } from "../verdict/judge.js";
@@ -17,13 +17,7 @@ export interface Checked {
 
 /** For a series that the machinery failed before it had any job. */
 export function noResult(reason: string): Checked {
-  const run: Run = {
-    id: "",
-    submissionId: "",
-    attempt: 1,
-    placement: { kind: "unplaced", reason },
-    plan: null,
-  };
+  const run = unplacedRun({ id: "", submissionId: "", attempt: 1 }, reason);
   return { run, outcomes: [], report: decide(run, []) };
 }
 

@@ -12,3 +12,11 @@ export const Run = z.object({
   plan: Plan.nullable(),
 });
 export type Run = z.infer<typeof Run>;
+
+/** A run that the machinery failed, and that will therefore be inconclusive. */
+export function unplacedRun(
+  { id, submissionId, attempt }: Omit<Run, "placement" | "plan">,
+  reason: string,
+): Run {
+  return { id, submissionId, attempt, placement: { kind: "unplaced", reason }, plan: null };
+}

@@ -1,7 +1,7 @@
 import { messageOf } from "../../model/errors.js";
 import type { Outcome } from "../../model/outcome.js";
 import type { Report } from "../../model/report.js";
-import type { Run } from "../../model/run.js";
+import { type Run, unplacedRun } from "../../model/run.js";
 import { noteBase } from "../../store/runs/base-health.js";
 import { outcomesOf } from "../../store/runs/outcomes.js";
 import { noteFlaky } from "../../store/runs/quarantine.js";
@@ -55,11 +55,6 @@ function decideRun(context: ServiceContext, row: RunRow): { run: Run; outcomes: 
     const run = unplacedRun(row, `The bot could not decide the run: ${messageOf(error)}`);
     return { run, outcomes: [], report: decide(run, []) };
   }
-}
-
-/** A run that the machinery failed, and that will therefore be inconclusive. */
-export function unplacedRun({ id, submissionId, attempt }: RunRow, reason: string): Run {
-  return { id, submissionId, attempt, placement: { kind: "unplaced", reason }, plan: null };
 }
 
 function learn({ database, config }: ServiceContext, { placement }: Run, outcomes: Outcome[]): void {

@@ -1,4 +1,5 @@
 import { messageOf } from "../../model/errors.js";
+import { unplacedRun } from "../../model/run.js";
 import type { Submission } from "../../model/submission.js";
 import type { PreparedRun } from "../../pipeline/prepare.js";
 import { routeJob, senderLoad } from "../../store/runs/jobs.js";
@@ -8,7 +9,6 @@ import { getSubmission } from "../../store/runs/submissions.js";
 import { type ServiceContext, STORE_POLL_MS } from "../context.js";
 import { loop, withSignal } from "../loop.js";
 import { routeFor } from "../queue/fairness.js";
-import { unplacedRun } from "./conclude.js";
 
 const PREPARED_AT_ONCE = 2;
 const PREPARE_LIMIT_MS = 15 * 60_000;

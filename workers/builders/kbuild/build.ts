@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { z } from "zod";
 import { changesBetween } from "../../../src/git/changes.js";
-import { Diagnostic, madeDiagnostic } from "../../../src/model/diagnostic.js";
+import { Diagnostic, isError, madeDiagnostic } from "../../../src/model/diagnostic.js";
 import { digest } from "../../../src/model/digest.js";
 import type { Target } from "../../../src/model/kernel.js";
 import { carryDiagnostics } from "../../../src/verdict/diagnostics.js";
@@ -55,7 +55,7 @@ export async function buildBase(bench: Workbench, goal: BuildGoal): Promise<Snap
       const missing = MISSING_ON_HOST.exec(state.log)?.[0];
       if (missing)
         throw new Error(`the host lacks something that the base needs to build: ${missing.trim()}`);
-      if (!state.diagnostics.some(({ severity, file, symbol }) => severity === "error" && (file ?? symbol))) {
+      if (!state.diagnostics.some((one) => isError(one) && (one.file ?? one.symbol))) {
         throw new Error(`the base does not build: ${lastLines(state.log).join(" / ")}`);
       }
       return state;

@@ -1,5 +1,5 @@
 import { changesBetween } from "../../../src/git/changes.js";
-import type { Diagnostic } from "../../../src/model/diagnostic.js";
+import { type Diagnostic, isError } from "../../../src/model/diagnostic.js";
 import { type KernelOptions, parseKernelOptions, type Target } from "../../../src/model/kernel.js";
 import { type CompileUnit, conditionHolds, describeCondition } from "../../../src/plan/compile/task.js";
 import type { Tree } from "../../workspace/tree.js";
@@ -102,8 +102,7 @@ export class Compiler {
     const outputs = splitByTarget(output, objects, draft.root);
     await this.excuseExtraWarnings(draft, outputs);
     const rest = outputs.get(PREPARATION);
-    const errors =
-      rest?.diagnostics.filter(({ severity, tool }) => severity === "error" && tool !== "sparse") ?? [];
+    const errors = rest?.diagnostics.filter((one) => isError(one) && one.tool !== "sparse") ?? [];
     const prepared =
       ok ||
       (errors.length === 0 && /^make.*\*\*\*/m.test(output) && objects.some((object) => outputs.has(object)));
@@ -168,7 +167,7 @@ export class Compiler {
           (tool === "modpost" || tool === "linker") &&
           !/undefined|unresolved|suppressed|(vmlinux\.o|symvers"?) is missing/.test(text),
       );
-      const ok = diagnostics.every(({ severity }) => severity !== "error");
+      const ok = !diagnostics.some(isError);
       results.set(target, { ok, diagnostics, tail: [], covered: [] });
       log += made.output;
     }
