@@ -1,4 +1,10 @@
+import { homedir } from "node:os";
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+
+// Tests have caches of their own, and share the toolchain that scripts/setup fetched.
+const cache = process.env.XDG_CACHE_HOME || join(homedir(), ".cache");
+process.env.TESTEDBY_TOOLCHAIN_DIRECTORY ||= join(cache, "testedby/toolchain");
 
 const MINUTE = 60_000;
 

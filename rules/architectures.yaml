@@ -11,7 +11,7 @@ arm64:
   nativeOn: aarch64
 i386:
   folder: x86
-  crossCompile: i686-linux-gnu-
+  crossCompile: x86_64-linux-gnu-
   nativeOn: x86_64
   variables: { BITS: 32 }
 arm:

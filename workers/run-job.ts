@@ -1,29 +1,43 @@
 import { messageOf } from "../src/model/errors.js";
 import type { Evidence, Fact } from "../src/model/evidence.js";
+import { type Gap, gap } from "../src/model/gap.js";
 import type { Job, Task } from "../src/model/job.js";
 import { kindOf } from "../src/plan/kinds.js";
 import { programsFor } from "./builders/kbuild/make.js";
+import type { JobCode } from "./engine/job.js";
 import { machinePrograms } from "./guest/machines.js";
 import { LimitExceeded, OutOfTime } from "./sandbox/limits.js";
 import type { Sandbox } from "./sandbox/sandbox.js";
+import { equip } from "./toolchain/equip.js";
 import { Workbench, type WorkerOptions } from "./workspace/workbench.js";
+
+const MAX_RUNS_REMEMBERED = 1000;
 
 /** Runs a job whose repository is a local path. It rejects only when aborted: any other trouble is a fact. */
 export async function runJob({ task, ...job }: Job, options: WorkerOptions): Promise<Evidence> {
-  const ending: Fact[] = [];
+  const isRanked = task.rank !== undefined;
+  const spent = isRanked ? options.spent : undefined;
+  const budgetSeconds = job.budgetSeconds - (spent?.get(job.runId) ?? 0);
+  const [opening, ending]: [Fact[], Fact[]] = [[], []];
   let bench: Workbench | undefined;
   try {
+    if (budgetSeconds <= 0) throw new OutOfTime();
     const code = await kindOf(task.kind).load();
     const parsed = code.Task.parse(task);
-    bench = await Workbench.open(job, options);
+    const { sandbox, gaps } = await equip(options.sandbox, programsOf(code, parsed), options);
+    opening.push({ fact: "toolchain", identity: sandbox.root?.identity ?? "host" });
+    for (const one of gaps) opening.push({ fact: "gap", ...one });
+    bench = await Workbench.open({ ...job, budgetSeconds }, { ...options, sandbox });
     await code.run(bench, parsed).finally(() => bench?.close());
   } catch (error) {
     options.signal.throwIfAborted();
-    const cause =
-      error instanceof OutOfTime ? "time" : error instanceof LimitExceeded ? "limit" : "machinery";
-    ending.push({ fact: "gap", cause, subject: "The job", detail: messageOf(error) });
+    ending.push({ fact: "gap", ...gapFor(error, task, bench !== undefined) });
   }
-  return { facts: [...(bench?.facts ?? []), ...ending], artifacts: bench?.artifacts ?? [] };
+  if (spent && bench) {
+    spent.set(job.runId, (spent.get(job.runId) ?? 0) + budgetSeconds - bench.budget.remaining());
+    for (const old of [...spent.keys()].slice(0, -MAX_RUNS_REMEMBERED)) spent.delete(old);
+  }
+  return { facts: [...opening, ...(bench?.facts ?? []), ...ending], artifacts: bench?.artifacts ?? [] };
 }
 
 /** Builds and tests an upstream commit ahead of any series. */
@@ -33,17 +47,33 @@ export async function warmBase(
   task: Task,
   options: WorkerOptions,
 ): Promise<void> {
-  const { warm, Task: Schema } = await kindOf(task.kind).load();
-  if (!warm) return;
-  const parsed = Schema.parse(task);
+  const code = await kindOf(task.kind).load();
+  if (!code.warm) return;
+  const parsed = code.Task.parse(task);
+  const { sandbox } = await equip(options.sandbox, programsOf(code, parsed), options);
   const subject = { repository, trusted, base: trusted, patches: [] };
-  const bench = await Workbench.open({ subject, budgetSeconds: 3600 }, options);
-  await warm(bench, parsed).finally(() => bench.close());
+  const bench = await Workbench.open({ subject, budgetSeconds: 3600 }, { ...options, sandbox });
+  await code.warm(bench, parsed).finally(() => bench.close());
 }
 
 /** The programs without which this host cannot run the task at all. */
-export function missingPrograms(sandbox: Sandbox, { kind, kernel, machine }: Task): string[] {
-  const needed =
-    kernel && !kindOf(kind).optional ? [...programsFor(kernel), ...machinePrograms(machine)] : [];
-  return [...needed, ...(sandbox.mode === "overlay" ? [] : ["rsync"])].filter((one) => !sandbox.has(one));
+export function missingPrograms(sandbox: Sandbox, task: Task): string[] {
+  const fromHost = sandbox.toolchain === null && !kindOf(task.kind).optional ? kernelPrograms(task) : [];
+  return [...fromHost, ...(sandbox.mode === "overlay" ? [] : ["rsync"])].filter((one) => !sandbox.has(one));
+}
+
+function kernelPrograms({ kernel, machine }: Task): string[] {
+  return kernel ? [...programsFor(kernel), ...machinePrograms(machine)] : [];
+}
+
+function programsOf(code: JobCode, task: Task): string[] {
+  return [...kernelPrograms(task), ...(code.programs?.(task) ?? [])];
+}
+
+/** The matrix stops at the budget, and that leaves the verdict standing. */
+function gapFor(error: unknown, { rank, profile }: Task, started: boolean): Gap {
+  if (error instanceof OutOfTime && rank !== undefined)
+    return gap("no-time", `${started ? "The rest of the" : "The"} ${profile} job`);
+  const cause = error instanceof OutOfTime ? "time" : error instanceof LimitExceeded ? "limit" : "machinery";
+  return gap(cause, "The job", messageOf(error));
 }

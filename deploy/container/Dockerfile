@@ -11,7 +11,7 @@ FROM node:22-trixie-slim
 RUN apt-get update \
  && apt-get install -y --no-install-recommends \
       bc bison bubblewrap build-essential busybox-static ca-certificates flex git iproute2 kmod \
-      libcap-dev libelf-dev libnuma-dev libssl-dev openssh-client perl python3 qemu-system-x86 redis-server \
+      libcap-dev libelf-dev libnuma-dev libssl-dev mmdebstrap openssh-client perl python3 qemu-system-x86 redis-server \
       rsync shellcheck sparse tini \
  && rm -rf /var/lib/apt/lists/*
 WORKDIR /opt/testedby

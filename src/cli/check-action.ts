@@ -2,6 +2,7 @@ import { randomInt } from "node:crypto";
 import { join } from "node:path";
 import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.js";
 import { loadRules } from "../config/rules.js";
+import type { ToolchainChoice } from "../model/kernel.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import type { Repeats } from "../plan/kunit/task.js";
@@ -29,6 +30,7 @@ export interface CheckFlags {
   rules?: string[];
   inbox: string;
   sandbox: boolean;
+  toolchain?: ToolchainChoice;
   junit?: string;
   logs?: string;
   json?: boolean;
@@ -58,7 +60,7 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
   if (flags.junit) await save(flags.junit, "");
   if (flags.logs) await save(join(flags.logs, "report.json"), "");
   const result = await interruptibly((signal) =>
-    runCheck(work.submission, { ...options, sandbox: flags.sandbox, signal }),
+    runCheck(work.submission, { ...options, sandbox: flags.sandbox, toolchain: flags.toolchain, signal }),
   );
   const { report, outcomes } = result;
   if (flags.junit)

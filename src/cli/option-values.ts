@@ -1,6 +1,15 @@
-import { InvalidArgumentError } from "commander";
+import { InvalidArgumentError, Option } from "commander";
 
 const MAX_MINUTES = 10_000;
+
+export function toolchainOption(): Option {
+  return new Option(
+    "--toolchain <which>",
+    "build with the Debian 13 root (the default), or the host's own tools",
+  )
+    .choices(["debian", "host"])
+    .env("TESTEDBY_TOOLCHAIN");
+}
 
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];

@@ -17,7 +17,7 @@ import { printJson } from "./output.js";
 import { type CheckOptions, openKernelTree, runCheck } from "./run-check.js";
 
 export interface PresubmitFlags
-  extends Pick<CheckFlags, "tree" | "base" | "only" | "also" | "rules" | "sandbox" | "json"> {
+  extends Pick<CheckFlags, "tree" | "base" | "only" | "also" | "rules" | "sandbox" | "toolchain" | "json"> {
   artifacts?: string;
   budget: number;
   inconclusive: "pass" | "fail";
@@ -45,6 +45,7 @@ export async function presubmit(flags: PresubmitFlags): Promise<number> {
     also,
     budgetSeconds: flags.budget * 60,
     sandbox: flags.sandbox,
+    toolchain: flags.toolchain,
   };
 
   // What stays if the job is killed, and an early sign of a folder that cannot be written to.

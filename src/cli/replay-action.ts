@@ -94,6 +94,7 @@ async function testAll(
         ...options,
         quarantined: history.flakyTests,
         sandbox: flags.sandbox,
+        toolchain: flags.toolchain,
         signal,
       });
       // Ctrl-C reaches git too, and its death is no verdict on the series.

@@ -4,6 +4,7 @@ import { loadConfig } from "../config/load.js";
 import { Config } from "../config/schema.js";
 import { digest } from "../model/digest.js";
 import { UsageError } from "../model/errors.js";
+import type { ToolchainChoice } from "../model/kernel.js";
 import { Verdict } from "../model/report.js";
 import type { PastSeries } from "../replay/past-mail.js";
 
@@ -21,6 +22,7 @@ export interface ReplayFlags {
   output?: string;
   plan?: boolean;
   sandbox: boolean;
+  toolchain?: ToolchainChoice;
   json?: boolean;
 }
 

@@ -6,6 +6,7 @@ import { defaultCacheFolder } from "../../workers/workspace/cache.js";
 import { borrowTree, isKernelTree } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
 import { bootsKernel, type Job } from "../model/job.js";
+import type { ToolchainChoice } from "../model/kernel.js";
 import type { Outcome } from "../model/outcome.js";
 import type { Submission } from "../model/submission.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
@@ -18,6 +19,7 @@ import { Progress } from "./progress.js";
 export interface CheckOptions extends PrepareOptions {
   /** False for `--no-sandbox`. */
   sandbox: boolean;
+  toolchain?: ToolchainChoice | undefined;
   signal: AbortSignal;
 }
 
@@ -50,20 +52,22 @@ export async function runCheck(submission: Submission, options: CheckOptions): P
 
 async function runJobs(
   jobs: Job[],
-  { signal, sandbox: enabled }: CheckOptions,
+  { signal, sandbox: enabled, toolchain }: CheckOptions,
   progress: Progress,
 ): Promise<Outcome[]> {
-  const sandbox = await Sandbox.open(defaultCacheFolder(), { enabled });
+  const sandbox = await Sandbox.open(defaultCacheFolder(), { enabled, toolchain });
   const missing = [...new Set(jobs.flatMap(({ task }) => missingPrograms(sandbox, task)))];
   if (missing.length > 0) throw new UsageError(describeMissing(missing));
 
   // Whole kernels are built one at a time; the lighter jobs fill the cores that linking and booting leave idle.
   const [kernels, others] = [pLimit(1), pLimit(2)];
+  const spent = new Map<string, number>();
   const running = jobs.map((job) =>
     (bootsKernel(job.task) ? kernels : others)(async () => {
       const { profile } = job.task;
       const evidence = await runJob(job, {
         sandbox,
+        spent,
         signal,
         onStage: (stage) => progress.show(profile, stage),
       });

@@ -156,6 +156,8 @@ export const Fact = z.discriminatedUnion("fact", [
     remarks: z.array(Remark),
   }),
   Gap.extend({ fact: z.literal("gap") }),
+  /** The root that the job ran in, or `host`. */
+  z.object({ fact: z.literal("toolchain"), identity: z.string() }),
   /** Commands that repeat the job without the bot. */
   z.object({ fact: z.literal("reproduce"), commands: Names }),
   z.object({ fact: z.literal("stage"), stage: z.string(), seconds: z.number() }),

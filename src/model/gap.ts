@@ -7,6 +7,8 @@ export const GapCause = z.enum([
   ...InconclusiveCause.options,
   /** A program on the host, or in the guest. */
   "missing-tool",
+  /** The toolchain, or a part of it. No series passes then. */
+  "not-fetched",
   "missing-hardware",
   "missing-history",
   /** The real `.config` or the preprocessor left it out. */
@@ -44,6 +46,8 @@ export function describeGap({ cause, subject, detail }: Gap): string {
   switch (cause) {
     case "config":
       return `${subject} were not compiled: the configuration lacks ${detail}.`;
+    case "not-fetched":
+      return `${subject} could not be fetched${because}.`;
     case "no-time":
       return `${subject} did not run: there was no time.`;
     case "stopped":

@@ -9,6 +9,8 @@ export const Task = z.looseObject({
   profile: z.string().regex(/^[\w.-]+$/),
   /** Why the plan holds this task and each thing added to it, one sentence each. */
   reasons: z.array(z.string()),
+  /** Its place in the build matrix. Ranked jobs take one budget in turn, the lowest first. */
+  rank: z.number().optional(),
   kernel: Target.optional(),
   machine: MachineSpec.optional(),
 });
@@ -26,7 +28,7 @@ export const Job = z.object({
   id: z.string(),
   runId: z.string(),
   subject: Subject,
-  /** This job's share of the series' time. Warming the base does not count. */
+  /** This job's share of the series' time, or that of all ranked jobs. Warming the base does not count. */
   budgetSeconds: z.number().positive(),
   task: Task,
 });

@@ -19,10 +19,14 @@ export const Target = z.object({
   options: KernelOptions,
   /** Instrumentation that no option gives, such as `W` or `KCFLAGS`. */
   makeVariables: z.record(z.string().regex(/^[A-Z_]\w*$/), z.coerce.string()).optional(),
-  /** For a target that runs programs: a folder on the worker. Without it the guest borrows the worker's. */
+  /** For a target that runs programs: a folder on the worker. Without it the guest has the toolchain's. */
   guestRoot: z.string().optional(),
 });
 export type Target = z.infer<typeof Target>;
+
+/** The Debian 13 root, or whatever the host has installed. */
+export const ToolchainChoice = z.enum(["debian", "host"]);
+export type ToolchainChoice = z.infer<typeof ToolchainChoice>;
 
 export function isClang({ compiler }: Target): boolean {
   return compiler.startsWith("clang");

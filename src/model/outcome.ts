@@ -38,6 +38,8 @@ export type Artifact = z.infer<typeof Artifact>;
 export const Outcome = z.object({
   jobId: z.string(),
   profile: z.string(),
+  /** The identity of the root that it ran in, or `host`. */
+  toolchain: z.string().optional(),
   /** Why the job proves nothing, or not all that it should. Its findings still hold. */
   inconclusive: z.object({ cause: InconclusiveCause, reason: z.string() }).nullable(),
   findings: z.array(Finding),

@@ -22,6 +22,7 @@ export const EXIT_STATUS: Record<Verdict, number> = {
 
 export const ProfileSummary = Outcome.pick({
   profile: true,
+  toolchain: true,
   inconclusive: true,
   baseCounts: true,
   builds: true,

@@ -1,10 +1,15 @@
 import { bootsKernel, type Task } from "../model/job.js";
 import { kindOf } from "../plan/kinds.js";
 
+/** That of all ranked jobs together. */
+const MATRIX_WEIGHT = 12;
+
 /** The jobs that boot kernels share a series' time, and so do the lighter ones, which can run beside them. */
 export function shareOf(seconds: number, task: Task, all: Task[]): number {
+  const weightOf = ({ kind, rank }: Task): number =>
+    rank === undefined ? kindOf(kind).weight : MATRIX_WEIGHT;
   const rivals = all.filter((other) => bootsKernel(other) === bootsKernel(task));
-  return (
-    (seconds * kindOf(task.kind).weight) / rivals.reduce((sum, { kind }) => sum + kindOf(kind).weight, 0)
-  );
+  const matrix = rivals.find(({ rank }) => rank !== undefined);
+  const shares = rivals.filter((one) => one.rank === undefined || one === matrix).map(weightOf);
+  return (seconds * weightOf(task)) / shares.reduce((sum, weight) => sum + weight, 0);
 }

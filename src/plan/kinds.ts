@@ -57,6 +57,8 @@ export function chooseProfiles(rules: Rules, only: string[] | null, also: string
       z.object({ ...profileFields, kind: z.enum(Object.keys(KINDS)) }),
     );
     const wanted = requested.includes(name) || (only === null && profile.default);
-    return wanted ? [{ name, kind: profile.kind, requested: requested.includes(name) }] : [];
+    return wanted
+      ? [{ name, kind: profile.kind, rank: profile.rank, requested: requested.includes(name) }]
+      : [];
   });
 }

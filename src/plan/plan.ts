@@ -39,7 +39,7 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
       profiles.filter((profile) => profile.kind === kind).map((profile) => planProfile(series, profile)),
     ),
   );
-  const tasks = parts.flatMap((part) => part.tasks ?? []);
+  const tasks = parts.flatMap((part) => part.tasks ?? []).sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0));
   const gaps = parts.flatMap((part) => part.gaps ?? []);
   const notCovered = [...new Set(gaps.map(describeGap))];
   if (tasks.every((task) => task.kind === "checks")) {
@@ -56,7 +56,11 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
 
 async function planProfile(series: PlannedSeries, profile: Profile): Promise<PlanPart> {
   const { plan, load } = kindOf(profile.kind);
-  return plan ? plan(series, profile) : planByPaths(series, profile, (await load()).Settings);
+  const part = await (plan ? plan(series, profile) : planByPaths(series, profile, (await load()).Settings));
+  const { rank } = profile;
+  return rank === undefined
+    ? part
+    : { ...part, tasks: (part.tasks ?? []).map((task) => ({ rank, ...task })) };
 }
 
 /** Sources that no profile answers for, such as those of perf, must not pass in silence. */

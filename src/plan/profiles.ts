@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { Task } from "../model/job.js";
 import { type KernelOptions, parseKernelOptions, Target } from "../model/kernel.js";
 import type { SourceTree } from "./tree.js";
 
@@ -8,6 +9,7 @@ export const profileFields = {
   description: z.string().default(""),
   /** Whether it runs without being asked for. */
   default: z.boolean().default(false),
+  rank: Task.shape.rank,
 };
 
 export interface Profile {
@@ -15,6 +17,7 @@ export interface Profile {
   kind: string;
   /** True when `--only` or `--also` named it. */
   requested: boolean;
+  rank?: number | undefined;
 }
 
 /** Kconfig values as YAML writes them: `y`, `m`, `n`, a number or a quoted string. */

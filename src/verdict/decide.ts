@@ -135,6 +135,12 @@ function rule(details: Details, plan: Plan): Ruling {
   if (findings.length > 0) return { verdict: "warn", reason: about(findings) };
   if (removed.length > 0)
     return { verdict: "warn", reason: `The series removes ${plural(removed.length, "test")}.` };
+  const unfetched = details.gaps.find(({ cause }) => cause === "not-fetched");
+  if (unfetched)
+    return {
+      verdict: "built",
+      reason: `Nothing broke, but ${unfetched.subject.toLowerCase()} could not be fetched.`,
+    };
   const covering = [...new Set(coverage.flatMap(({ tests }) => tests))];
   if (covering.length > 0)
     return { verdict: "pass", reason: `Nothing broke, and ${listSome(covering, 2)} tested the change.` };
@@ -150,6 +156,7 @@ function aboutUnconfirmed({ unconfirmed, suspects }: Details): string {
 
 function summarise({
   profile,
+  toolchain,
   inconclusive,
   baseCounts,
   builds,
@@ -159,7 +166,7 @@ function summarise({
   counts: stated,
 }: Outcome): ProfileSummary {
   const counts = stated ?? (results.length > 0 ? countResults(results) : null);
-  return { profile, inconclusive, counts, baseCounts, builds, reproduce, timings };
+  return { profile, toolchain, inconclusive, counts, baseCounts, builds, reproduce, timings };
 }
 
 function sentence(text: string): string {

@@ -52,6 +52,7 @@ export function judge(
   return {
     jobId: job.id,
     profile: given.profile,
+    toolchain: factsOf(facts, "toolchain")[0]?.identity,
     inconclusive: stop
       ? { cause: InconclusiveCause.parse(stop.cause), reason: `${stop.detail}${left}` }
       : null,

@@ -7,6 +7,8 @@ export interface JobCode {
   Task: z.ZodType<Task>;
   /** For a kind with no planner of its own: the further keys of its profiles. */
   Settings?: z.ZodObject;
+  /** The programs that it wants beyond those that build and boot its kernel. */
+  programs?(task: Task): string[];
   /** Records facts. */
   run(bench: Workbench, task: Task): Promise<void>;
   /** Makes the snapshots that a later job will want. */

@@ -12,6 +12,9 @@ export const UNPRIVILEGED_ID = 65_534;
 /** Where the unprivileged user finds the cache, whose own path may lead through root's home. */
 const CACHE_SEEN_AT = "/mnt";
 
+/** Likewise for the toolchain. Every host has this folder, and bubblewrap reads nothing in it. */
+const ROOT_SEEN_AT = "/sys";
+
 const SYSTEM_FOLDERS = ["/usr", "/bin", "/sbin", "/lib", "/lib32", "/lib64"];
 const SYSTEM_SETTINGS = ["/etc/alternatives", "/etc/ld.so.cache", "/etc/ld.so.conf", "/etc/ld.so.conf.d"];
 
@@ -25,8 +28,15 @@ export interface Mount {
   exported?: string;
 }
 
+/** A folder whose programs, libraries and settings a command sees in place of the host's. */
+export interface SystemRoot {
+  path: string;
+  identity: string;
+}
+
 export interface Confinement {
   cache: string;
+  root: SystemRoot | null;
   mount: Mount;
   limits: Limits;
   /** Devices to pass in, such as `/dev/kvm`. */
@@ -40,14 +50,14 @@ export function startedAsRoot(): boolean {
 }
 
 /** The words to put before a command to confine it. */
-export function confinementPrefix({ cache, mount, limits, devices, folders }: Confinement): string[] {
+export function confinementPrefix({ cache, root, mount, limits, devices, folders }: Confinement): string[] {
   const seen = (path: string): string =>
     startedAsRoot() ? join(CACHE_SEEN_AT, relative(cache, path)) : path;
   return [
-    ...(startedAsRoot() ? dropRoot(cache) : []),
+    ...(startedAsRoot() ? dropRoot(cache, root) : []),
     ...["bwrap", "--unshare-all", "--unshare-user", "--cap-drop", "ALL", "--hostname", "testedby"],
     ...["--die-with-parent", "--new-session", "--as-pid-1"],
-    ...systemMounts(),
+    ...(root ? rootMounts(startedAsRoot() ? ROOT_SEEN_AT : root.path) : hostMounts()),
     ...["--proc", "/proc", "--dev", "/dev"],
     ...devices.flatMap((device) => ["--dev-bind-try", device, device]),
     ...["--size", String(Math.floor(limits.memoryBytes / 2)), "--tmpfs", "/tmp"],
@@ -65,19 +75,24 @@ export function confinementPrefix({ cache, mount, limits, devices, folders }: Co
   ];
 }
 
-function dropRoot(cache: string): string[] {
-  const become = `setpriv --reuid=${UNPRIVILEGED_ID} --regid=${UNPRIVILEGED_ID} --clear-groups`;
+function dropRoot(cache: string, root: SystemRoot | null): string[] {
+  const steps = [
+    ...(root ? [`mount -n --bind "$1" ${ROOT_SEEN_AT}`] : []),
+    `mount -n --bind "$0" ${CACHE_SEEN_AT}`,
+    "shift",
+    `exec setpriv --reuid=${UNPRIVILEGED_ID} --regid=${UNPRIVILEGED_ID} --clear-groups "$@"`,
+  ];
+  return ["unshare", "--mount", "sh", "-c", steps.join(" && "), cache, root?.path ?? ""];
+}
+
+function rootMounts(root: string): string[] {
   return [
-    "unshare",
-    "--mount",
-    "sh",
-    "-c",
-    `mount -n --bind "$0" ${CACHE_SEEN_AT} && exec ${become} "$@"`,
-    cache,
+    ...["/usr", "/etc"].flatMap((folder) => ["--ro-bind", join(root, folder), folder]),
+    ...["bin", "sbin", "lib", "lib64"].flatMap((name) => ["--symlink", `usr/${name}`, `/${name}`]),
   ];
 }
 
-function systemMounts(): string[] {
+function hostMounts(): string[] {
   return [
     ...SYSTEM_FOLDERS.flatMap((folder) =>
       lstatSync(folder, { throwIfNoEntry: false })?.isSymbolicLink()

@@ -4,34 +4,50 @@ import { join } from "node:path";
 /** The path inside the sandbox, which sees the system's programs and no others. */
 export const SYSTEM_PATH = "/usr/local/bin:/usr/bin:/bin:/usr/local/sbin:/usr/sbin:/sbin";
 
-const DEBIAN_PACKAGES: Record<string, string> = {
-  bwrap: "bubblewrap",
-  ld: "binutils",
-  nm: "binutils",
-  "ld.lld": "lld",
-  depmod: "kmod",
-  ip: "iproute2",
-  busybox: "busybox-static",
-  "qemu-system-x86_64": "qemu-system-x86",
-  "qemu-system-aarch64": "qemu-system-arm",
-};
+const DEBIAN_PACKAGES = new Map(
+  Object.entries({
+    bwrap: "bubblewrap",
+    ld: "binutils",
+    nm: "binutils",
+    "ld.lld": "lld",
+    depmod: "kmod",
+    ip: "iproute2",
+    busybox: "busybox-static",
+    "qemu-system-x86_64": "qemu-system-x86",
+    "qemu-system-aarch64": "qemu-system-arm",
+    spatch: "coccinelle",
+    "sphinx-build": "python3-sphinx",
+    "dt-doc-validate": "dt-schema",
+    "dt-validate": "dt-schema",
+    "clippy-driver": "rust-clippy",
+  }),
+);
+
+export function isExecutable(file: string): boolean {
+  try {
+    accessSync(file, constants.X_OK);
+    return true;
+  } catch {
+    return false;
+  }
+}
 
 export function findProgram(name: string, path = process.env.PATH ?? ""): string | null {
-  for (const folder of path.split(":").filter(Boolean)) {
-    try {
-      accessSync(join(folder, name), constants.X_OK);
-      return join(folder, name);
-    } catch {}
-  }
-  return null;
+  const folders = path.split(":").filter(Boolean);
+  return folders.map((folder) => join(folder, name)).find(isExecutable) ?? null;
+}
+
+/** The Debian package that has a program. */
+export function packageOf(program: string): string {
+  const usual = program
+    .replace(/^x86_64-linux-gnu-(?=gcc-)/, "")
+    .replace(/^(.+)-(gcc(?:-\d+)?)$/, "$2-$1")
+    .replace(/^ld\.lld-/, "lld-");
+  return DEBIAN_PACKAGES.get(program) ?? usual.replace(/^(.+)-ld$/, "binutils-$1").replaceAll("_", "-");
 }
 
 /** "gcc is not installed (on Debian: apt-get install gcc)". */
 export function describeMissing(programs: string[]): string {
-  const packages = programs.map(
-    (name) =>
-      DEBIAN_PACKAGES[name] ?? name.replace(/^(.+)-(gcc(?:-\d+)?)$/, "$2-$1").replace(/^ld\.lld-/, "lld-"),
-  );
-  const verb = programs.length === 1 ? "is" : "are";
-  return `${programs.join(", ")} ${verb} not installed (on Debian: apt-get install ${[...new Set(packages)].join(" ")})`;
+  const packages = [...new Set(programs.map(packageOf))].join(" ");
+  return `${programs.join(", ")} ${programs.length === 1 ? "is" : "are"} not installed (on Debian: apt-get install ${packages})`;
 }

@@ -1,18 +1,20 @@
 import { chmod, chown, mkdir, mkdtemp } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { messageOf, UsageError } from "../../src/model/errors.js";
+import type { ToolchainChoice } from "../../src/model/kernel.js";
 import {
   confinementPrefix,
   EXPORT_POINT,
   MOUNT_POINT,
   type Mount,
+  type SystemRoot,
   startedAsRoot,
   UNPRIVILEGED_ID,
 } from "./bubblewrap.js";
 import { removeFolder } from "./folders.js";
 import { DEFAULT_LIMITS, type Limits } from "./limits.js";
-import { describeMissing, findProgram, SYSTEM_PATH } from "./programs.js";
+import { describeMissing, findProgram, isExecutable, SYSTEM_PATH } from "./programs.js";
 import { type CommandOptions, type Exit, supervise } from "./supervise.js";
 
 /** `overlay` and `copy` both use bubblewrap; `copy` is for one that cannot mount overlays. */
@@ -26,6 +28,13 @@ export interface Bounds {
 const REFUSAL =
   "Patches are not built without a sandbox, unless --no-sandbox says that this host is disposable.";
 
+/** Null for the host's own tools. */
+export function toolchainFolder(cache: string, choice?: ToolchainChoice): string | null {
+  return choice === "host"
+    ? null
+    : resolve(process.env.TESTEDBY_TOOLCHAIN_DIRECTORY || join(cache, "toolchain"));
+}
+
 /** Runs a stranger's code with no network, no home and a clean environment. */
 export class Sandbox {
   constructor(
@@ -33,12 +42,20 @@ export class Sandbox {
     readonly cache: string,
     readonly mode: SandboxMode,
     readonly limits: Limits = DEFAULT_LIMITS,
+    /** Where the toolchain is kept. Null when the host's own tools were chosen. */
+    readonly toolchain: string | null = null,
+    /** What commands see as the system. Null shows them the host's. */
+    readonly root: SystemRoot | null = null,
   ) {}
+
+  on(root: SystemRoot): Sandbox {
+    return new Sandbox(this.cache, this.mode, this.limits, this.toolchain, root);
+  }
 
   /** Finds the best mode that works on this host, or throws the cause and the fix. */
   static async open(
     cache: string,
-    options: { enabled: boolean; limits?: Partial<Limits> },
+    options: { enabled: boolean; limits?: Partial<Limits>; toolchain?: ToolchainChoice | undefined },
   ): Promise<Sandbox> {
     const limits = { ...DEFAULT_LIMITS, ...options.limits };
     await makeSharedFolder(cache).catch((error: unknown) => {
@@ -48,7 +65,7 @@ export class Sandbox {
     if (!findProgram("bwrap")) throw new UsageError(`${describeMissing(["bwrap"])}. ${REFUSAL}`);
     let problem = "";
     for (const mode of ["overlay", "copy"] as const) {
-      const sandbox = new Sandbox(cache, mode, limits);
+      const sandbox = new Sandbox(cache, mode, limits, toolchainFolder(cache, options.toolchain));
       problem = await sandbox.#trial().then(() => "", messageOf);
       if (!problem) return sandbox;
     }
@@ -60,6 +77,8 @@ export class Sandbox {
 
   /** Whether a command would find this program. */
   has(program: string): boolean {
+    const { root } = this;
+    if (root) return ["usr/bin", "usr/sbin"].some((folder) => isExecutable(join(root.path, folder, program)));
     const onHost = findProgram(program, `${process.env.PATH}:/usr/sbin:/sbin`) !== null;
     return onHost && (this.mode === "none" || findProgram(program, SYSTEM_PATH) !== null);
   }
@@ -82,7 +101,7 @@ export class Sandbox {
   }
 
   async run(mount: Mount, command: string[], options: CommandOptions & Bounds): Promise<Exit> {
-    const { cache, limits } = this;
+    const { cache, root, limits } = this;
     const { devices = [], folders = [] } = options;
     const confined = this.mode !== "none";
     const home = confined ? "/tmp" : await mkdtemp(join(tmpdir(), "testedby-"));
@@ -93,7 +112,7 @@ export class Sandbox {
         ...options,
         env,
         limits,
-        prefix: confined ? confinementPrefix({ cache, mount, limits, devices, folders }) : [],
+        prefix: confined ? confinementPrefix({ cache, root, mount, limits, devices, folders }) : [],
         cwd: confined ? "/" : this.rootOf(mount),
         writesTo: mount.upper?.path,
       });

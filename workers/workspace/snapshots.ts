@@ -18,7 +18,7 @@ export interface Snapshot<T> {
 }
 
 export interface SnapshotRecipe<T> {
-  /** Snapshots of one family can be made from each other. It must cover the toolchain. */
+  /** Snapshots of one family can be made from each other. The toolchain root is added to it. */
   family: unknown[];
   variant: string[];
   schema: z.ZodType<T>;
@@ -43,7 +43,8 @@ export async function sourceSnapshot(bench: Workbench): Promise<Tree> {
 
 /** Finds or makes a snapshot of the job's trusted commit. No other commit can be asked for. */
 export async function snapshot<T>(bench: Workbench, recipe: SnapshotRecipe<T>): Promise<Snapshot<T>> {
-  const family = digest(FORMAT, bench.sandbox.mode, recipe.family);
+  const { mode, root } = bench.sandbox;
+  const family = digest(FORMAT, mode, recipe.family, ...(root && recipe !== SOURCE ? [root.identity] : []));
   const id = digest(family, recipe.variant, bench.subject.trusted);
   return (
     (await open(bench, id, recipe.schema)) ??

@@ -29,6 +29,8 @@ export interface WorkerOptions {
   /** The disk that snapshots may take. */
   cacheBytes?: number;
   cores?: number;
+  /** The seconds that each run's ranked jobs have taken on this worker. */
+  spent?: Map<string, number>;
   signal: AbortSignal;
   onStage?(stage: string): void;
 }
@@ -109,7 +111,8 @@ export class Workbench {
   /** A clause on those of the programs that are not installed, or null. */
   lacks(programs: string[]): string | null {
     const missing = programs.filter((program) => !this.sandbox.has(program));
-    return missing.length > 0 ? describeMissing(missing) : null;
+    if (missing.length === 0) return null;
+    return this.sandbox.root ? `the toolchain lacks ${missing.join(", ")}` : describeMissing(missing);
   }
 
   requirePrograms(programs: string[]): void {

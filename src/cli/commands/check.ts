@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { CheckFlags } from "../check-action.js";
-import { collect, minutes, wholeNumber } from "../option-values.js";
+import { collect, minutes, toolchainOption, wholeNumber } from "../option-values.js";
 import { examples } from "../output.js";
 
 export function register(program: Command): void {
@@ -23,6 +23,7 @@ export function register(program: Command): void {
     .option("--budget <minutes>", "time for the series, not counting its base (default: 60)", minutes)
     .option("--rules <folder>", "rules that add to or override the shipped ones (repeatable)", collect)
     .option("--inbox <url>", "the public-inbox server for a Message-ID", "https://lore.kernel.org/all/")
+    .addOption(toolchainOption())
     .option("--no-sandbox", "run the series' code unconfined: only on a disposable host")
     .option("--junit <file>", "also write the result as JUnit XML")
     .option("--logs <folder>", "keep the build and console logs here")

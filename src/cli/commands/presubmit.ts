@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { minutes } from "../option-values.js";
+import { minutes, toolchainOption } from "../option-values.js";
 import { examples } from "../output.js";
 import type { PresubmitFlags } from "../presubmit-action.js";
 
@@ -22,6 +22,7 @@ export function register(program: Command): void {
     .option("--also <profile...>", "run these profiles besides the default ones")
     .option("--rules <folder...>", "rules that add to or override the shipped ones")
     .option("--budget <minutes>", "time for each attempt, not counting the base", minutes, 45)
+    .addOption(toolchainOption())
     .option("--no-sandbox", "run the change's code unconfined, as an unprivileged pod must")
     .option("--json", "print the report as JSON")
     .addHelpText(

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { configOption, namedConfig } from "../config-option.js";
-import { minutes } from "../option-values.js";
+import { minutes, toolchainOption } from "../option-values.js";
 import { examples } from "../output.js";
 import type { ReplayFlags } from "../replay-settings.js";
 
@@ -20,6 +20,7 @@ export function register(program: Command): void {
     .option("--again [verdict...]", "test again the series that have a result, or one of these verdicts")
     .option("--output <folder>", "where results, replies and logs are kept (default: in the cache)")
     .option("--plan", "only apply each series, and list the profiles that it would get")
+    .addOption(toolchainOption())
     .option("--no-sandbox", "run the series' code unconfined: only on a disposable host")
     .option("--json", "print the reports and the table as JSON")
     .addHelpText(

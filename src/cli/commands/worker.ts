@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import type { RemoteWorkerOptions } from "../../service/worker/remote.js";
+import { toolchainOption } from "../option-values.js";
 import { examples } from "../output.js";
 
 export function register(program: Command): void {
@@ -22,6 +23,7 @@ export function register(program: Command): void {
     .option("--max-disk <size>", "for one command of a job (default: 20GB)")
     .option("--max-output <size>", "for one command of a job (default: 64MB)")
     .option("--drain <time>", "how long running jobs may go on after SIGTERM", "60s")
+    .addOption(toolchainOption())
     .option("--no-sandbox", "build without bubblewrap, on a host that is itself disposable")
     .addHelpText(
       "after",

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ToolchainChoice } from "../../model/kernel.js";
 import { Duration, Interval, Name, Path, Secret, Size, serverUrl } from "../values.js";
 
 export const RedisUrl = z
@@ -30,6 +31,9 @@ const Workers = z.strictObject({
   local: z.int().min(0).default(1).describe("How many jobs the coordinator's own worker runs at once."),
   token: Secret.optional().describe("Lets workers on other hosts connect."),
   sandbox: z.boolean().default(true).describe("Switch off only on a host that is itself disposable."),
+  toolchain: ToolchainChoice.default("debian").describe(
+    "Build with the Debian 13 root, or with the host's own tools.",
+  ),
   limits: CommandLimits.prefault({}).describe("What one command of a job may take on the local worker."),
   lostAfter: Interval.prefault("60s").describe("How long a worker may be silent before its job moves on."),
   drain: Duration.prefault("60s").describe("How long running jobs may go on after SIGTERM."),

@@ -22,8 +22,10 @@ export function overview(report: Report): string[] {
     report.coverage.length > 0 &&
     report.verdict !== "inconclusive" &&
     !report.findings.some(({ kind }) => kind === "build-error");
+  const tools = new Set(report.profiles.flatMap(({ toolchain }) => toolchain?.split("+") ?? []));
   return [
     ...(report.base ? wrap(describeBase(report.base), "Base:   ") : []),
+    ...(tools.size > 0 ? wrap([...tools].join(", "), "Tools:  ") : []),
     ...tested.flatMap((profile, index) =>
       wrap(describeCounts(profile), index === 0 ? "Tests:  " : "        "),
     ),

@@ -3,7 +3,7 @@ import type { Job } from "../../model/job.js";
 import { kindOf } from "../../plan/kinds.js";
 import type { SeenWorker } from "../../store/runs/health.js";
 import type { QueueSummary, Route } from "../../store/runs/jobs.js";
-import { toolchainFor } from "./programs.js";
+import { ANY_PROGRAM, toolchainFor } from "./programs.js";
 
 /** The usual limit on the kernel's lists. */
 const LONG_SERIES_PATCHES = 15;
@@ -23,7 +23,7 @@ export function routeFor(job: Job, senderLoad: number, now = Date.now()): Route 
     needs,
     optional: kindOf(job.task.kind).optional ?? false,
     long,
-    turnAt: now + senderLoad * HANDICAP_MS_A_PATCH,
+    turnAt: now + senderLoad * HANDICAP_MS_A_PATCH + (job.task.rank ?? 0),
   };
 }
 
@@ -35,6 +35,9 @@ export function priorityAt(turnAt: number): number {
 /** The workers that may take a queue's jobs. Where none has an optional program, any may, and will say so. */
 export function takersOf(queue: QueueSummary, workers: SeenWorker[]): SeenWorker[] {
   const willing = workers.filter(({ only }) => only.length === 0 || only.includes(queue.profile));
-  const able = willing.filter(({ programs }) => queue.needs.every((program) => programs.includes(program)));
+  const able = willing.filter(
+    ({ programs }) =>
+      programs.includes(ANY_PROGRAM) || queue.needs.every((program) => programs.includes(program)),
+  );
   return able.length === 0 && queue.optional ? willing : able;
 }

@@ -7,6 +7,9 @@ import { compilerOf } from "../../model/kernel.js";
 /** The programs that differ from worker to worker. */
 const TOOLCHAIN = /^(((.+-)?gcc|clang)(-\d+)?|qemu-system-.+)$/;
 
+/** What a worker offers when it can fetch whatever a job needs. */
+export const ANY_PROGRAM = "toolchain";
+
 /** The compilers and emulators that a job in this sandbox would find. */
 export function installedToolchain(sandbox: Sandbox): string[] {
   const names = `${process.env.PATH}:${SYSTEM_PATH}`.split(":").flatMap((folder) => {

@@ -5,6 +5,7 @@ import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import type { CommandLimits } from "../../config/sections/service.js";
 import type { Evidence } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
+import type { ToolchainChoice } from "../../model/kernel.js";
 import type { WarmBase } from "../../model/scheduler.js";
 
 /** What a worker builds with. */
@@ -19,10 +20,11 @@ export type CommitSource = (trusted: string, above: string[], signal: AbortSigna
 export function openSandbox(settings: {
   cacheDirectory?: string | undefined;
   sandbox: boolean;
+  toolchain?: ToolchainChoice | undefined;
   limits?: CommandLimits;
 }): Promise<Sandbox> {
-  const { cacheDirectory = defaultCacheFolder(), sandbox: enabled, limits } = settings;
-  return Sandbox.open(cacheDirectory, { enabled, limits: limits ? inSandboxTerms(limits) : {} });
+  const { cacheDirectory = defaultCacheFolder(), sandbox: enabled, limits, toolchain } = settings;
+  return Sandbox.open(cacheDirectory, { enabled, toolchain, limits: limits ? inSandboxTerms(limits) : {} });
 }
 
 function inSandboxTerms({ processes, memory, disk, output }: CommandLimits): Limits {
@@ -30,7 +32,7 @@ function inSandboxTerms({ processes, memory, disk, output }: CommandLimits): Lim
 }
 
 export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: CommitSource): Builder {
-  const host = { sandbox, cacheBytes };
+  const host = { sandbox, cacheBytes, spent: new Map<string, number>() };
   return {
     async run(job, options): Promise<Evidence> {
       const { trusted, base, patches } = job.subject;

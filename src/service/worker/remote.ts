@@ -5,6 +5,7 @@ import { CommandLimits, RedisUrl } from "../../config/sections/service.js";
 import { Duration, Name, type Secret, Size, serverUrl } from "../../config/values.js";
 import { digest } from "../../model/digest.js";
 import { messageOf, UsageError } from "../../model/errors.js";
+import { ToolchainChoice } from "../../model/kernel.js";
 import { RemoteError } from "../../model/remote-error.js";
 import { WorkerInfo } from "../../model/scheduler.js";
 import { readToken } from "../../remote/credentials.js";
@@ -40,6 +41,7 @@ const Options = z.object({
   maxOutput: CommandLimits.shape.output,
   drain: Duration,
   sandbox: z.boolean(),
+  toolchain: ToolchainChoice.optional(),
 });
 export type RemoteWorkerOptions = z.input<typeof Options>;
 

@@ -47,8 +47,9 @@ export function makeVariables(target: Target): string[] {
   );
 }
 
-/** Changes when the compiler is upgraded, after which no earlier object or warning may be reused. */
+/** Changes when the host's compiler is upgraded, after which no earlier object or warning may be reused. */
 export async function toolchainVersion(sandbox: Sandbox, spec: Target): Promise<string> {
+  if (sandbox.root) return "";
   const env = { PATH: sandbox.mode === "none" ? process.env.PATH : SYSTEM_PATH, LC_ALL: "C" };
   return (await runOnHost(compilerOf(spec), ["--version"], { env })).stdout;
 }
