@@ -34,6 +34,9 @@ s390:
 mips:
   owns: [lib/crc/mips, lib/crypto/mips]
   crossCompile: mips64el-linux-gnuabi64-
+loongarch:
+  owns: [lib/crc/loongarch]
+  compiler: clang
 um:
   owns: [arch/x86/um]
   variables: { SUBARCH: x86, HEADER_ARCH: x86, HOST_DIR: arch/x86, BITS: 64 }

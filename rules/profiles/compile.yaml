@@ -3,10 +3,12 @@ kind: compile
 default: true
 compiler: gcc
 sparse: true
-# How many users of a changed header are compiled.
-headerUsers: 6
+# How many users of a header are compiled, when something that it had has changed.
+headerUsers: 24
 # The most objects for one series, beyond those whose own source it touches.
-extraObjects: 40
+extraObjects: 60
+# The most further configurations, for changed lines that an #if leaves out.
+extraConfigurations: 8
 start: allmodconfig
 # Off because they slow the compiler, need further tools, or turn warnings into errors.
 # One that a touched file needs is switched on again for that file.

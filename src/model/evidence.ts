@@ -40,6 +40,8 @@ export type BuiltObject = z.infer<typeof BuiltObject>;
 const BuildResult = z.object({
   /** A digest of the real `.config`. */
   config: z.string(),
+  /** How many options it has on. */
+  configSize: z.number().optional(),
   /** False when the configuration failed, or what all objects need first. */
   prepared: z.boolean(),
   objects: z.array(BuiltObject),

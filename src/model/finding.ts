@@ -50,6 +50,8 @@ export const Finding = z.object({
   confirmation: z.string().optional(),
   /** Shell commands that show it without the bot, in a kernel tree with the series applied. */
   reproduce: z.array(z.string()).optional(),
+  /** How many options are on in the configuration that those commands build. */
+  configSize: z.number().optional(),
   /** Set where the test fails on the base too, in another way. */
   newSymptom: z.boolean().optional(),
   /** Set on a failure that only warns, since the base or the bot's own environment may be at fault. */

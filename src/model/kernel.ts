@@ -65,6 +65,11 @@ export function parseKernelOptions(text: string): KernelOptions {
   return options;
 }
 
+/** How many options are on. */
+export function sizeOfConfig(options: KernelOptions): number {
+  return Object.values(options).filter((value) => value === "y" || value === "m").length;
+}
+
 export function formatKernelOptions(options: KernelOptions): string {
   return Object.entries(options)
     .map(([name, value]) => (value === "n" ? `# CONFIG_${name} is not set\n` : `CONFIG_${name}=${value}\n`))

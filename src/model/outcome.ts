@@ -23,6 +23,8 @@ export const FileCoverage = z.object({
   /** Why it was not compiled. */
   cause: GapCause.optional(),
   reason: z.string().optional(),
+  /** Its changed lines, as of the tip, that the preprocessor left out. Absent where no `#if` is over any. */
+  unreached: z.array(z.number().int()).optional(),
   /** The suites or programs that cover it, and that passed or caught the series out. */
   tests: z.array(z.string()),
 });

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Rules } from "../config/rules.js";
 import { Target } from "../model/kernel.js";
 import { OptionRules } from "./profiles.js";
+import type { PlannedSeries } from "./series.js";
 
 const ArchitectureRules = z.record(
   Target.shape.arch,
@@ -10,6 +11,8 @@ const ArchitectureRules = z.record(
     folder: z.string().optional(),
     crossCompile: Target.shape.crossCompile.default(""),
     nativeOn: z.string().optional(),
+    /** In place of the profile's. */
+    compiler: Target.shape.compiler.optional(),
     /** Further folders that only it builds. */
     owns: z.array(z.string()).default([]),
     variables: z.record(z.string(), z.coerce.string()).default({}),
@@ -42,6 +45,17 @@ export function architectureNamed(rules: Rules, name: string): Architecture {
     variables: { ARCH: name, SRCARCH: name },
   };
   return readArchitectures(rules).find((architecture) => architecture.name === name) ?? usual;
+}
+
+/** Those of the names, in their order, that both the rules and the tree have. */
+export async function architecturesAmong(
+  { rules, tip }: PlannedSeries,
+  names: string[],
+): Promise<Architecture[]> {
+  const all = readArchitectures(rules);
+  const named = names.flatMap((name) => all.filter((architecture) => architecture.name === name));
+  const present = await Promise.all(named.map(({ folder }) => tip.has(`arch/${folder}/Makefile`)));
+  return named.filter((_, index) => present[index]);
 }
 
 /** Those that can build a file, going by its path alone. */

@@ -56,6 +56,44 @@ function withEnumerators(declaration: string): string[] {
   return [declaration, ...(body?.split(",").map((enumerator) => `#define ${enumerator.trim()}`) ?? [])];
 }
 
+/** The members of structures that the first version of a header has, and the second lacks or declares otherwise. */
+export function changedMembers(before: string, after: string): string[] {
+  const members = (text: string): string[] =>
+    declarations(text).flatMap((each) => {
+      const [, type, body = ""] = /^(?:typedef )?(?:struct|union) (\w*) ?\{(.*)\}/.exec(each) ?? [];
+      return body.split(";").map((member) => `${type} ${member.trim()};`);
+    });
+  const now = new Set(members(after));
+  const gone = members(before).filter((member) => !now.has(member));
+  return [...new Set(gone.flatMap((member) => nameOf(member.replace(/ ?: ?\d+;|\b__[a-z_]+;/, ";")) ?? []))];
+}
+
+/** Each symbol that a source exports, with the macro and any namespace. */
+export function exportsOf(text: string): Map<string, string> {
+  const found = codeLines(text)
+    .join("\n")
+    .matchAll(/^EXPORT_\w*SYMBOL\w* ?\( ?(\w+)[^)]*/gm);
+  return new Map([...found].map(([whole, name = ""]) => [name, whole]));
+}
+
+/** The words of the code that one version of a file has and the other lacks. */
+export function changedWords(before: string, after: string): Set<string> {
+  const [old, now] = [new Set(codeLines(before)), new Set(codeLines(after))];
+  const differing = [...old, ...now].filter((line) => !old.has(line) || !now.has(line));
+  return new Set(differing.join(" ").match(/\b[A-Za-z_]\w{3,}/g));
+}
+
+/** For each option that an `#if` tests, the names that are declared where it is on. */
+export function namesByOption(text: string): Map<string, string[]> {
+  const found = new Map<string, string[]>();
+  for (const { when, code } of regions(text).values()) {
+    const names = when.length > 0 ? declarations(code).flatMap((each) => nameOf(each) ?? []) : [];
+    for (const { option } of when.filter(({ values }) => !values.includes("n")))
+      found.set(option, [...(found.get(option) ?? []), ...names]);
+  }
+  return found;
+}
+
 /** The functions that a source file offers to others. */
 export function publicFunctions(text: string): string[] {
   return declarations(text)
@@ -83,7 +121,7 @@ function regions(text: string): Map<string, { when: Condition[]; code: string }>
   for (const line of codeLines(text)) {
     const [, directive, rest = ""] = /^#(ifn?def|if|elif|else|endif)\b ?(.*)/.exec(line) ?? [];
     if (!directive) {
-      region.code += line;
+      region.code += `${line}\n`;
       continue;
     }
     const block = directive.startsWith("if") ? undefined : blocks.pop();
@@ -115,7 +153,19 @@ function testOf(expression: string): Test {
   return { when: any ? [] : known, otherwise: all ? [] : known.map(negated) };
 }
 
-function conditionOf(term: string): Condition | null {
+/** Tests of the machine, as the options that decide them. */
+const AS_OPTIONS: [RegExp, string][] = [
+  [/(__)?BITS_PER_LONG ?(== ?64|> ?32|>= ?64|!= ?32)|defined[ (]+__LP64__/, "defined CONFIG_64BIT"],
+  [/(__)?BITS_PER_LONG ?(== ?32|< ?64|<= ?32|!= ?64)/, "!defined CONFIG_64BIT"],
+  [/defined[ (]+__BIG_ENDIAN(_BITFIELD)?\b/, "defined CONFIG_CPU_BIG_ENDIAN"],
+  [/defined[ (]+__LITTLE_ENDIAN(_BITFIELD)?\b/, "!defined CONFIG_CPU_BIG_ENDIAN"],
+];
+
+function conditionOf(written: string): Condition | null {
+  const term = AS_OPTIONS.reduce((text, [test, option]) => text.replace(test, option), written).replace(
+    "!!",
+    "",
+  );
   const [, not, test, name] =
     /^[ (]*(!?) ?(defined|IS_ENABLED|IS_BUILTIN|IS_MODULE)[ (]+CONFIG_(\w+)[ )]*$/.exec(term) ?? [];
   if (!name) return null;

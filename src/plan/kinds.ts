@@ -6,6 +6,7 @@ import { planChecks } from "./checks/checks.js";
 import { planCompile } from "./compile/compile.js";
 import { planKselftest } from "./kselftest/kselftest.js";
 import { planKunit } from "./kunit/kunit.js";
+import { planLink } from "./link/link.js";
 import type { PlanPart } from "./plan.js";
 import { type Profile, profileFields } from "./profiles.js";
 import { planScripts } from "./script/script.js";
@@ -27,6 +28,7 @@ export const KINDS: Record<string, Kind> = {
   kunit: { plan: planKunit, load: () => import("../../workers/suites/kunit/job.js"), weight: 2 },
   kselftest: { plan: planKselftest, load: () => import("../../workers/suites/kselftest/job.js"), weight: 2, optional: true },
   compile: { plan: planCompile, load: () => import("../../workers/builders/objects/job.js"), weight: 6, optional: true },
+  link: { plan: planLink, load: () => import("../../workers/builders/link.js"), weight: 6, optional: true },
   make: { load: () => import("../../workers/builders/make-target.js"), weight: 6, optional: true },
   script: { plan: planScripts, load: () => import("../../workers/suites/script/job.js"), weight: 2 },
   checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 1 },

@@ -53,10 +53,16 @@ export function freshDiagnostics(pair: BuildPair, patches: AppliedPatch[]): NewD
   });
   const news = comparable.filter(({ diagnostic }) => fresh.includes(diagnostic));
   // Later errors of one source mostly follow from its first.
+  const isBeside = (one: NewDiagnostic, other: NewDiagnostic): boolean =>
+    after.builder === "objects"
+      ? other.object === one.object
+      : other === one ||
+        (after.builder === "make" &&
+          isError(other.diagnostic) &&
+          one.diagnostic.tool === "compiler" &&
+          other.diagnostic.file === one.diagnostic.file);
   const follows = (one: NewDiagnostic): boolean =>
-    after.builder === "objects" &&
-    isError(one.diagnostic) &&
-    news.find(({ object }) => object === one.object) !== one;
+    isError(one.diagnostic) && news.find((other) => isBeside(one, other)) !== one;
   return news.filter((one) => !follows(one));
 }
 
@@ -171,10 +177,12 @@ function isComparable(
   if (was.ok) {
     // A new option compiles old code for the first time.
     const showsOldCode =
-      after.builder === "kernel" &&
+      (after.builder === "kernel" || after.builder === "make") &&
       before.config !== after.config &&
       !touched.since.some((path) => path.endsWith(".h"));
-    return isError(diagnostic) || !showsOldCode || tool !== "compiler" || !!since;
+    const isOfOneSource =
+      tool === "compiler" || (tool === "modpost" && /^missing MODULE_/.test(diagnostic.text));
+    return isError(diagnostic) || !showsOldCode || !isOfOneSource || !!since;
   }
   // An earlier failure may have kept this file from the compiler, and so hidden what was always wrong with it.
   if (file === null || hasFileOf(was.diagnostics.filter(isError))) return false;
@@ -201,5 +209,6 @@ function findingFor(
     evidence: diagnostic.lines.slice(-MAX_EVIDENCE_LINES),
     ...(file && line && { location: { file, line } }),
     reproduce: object.reproduce,
+    ...(after.configSize ? { configSize: after.configSize } : {}),
   };
 }

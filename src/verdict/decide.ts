@@ -82,7 +82,10 @@ function gather(applied: Details, plan: Plan, outcomes: Outcome[]): Details {
   return {
     ...applied,
     ...changes,
-    findings: mergeFindings([...found, ...(stopped ? [] : notCompiledFindings(coverage, applied.patches))]),
+    findings: mergeFindings([
+      ...found,
+      ...(stopped ? [] : notCompiledFindings(plan, coverage, applied.patches)),
+    ]),
     suspects: outcomes.flatMap(({ suspects }) => suspects),
     profiles: outcomes.map(summarise),
     coverage,

@@ -2,6 +2,10 @@ import type { AppliedPatch } from "../model/commit.js";
 import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import type { FileCoverage, Outcome } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
+import { listSome } from "../model/text.js";
+
+const UNDEFINED_SYMBOL = /^undefined (reference to|(hidden )?symbol:)|undefined!$/;
+const MAX_RANGES = 8;
 
 /** One finding for what several profiles found. Failures come first, then other faults, each by patch. */
 export function mergeFindings(findings: Finding[]): Finding[] {
@@ -10,14 +14,12 @@ export function mergeFindings(findings: Finding[]): Finding[] {
     const what = finding.kind === "test-failure" ? "" : finding.summary.replace(/ \[-W[^\]]*\]$/, "");
     const key = JSON.stringify([finding.kind, finding.name, finding.patch, what, finding.location?.line]);
     const known = alike.get(key);
-    // What one profile only warns of, another may have shown to fail.
-    const [first, second] = known?.advisory && !finding.advisory ? [finding, known] : [known, finding];
-    alike.set(key, first ? alsoFoundBy(first, second) : finding);
+    alike.set(key, known ? asOne(known, finding) : finding);
   }
   const merged: Finding[] = [];
   for (const finding of alike.values()) {
     const known = merged.find((one) => isReworded(one, finding));
-    if (known) merged[merged.indexOf(known)] = alsoFoundBy(known, finding);
+    if (known) merged[merged.indexOf(known)] = asOne(known, finding);
     else merged.push(finding);
   }
   const rank = (one: Finding): number => (failsSeries(one) ? 0 : isFault(one) ? 1 : 2);
@@ -25,16 +27,23 @@ export function mergeFindings(findings: Finding[]): Finding[] {
   return merged.sort((a, b) => rank(a) - rank(b) || place(a) - place(b));
 }
 
-function alsoFoundBy(known: Finding, { profiles }: Finding): Finding {
-  return { ...known, profiles: [...new Set([...known.profiles, ...profiles])] };
+/** What one profile only warns of, another may have shown to fail. Otherwise the smallest configuration speaks. */
+function asOne(known: Finding, other: Finding): Finding {
+  const size = ({ configSize }: Finding): number => configSize ?? Number.MAX_SAFE_INTEGER;
+  const order = Number(failsSeries(other)) - Number(failsSeries(known)) || size(known) - size(other);
+  return { ...(order > 0 ? other : known), profiles: [...new Set([...known.profiles, ...other.profiles])] };
 }
 
-/** Each compiler has its own words for a fault. Two messages of one profile are two faults. */
+/** Each compiler, the linker and modpost have their own words for a fault. Two messages of one profile are two faults. */
 function isReworded(one: Finding, other: Finding): boolean {
+  const both = [one, other];
+  if (
+    one.patch !== other.patch ||
+    !both.every(({ kind }) => kind === "build-error" || kind === "build-warning")
+  )
+    return false;
+  if (one.name === other.name && both.every(({ summary }) => UNDEFINED_SYMBOL.test(summary))) return true;
   return (
-    (one.kind === "build-error" || one.kind === "build-warning") &&
-    one.kind === other.kind &&
-    one.patch === other.patch &&
     one.location !== undefined &&
     one.location.file === other.location?.file &&
     one.location.line === other.location.line &&
@@ -42,7 +51,7 @@ function isReworded(one: Finding, other: Finding): boolean {
   );
 }
 
-/** Each touched file once: compiled if any job compiled it. */
+/** Each touched file once: compiled if any job compiled it. A line is unreached if every build left it out. */
 export function mergeCoverage(plan: Plan, outcomes: Outcome[]): FileCoverage[] {
   const reported = outcomes.flatMap(({ coverage }) => coverage);
   const code = new Map(plan.code.map((file) => [file.path, file]));
@@ -53,21 +62,48 @@ export function mergeCoverage(plan: Plan, outcomes: Outcome[]): FileCoverage[] {
     const { cause = "excluded", reason = code.get(path)?.uncompilable } =
       entries.find((entry) => entry.reason) ?? {};
     const tests = [...new Set(entries.flatMap((entry) => entry.tests))];
+    const [first, ...others] = entries.flatMap(({ unreached }) => (unreached ? [unreached] : []));
+    const unreached = first?.filter((line) => others.every((lines) => lines.includes(line))) ?? [];
     return {
       path,
       compiled,
       tests,
+      ...(unreached.length > 0 && { unreached }),
       ...(!compiled && code.has(path) && { cause, reason: reason ?? "no profile builds it" }),
     };
   });
 }
 
-export function notCompiledFindings(coverage: FileCoverage[], patches: AppliedPatch[]): Finding[] {
-  return coverage.flatMap(({ path, reason }): Finding[] => {
-    if (reason === undefined) return [];
-    const patch = patches.findIndex(({ changes }) => changes.some((change) => change.path === path)) + 1;
-    return [
-      { kind: "not-compiled", name: path, patch: patch || null, profiles: [], summary: reason, evidence: [] },
-    ];
+/** For the plan's code that no build compiled, or of which the preprocessor left changed lines out. */
+export function notCompiledFindings(
+  plan: Plan,
+  coverage: FileCoverage[],
+  patches: AppliedPatch[],
+): Finding[] {
+  return coverage.flatMap(({ path, reason, unreached = [] }): Finding[] => {
+    const touching = patches.flatMap(({ changes }, index) =>
+      changes.some((change) => change.path === path) ? index + 1 : [],
+    );
+    const finding = {
+      kind: "not-compiled" as const,
+      name: path,
+      patch: touching[0] ?? null,
+      profiles: [],
+      evidence: [],
+    };
+    if (reason !== undefined) return [{ ...finding, summary: reason }];
+    const [line] = unreached;
+    if (line === undefined || !plan.code.some((file) => file.path === path)) return [];
+    const lines = `${unreached.length > 1 ? "lines" : "line"} ${listSome(ranges(unreached), MAX_RANGES)}`;
+    const summary = `the preprocessor left out the changed ${lines} in every build`;
+    // The lines are the tip's.
+    const blame = touching.length > 1 ? { patch: null, candidates: touching } : {};
+    return [{ ...finding, ...blame, summary, location: { file: path, line } }];
   });
+}
+
+function ranges(lines: number[]): string[] {
+  const starts = lines.filter((line, index) => lines[index - 1] !== line - 1);
+  const ends = lines.filter((line, index) => lines[index + 1] !== line + 1);
+  return starts.map((start, index) => (start === ends[index] ? `${start}` : `${start}-${ends[index]}`));
 }

@@ -20,7 +20,9 @@ function accusation(finding: Finding): string {
     case "conflict":
       return `does not apply to ${name}`;
     case "not-compiled":
-      return `changes ${name}, which was not compiled`;
+      return finding.location
+        ? `changes lines of ${name} that were not compiled`
+        : `changes ${name}, which was not compiled`;
     case "check":
       return `has a finding from the ${finding.check ?? "static"} check (${name})`;
   }

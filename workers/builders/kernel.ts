@@ -1,6 +1,12 @@
 import { isError } from "../../src/model/diagnostic.js";
 import { digest } from "../../src/model/digest.js";
-import { type KernelOptions, type MachineSpec, withOptions } from "../../src/model/kernel.js";
+import {
+  type KernelOptions,
+  type MachineSpec,
+  parseKernelOptions,
+  sizeOfConfig,
+  withOptions,
+} from "../../src/model/kernel.js";
 import { buildSeries } from "../engine/build.js";
 import type { Builder, Described } from "../engine/builder.js";
 import type { SeriesBuilds } from "../engine/series-builds.js";
@@ -11,6 +17,7 @@ import { type Build, type BuildGoal, type BuildState, buildBase, lastLines } fro
 import { describeOptions, unmetOptions } from "./kbuild/configure.js";
 import { compiledAmong } from "./kbuild/records.js";
 import { buildKernelOn } from "./kbuild/short-cuts.js";
+import { recordKeptLines } from "./kept-lines.js";
 
 export type KernelBuilds = SeriesBuilds<BuildState>;
 
@@ -56,7 +63,10 @@ export async function buildKernel(
     describe: (built) => describeBuild(built, reproduce),
   };
   const builds = await buildSeries(bench, builder, everyPatch);
-  const { config } = (await builds.tip()).value;
+  const { tree, value } = await builds.tip();
+  const { config } = value;
+  // A tree of an earlier commit means that the kernel reads none of the files which changed since.
+  if (value.ok) await recordKeptLines(bench, tree);
   bench.attach("config", config);
   const dropped = config && describeOptions(unmetOptions({ ...added, ...options }, config));
   if (dropped) bench.gap("config", `Parts of the ${name} kernel`, dropped);
@@ -72,7 +82,12 @@ export function describeBuild({ tree, value }: Build, reproduce: string[]): Desc
   const stopsAll = errors.some(({ tool, file }) => tool === "make" || /\.h$|offsets/.test(file ?? ""));
   const reached = errors.length > 0 && !stopsAll ? ("compiler" as const) : undefined;
   const objects = [{ name: "all", ok, diagnostics, reproduce, tail: ok ? [] : lastLines(log), reached }];
-  const result = { config: digest(config), prepared: true, objects };
+  const result = {
+    config: digest(config),
+    configSize: sizeOfConfig(parseKernelOptions(config)),
+    prepared: true,
+    objects,
+  };
   return { result, log, filesRead: (files) => compiledAmong(tree, files) };
 }
 

@@ -5,10 +5,18 @@ import { MakeTarget } from "../../src/plan/compile/task.js";
 import { buildSeries } from "../engine/build.js";
 import type { Builder } from "../engine/builder.js";
 import type { Workbench } from "../workspace/workbench.js";
-import { type BuildState, buildBase, buildOn, lastLines } from "./kbuild/build.js";
-import { programsFor } from "./kbuild/make.js";
+import {
+  type Build,
+  type BuildGoal,
+  type BuildState,
+  buildBase,
+  buildOn,
+  lastLines,
+} from "./kbuild/build.js";
+import { NO_KERNEL_DOC, programsFor } from "./kbuild/make.js";
 import { compiledAmong } from "./kbuild/records.js";
 import { makeCommands } from "./kbuild/reproduce.js";
+import { recordKeptLines } from "./kept-lines.js";
 import { describeBuild } from "./kernel.js";
 
 const Pattern = z.string().refine((source) => {
@@ -34,23 +42,46 @@ export async function run(bench: Workbench, task: z.infer<typeof Task>): Promise
   const subject = `make ${targets.join(" ")} for ${spec.arch}`;
   const lacked = bench.lacks(programsFor(spec));
   if (lacked) return bench.gap("missing-tool", subject, lacked);
-  const goal = { spec, targets, pattern };
+  await makeTargets(bench, { spec, targets, pattern }, { ...task, name: task.profile, subject });
+}
+
+/** Makes a goal on the base and for the series. Null when the base cannot make it. */
+export async function makeTargets(
+  bench: Workbench,
+  goal: BuildGoal,
+  {
+    name,
+    subject,
+    everyPatch,
+    touched,
+  }: { name: string; subject: string; everyPatch: boolean; touched: string[] },
+): Promise<Build | null> {
   // One set of rules serves old and new kernels, so a base without these targets is no reason to give up.
   const snapshot = await buildBase(bench, goal).catch(messageOf);
   bench.signal.throwIfAborted();
-  if (typeof snapshot === "string") return bench.gap("build-failed", subject, snapshot);
+  if (typeof snapshot === "string") {
+    bench.gap("build-failed", subject, snapshot);
+    return null;
+  }
 
-  const reproduce = makeCommands(spec, targets);
+  const reproduce = makeCommands(
+    goal.spec,
+    goal.targets.filter((word) => word !== NO_KERNEL_DOC),
+  );
   bench.record({ fact: "reproduce", commands: reproduce });
   const builder: Builder<BuildState> = {
     builder: "make",
-    name: task.profile,
-    target: spec,
+    name,
+    target: goal.spec,
     snapshot,
     build: (parent, commit) => buildOn(bench, parent, commit, goal),
     describe: (build) => describeBuild(build, reproduce),
   };
-  const { tree, value } = await (await buildSeries(bench, builder, task.everyPatch)).tip();
-  if (!value.ok) return bench.gap("build-failed", subject, `it fails with "${lastLines(value.log)[0]}"`);
-  for (const path of await compiledAmong(tree, task.touched)) bench.compiled(path);
+  const tip = await (await buildSeries(bench, builder, everyPatch)).tip();
+  if (!tip.value.ok) bench.gap("build-failed", subject, `it fails with "${lastLines(tip.value.log)[0]}"`);
+  else {
+    for (const path of await compiledAmong(tip.tree, touched)) bench.compiled(path);
+    await recordKeptLines(bench, tip.tree, touched);
+  }
+  return tip;
 }

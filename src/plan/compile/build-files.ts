@@ -1,6 +1,5 @@
 import { posix } from "node:path";
 import { listSome } from "../../model/text.js";
-import { architecturesFor } from "../architecture.js";
 import { ancestors, type Build } from "../kbuild/kbuild.js";
 import { changedOptions } from "../kconfig/changes.js";
 import type { Selection } from "./selection.js";
@@ -12,7 +11,7 @@ const MAX_TRIED = 60;
 /** The objects that a changed makefile names anew or, when only its flags changed, a few of the rest. */
 export async function addForMakefile(selection: Selection, path: string): Promise<void> {
   const { history, variants } = selection;
-  const [architecture] = architecturesFor(path, variants.architectures);
+  const [architecture] = variants.building(path);
   if (!architecture) return;
   // A makefile with no objects of its own is included by one further up.
   for (const folder of ancestors(path).slice(0, -1).slice(0, 4)) {
@@ -32,7 +31,7 @@ export async function addForMakefile(selection: Selection, path: string): Promis
 export async function addForOptions(selection: Selection): Promise<void> {
   const { history, variants, series } = selection;
   for (const { name, file } of await changedOptions(series)) {
-    const [architecture] = architecturesFor(file, variants.architectures);
+    const [architecture] = variants.building(file);
     if (!architecture) continue;
     const decides = (build: Build): boolean => build.when.some(({ option }) => option === name);
     await add(

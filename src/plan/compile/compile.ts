@@ -1,102 +1,136 @@
 import { z } from "zod";
 import { formatKernelOptions, Target } from "../../model/kernel.js";
-import { type Architecture, architecturesFor, readArchitectures } from "../architecture.js";
+import {
+  type Architecture,
+  architecturesAmong,
+  architecturesFor,
+  readArchitectures,
+} from "../architecture.js";
 import { isHeader, isKconfig, isKernelCode, isMakefile, isSource } from "../paths.js";
 import type { PlanPart } from "../plan.js";
 import { OptionRules, type Profile, profileFields } from "../profiles.js";
 import type { PlannedSeries } from "../series.js";
 import { addForMakefile, addForOptions } from "./build-files.js";
-import { KbuildHistory } from "./history.js";
+import { historyOf } from "./history.js";
+import { TurnOff, withOptionsOff } from "./options-off.js";
 import { Selection } from "./selection.js";
 import { stepsOf } from "./steps.js";
 import type { CompileTask } from "./task.js";
-import { Variants } from "./variants.js";
+import { type Variant, Variants } from "./variants.js";
+
+const OTHER_BUILDS = /^scripts\/|\.rs$|^arch\/[^/]+\/boot\/dts\/|\.dts[io]?$/;
 
 const CompileProfile = z.strictObject({
   ...profileFields,
+  architectures: z.array(z.string()).optional(),
   compiler: Target.shape.compiler.default("gcc"),
   makeVariables: Target.shape.makeVariables,
   sparse: z.boolean().default(false),
+  everyPatch: z.boolean().default(true),
+  neverDefined: z.array(z.string()).default([]),
   headerUsers: z.number().int().positive().default(6),
   extraObjects: z.number().int().nonnegative().default(40),
-  start: z.enum(["allmodconfig", "allyesconfig"]).default("allmodconfig"),
+  extraConfigurations: z.number().int().nonnegative().default(3),
+  start: z.enum(["allmodconfig", "allyesconfig", "defconfig"]).default("allmodconfig"),
+  /** A profile whose options lie beneath this one's. */
+  optionsOf: z.string().optional(),
   options: OptionRules.default({}),
+  turnOff: TurnOff.optional(),
 });
 type CompileProfile = z.infer<typeof CompileProfile>;
 
-const UNSUPPORTED: [RegExp, string][] = [
-  [/\.rs$/, "Rust is not compiled, since the profiles have no Rust toolchain"],
-  [/\.dts[io]?$/, "device trees are not compiled"],
-];
-
 /** One task for each architecture that some touched file needs. */
-export async function planCompile(series: PlannedSeries, { name }: Profile): Promise<PlanPart> {
-  const profile = series.rules.read(`profiles/${name}`, CompileProfile);
-  const history = new KbuildHistory(series);
-  const variants = new Variants(history, series.kconfig, readArchitectures(series.rules), profile);
-  const selection = new Selection(series, history, variants, profile);
-  const code = await select(selection);
-  const architectures = new Set(variants.all.map((variant) => variant.architecture));
-  const tasks = await Promise.all(
-    [...architectures].map((architecture) => taskFor(selection, architecture, name, profile)),
-  );
-  return {
-    tasks: tasks.filter((task) => task.variants.length > 0),
-    code: code.map((path) => ({ path, uncompilable: selection.uncompilable.get(path) ?? null })),
-    gaps: selection.gaps,
-  };
+export async function planCompile(series: PlannedSeries, { name, rank }: Profile): Promise<PlanPart> {
+  const profile = readProfile(series, name);
+  const history = historyOf(series);
+  const all = readArchitectures(series.rules);
+  const chosen = profile.architectures ? await architecturesAmong(series, profile.architectures) : all;
+  const isTouched = (architecture: Architecture): boolean =>
+    kernelPaths(series).some((path) => {
+      const able = architecturesFor(path, all);
+      return able.length < all.length && able.some((one) => one.name === architecture.name);
+    });
+  const groups = profile.start === "defconfig" ? chosen.filter(isTouched).map((one) => [one]) : [chosen];
+
+  const part: Required<PlanPart> = { tasks: [], code: [], gaps: [] };
+  for (const own of groups.filter((group) => group.length > 0)) {
+    const selection = new Selection(
+      series,
+      history,
+      new Variants(history, series.kconfig, { all, own }, profile),
+      profile,
+    );
+    const code = await select(selection, profile);
+    const variants = profile.turnOff
+      ? await withOptionsOff(selection, profile.turnOff)
+      : selection.variants.all;
+    for (const architecture of new Set(variants.map((variant) => variant.architecture))) {
+      const task = await taskFor(
+        selection,
+        variants.filter((one) => one.architecture === architecture),
+        { ...profile, name, architecture },
+      );
+      if (task.variants.length > 0) part.tasks.push(task);
+    }
+    part.code.push(...code.map((path) => ({ path, uncompilable: selection.uncompilable.get(path) ?? null })));
+    part.gaps.push(...selection.gaps);
+  }
+  // The matrix repeats what the first build compiles, which has said what it leaves out.
+  return rank === undefined ? part : { tasks: part.tasks };
+}
+
+function readProfile({ rules }: PlannedSeries, name: string): CompileProfile {
+  const profile = rules.read(`profiles/${name}`, CompileProfile);
+  const beneath = profile.optionsOf && rules.read(`profiles/${profile.optionsOf}`, CompileProfile).options;
+  return { ...profile, options: { ...(beneath || {}), ...profile.options } };
+}
+
+/** The touched files that C objects are made from, or that say how. Rust and device trees have their own profiles. */
+export function kernelPaths({ changes }: PlannedSeries): string[] {
+  return changes.map(({ path }) => path).filter((path) => isKernelCode(path) && !OTHER_BUILDS.test(path));
 }
 
 /** Returns the touched files that ought to be compiled. */
-async function select(selection: Selection): Promise<string[]> {
+async function select(selection: Selection, { extraConfigurations }: CompileProfile): Promise<string[]> {
   const { series, variants } = selection;
-  const changes = series.changes.filter(({ path }) => isKernelCode(path) && !path.startsWith("scripts/"));
-  const paths = changes.map(({ path }) => path);
+  const paths = kernelPaths(series);
   const having = (status: string): string[] =>
-    changes.filter((change) => change.status === status).map(({ path }) => path);
+    series.changes.flatMap((change) =>
+      change.status === status && paths.includes(change.path) ? change.path : [],
+    );
   const present = [...having("modified"), ...having("added")];
-  const isCode = (path: string): boolean =>
-    isSource(path) || isHeader(path) || unsupported(path) !== undefined;
+  const code = present.filter((path) => isSource(path) || isHeader(path));
 
-  for (const path of paths) {
-    const reason = unsupported(path);
-    if (reason) selection.uncompilable.set(path, reason);
-  }
-  const unnamed = await selection.addSources(paths.filter((path) => isSource(path) && !unsupported(path)));
-  await selection.addUsers([...unnamed, ...paths.filter(isHeader)]);
-  await selection.addOtherLinkage(having("added"));
-  await selection.addGuarded(present.filter(isCode));
+  const unnamed = await selection.addSources(paths.filter(isSource));
+  await selection.addUsers(unnamed);
+  await selection.addUsers(paths.filter(isHeader));
+  if (extraConfigurations > 0) await selection.addOtherLinkage(having("added"));
+  await selection.addGuarded(code);
   for (const path of present.filter(isMakefile)) await addForMakefile(selection, path);
   await addForOptions(selection);
   for (const path of paths.filter(isKconfig)) {
-    const [architecture] = architecturesFor(path, variants.architectures);
+    const [architecture] = variants.building(path);
     if (architecture) variants.main(architecture);
   }
-  return present.filter(isCode);
-}
-
-function unsupported(path: string): string | undefined {
-  return UNSUPPORTED.find(([pattern]) => pattern.test(path))?.[1];
+  return code;
 }
 
 async function taskFor(
   selection: Selection,
-  architecture: Architecture,
-  name: string,
-  profile: CompileProfile,
+  own: Variant[],
+  { name, architecture, ...profile }: CompileProfile & { name: string; architecture: Architecture },
 ): Promise<CompileTask> {
-  const own = selection.variants.all.filter((variant) => variant.architecture === architecture);
   const variants = await Promise.all(
     own.map(async (variant) => ({
       options: variant.options,
-      guards: variant.guards,
+      off: variant.off,
       steps: await stepsOf(selection, variant),
     })),
   );
   const reasons = selection.reasons
     .filter(({ placed }) => own.includes(placed.variant))
     .map(({ text }) => text);
-  const further = own.slice(1).map(
+  const further = own.slice(profile.turnOff ? own.length : 1).map(
     ({ options }) =>
       `A further configuration sets ${formatKernelOptions(options)
         .trim()
@@ -113,13 +147,15 @@ async function taskFor(
     kernel: {
       arch: architecture.name,
       crossCompile: architecture.crossCompile,
-      compiler: profile.compiler,
+      compiler: architecture.compiler ?? profile.compiler,
       start: profile.start,
       makeVariables: profile.makeVariables,
-      options: { ...profile.options, ...architecture.options },
+      options: { ...profile.options, ...(profile.start === "defconfig" ? {} : architecture.options) },
     },
     nativeOn: architecture.nativeOn ?? null,
     sparse: profile.sparse,
+    everyPatch: profile.everyPatch,
+    neverDefined: profile.neverDefined,
     variants: variants.filter(({ steps }) => steps.length > 0),
   };
 }

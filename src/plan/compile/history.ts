@@ -5,6 +5,15 @@ import { isMakefile } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import { SourceTree } from "../tree.js";
 
+const histories = new WeakMap<PlannedSeries, KbuildHistory>();
+
+/** The profiles of one series share what was read. */
+export function historyOf(series: PlannedSeries): KbuildHistory {
+  const history = histories.get(series) ?? new KbuildHistory(series);
+  histories.set(series, history);
+  return history;
+}
+
 /** The makefiles after each patch of a series; number 0 is the base. */
 export class KbuildHistory {
   private readonly trees: SourceTree[];

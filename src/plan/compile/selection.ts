@@ -1,19 +1,21 @@
-import type { Gap } from "../../model/gap.js";
-import { listSome } from "../../model/text.js";
-import { architecturesFor } from "../architecture.js";
-import { changedGuards, changedNames } from "../c-text.js";
+import { type Gap, gap } from "../../model/gap.js";
+import { listSome, plural } from "../../model/text.js";
+import { changedGuards } from "../c-text.js";
 import { bothTexts, type PlannedSeries } from "../series.js";
 import type { KbuildHistory } from "./history.js";
-import { type Condition, describeCondition, guardGap } from "./task.js";
+import { type Condition, describeCondition } from "./task.js";
 import { usersOf } from "./users.js";
-import type { Placed, Variant, Variants, Want } from "./variants.js";
+import type { Placed, Variants, Want } from "./variants.js";
 
-const MAX_USERS_TRIED = 40;
-const MAX_GUARD_VARIANTS = 3;
+const MAX_USERS_TRIED = 80;
+const MAX_GUARDS_A_FILE = 30;
+/** Only code that the series touches can use a new name. */
+const USERS_OF_NEW_NAMES = 3;
 
 export interface Limits {
   headerUsers: number;
   extraObjects: number;
+  extraConfigurations: number;
 }
 
 /** Chooses what to compile for the touched sources and headers, and keeps the reasons. */
@@ -58,21 +60,16 @@ export class Selection {
   }
 
   async addUsers(paths: string[]): Promise<void> {
-    const files = await Promise.all(
-      paths.map(async (path) => {
-        const [before, after] = await bothTexts(this.series, path);
-        const names = changedNames(before, after);
-        const oldWords = new Set(before.match(/\w+/g));
-        return { path, names, altersOld: names.some((name) => oldWords.has(name)) };
-      }),
-    );
-    const users = await usersOf(this.series.tip, files);
-    const share = Math.max(
-      1,
-      Math.min(this.limits.headerUsers, Math.floor(this.limits.extraObjects / files.length)),
-    );
-    for (const { path, names } of files) {
-      const chosen = await this.placeUsers(path, users.get(path) ?? [], names.length > 0 ? share : 1);
+    const { headerUsers, extraObjects } = this.limits;
+    const share = Math.max(1, Math.min(headerUsers, Math.floor(extraObjects / paths.length)));
+    for (const { path, names, altersOld, sources, naming } of await usersOf(this.series, paths)) {
+      const count = altersOld ? share : Math.min(share, names.length > 0 ? USERS_OF_NEW_NAMES : 1);
+      const chosen = await this.placeUsers(path, sources, count);
+      const left = naming.filter((source) => !chosen.some((placed) => placed.source === source));
+      if (altersOld && left.length > 0) {
+        const subject = `The build of ${plural(left.length, "more user")} of what changed in ${path}`;
+        this.gaps.push(gap("excluded", subject, "only a sample is compiled"));
+      }
       const [first] = chosen;
       if (first)
         this.explain(
@@ -92,26 +89,19 @@ export class Selection {
 
   /** Changed code under an `#if` that the chosen configuration turns off gets one that turns it on. */
   async addGuarded(paths: string[]): Promise<void> {
-    const allowed = this.variants.all.length + MAX_GUARD_VARIANTS;
+    const allowed = this.variants.all.length + this.limits.extraConfigurations;
     const texts = await Promise.all(paths.map((path) => bothTexts(this.series, path)));
     for (const [index, path] of paths.entries()) {
-      for (const guard of changedGuards(...(texts[index] ?? ["", ""])).slice(0, 10)) {
+      for (const guard of changedGuards(...(texts[index] ?? ["", ""])).slice(0, MAX_GUARDS_A_FILE)) {
         const users = this.variants.all
           .flatMap(({ placed }) => placed)
           .filter((placed) => placed.for === path);
-        if (users.length === 0) continue;
-        const meeting = await this.firstMeeting(users, guard);
-        meeting?.guards.push({ path, when: guard });
-        if (meeting) continue;
+        if (this.variants.all.length >= allowed || (await this.someMeets(users, guard))) continue;
         let placed: Placed | null = null;
-        for (const { source } of this.variants.all.length < allowed ? users.slice(0, 3) : []) {
-          const want = { source, for: path, guard };
-          placed ??= await this.variants.place(want, "any", this.variants.candidates(want).slice(0, 2));
-        }
+        for (const { source } of users.slice(0, 3))
+          placed ??= await this.variants.place({ source, for: path, guard }, "any");
         const when = guard.map(describeCondition).join(" and ");
-        placed?.variant.guards.push({ path, when: guard });
         if (placed) this.explain(placed, `${path} has changed lines that need ${when}.`);
-        else this.gaps.push(guardGap(path, guard));
       }
     }
   }
@@ -159,7 +149,7 @@ export class Selection {
   private async placeUsers(path: string, users: string[], count: number): Promise<Placed[]> {
     const touched = new Set(this.series.changes.map((change) => change.path));
     const others = users.filter((user) => !touched.has(user)).slice(0, MAX_USERS_TRIED);
-    const [architecture] = architecturesFor(path, this.variants.architectures);
+    const [architecture] = this.variants.building(path);
     if (!architecture) return [];
     await Promise.all(
       others.slice(0, count * 2).map((source) => this.history.lastBuildsOf(source, architecture)),
@@ -169,10 +159,11 @@ export class Selection {
       sources: string[],
       effort: "as-is" | "any",
       most: number,
-      among = [architecture],
+      anywhere = false,
     ): Promise<void> => {
       for (const source of sources) {
-        if (chosen.length >= most || architecturesFor(source, among).length === 0) continue;
+        if (chosen.length >= most || !(anywhere || this.variants.building(source).includes(architecture)))
+          continue;
         const placed = await this.addExtra({ source, for: path, guard: [] }, effort);
         if (placed) chosen.push(placed);
       }
@@ -181,18 +172,18 @@ export class Selection {
       users.filter((user) => touched.has(user)),
       "as-is",
       users.length,
-      this.variants.architectures,
+      true,
     );
     await add(others, "as-is", count === 1 ? 1 : chosen.length + count);
-    await add(others.slice(0, 5), "any", 1, this.variants.architectures);
+    await add(others.slice(0, 5), "any", 1, true);
     return chosen;
   }
 
-  private async firstMeeting(users: Placed[], guard: Condition[]): Promise<Variant | null> {
+  private async someMeets(users: Placed[], guard: Condition[]): Promise<boolean> {
     for (const variant of new Set(users.map((user) => user.variant))) {
-      if ((await this.variants.configuration(variant)).meets(guard)) return variant;
+      if ((await this.variants.configuration(variant)).meets(guard)) return true;
     }
-    return null;
+    return false;
   }
 
   /** Null when no makefile names the source. */
@@ -208,7 +199,7 @@ export class Selection {
   }
 
   private foreign(path: string): string | null {
-    if (architecturesFor(path, this.variants.architectures).length > 0) return null;
+    if (this.variants.building(path).length > 0) return null;
     return `the rules have no architecture that builds ${path.split("/", 2).join("/")}`;
   }
 }

@@ -1,4 +1,3 @@
-import { architecturesFor } from "../architecture.js";
 import { isKconfig, isKernelCode, isMakefile, isSource } from "../paths.js";
 import { newClashes, newModule } from "./modules.js";
 import type { Selection } from "./selection.js";
@@ -15,9 +14,7 @@ export async function stepsOf(selection: Selection, variant: Variant): Promise<C
       const paths = changes
         .map(({ path }) => path)
         .filter(
-          (path) =>
-            isKernelCode(path) &&
-            architecturesFor(path, selection.variants.architectures).includes(variant.architecture),
+          (path) => isKernelCode(path) && selection.variants.building(path).includes(variant.architecture),
         );
       const affected = new Set(
         variant.placed

@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { type Gap, gap } from "../../model/gap.js";
 import { taskFields } from "../../model/job.js";
 import { KernelOptions, Target } from "../../model/kernel.js";
 
@@ -49,8 +48,8 @@ export const CompileVariant = z.object({
   /** On top of the task's kernel. */
   options: KernelOptions,
   steps: z.array(CompileStep),
-  /** Changed lines under an `#if` that this configuration is expected to meet. Only its `.config` can tell. */
-  guards: z.array(z.object({ path: z.string(), when: z.array(Condition) })).default([]),
+  /** The option that the configuration is meant to have off. Only its `.config` can tell. */
+  off: z.string().optional(),
 });
 export type CompileVariant = z.infer<typeof CompileVariant>;
 
@@ -60,6 +59,10 @@ export const CompileTask = z.object({
   /** The kind of host, as `uname -m` names it, that needs no cross compiler. */
   nativeOn: z.string().nullable(),
   sparse: z.boolean(),
+  /** Symbols that the kernel never defines, so that an object which calls one cannot link. */
+  neverDefined: z.array(z.string()).default([]),
+  /** Otherwise the tip comes first, and only the objects that print something there are compiled at each patch. */
+  everyPatch: z.boolean().default(true),
   variants: z.array(CompileVariant),
 });
 export type CompileTask = z.infer<typeof CompileTask>;
@@ -71,8 +74,4 @@ export function conditionHolds({ option, values }: Condition, config: KernelOpti
 
 export function describeCondition({ option, values }: Condition): string {
   return values.join() === "m,n" ? `CONFIG_${option}!=y` : `CONFIG_${option}=${values.join(" or ")}`;
-}
-
-export function guardGap(path: string, when: Condition[]): Gap {
-  return gap("config", `Some changed lines of ${path}`, when.map(describeCondition).join(" and "));
 }

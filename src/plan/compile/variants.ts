@@ -5,7 +5,7 @@ import { Configuration } from "../kconfig/configuration.js";
 import { solve } from "../kconfig/solve.js";
 import type { Kconfig } from "../kconfig/symbols.js";
 import type { KbuildHistory } from "./history.js";
-import type { CompileVariant, Condition } from "./task.js";
+import type { Condition } from "./task.js";
 
 /** A source to compile. */
 export interface Want {
@@ -27,7 +27,8 @@ export interface Variant {
   /** Empty for the profile's own configuration. */
   options: KernelOptions;
   placed: Placed[];
-  guards: CompileVariant["guards"];
+  /** The option that it is meant to have off. */
+  off?: string;
 }
 
 /** How far to go for a source: the first architecture as it is, or any architecture with any options. */
@@ -41,7 +42,8 @@ export class Variants {
   constructor(
     private readonly history: KbuildHistory,
     private readonly kconfig: Kconfig,
-    readonly architectures: Architecture[],
+    /** All that the rules know, and those of them that this profile builds for. */
+    private readonly architectures: Record<"all" | "own", Architecture[]>,
     private readonly profile: { start: string; options: KernelOptions },
   ) {}
 
@@ -68,7 +70,13 @@ export class Variants {
   }
 
   candidates({ source, for: cause }: Want): Architecture[] {
-    return architecturesFor(source, architecturesFor(cause, this.architectures));
+    return this.building(cause).filter((architecture) => this.building(source).includes(architecture));
+  }
+
+  /** The profile's architectures that can build a file, going by its path. */
+  building(path: string): Architecture[] {
+    const able = architecturesFor(path, this.architectures.all).map(({ name }) => name);
+    return this.architectures.own.filter(({ name }) => able.includes(name));
   }
 
   /** Calls must not overlap. */
@@ -88,7 +96,9 @@ export class Variants {
   private async asIs(want: Want, architecture: Architecture, builds: Build[]): Promise<Placed | null> {
     for (const build of builds) {
       const when = needs({ ...want, build });
-      if (when.length === 0 || (await this.configuration({ architecture, options: {} })).meets(when)) {
+      // Only the real .config tells what a defconfig has.
+      const isTaken = when.length === 0 || this.profile.start === "defconfig";
+      if (isTaken || (await this.configuration({ architecture, options: {} })).meets(when)) {
         return { ...want, build, variant: this.main(architecture) };
       }
     }
@@ -112,16 +122,16 @@ export class Variants {
   }
 
   private open(architecture: Architecture, options: KernelOptions): Variant {
-    const variant = { architecture, options, placed: [], guards: [] };
+    const variant = { architecture, options, placed: [] };
     this.all.push(variant);
     return variant;
   }
 }
 
-function needs({ build, guard }: Pick<Placed, "build" | "guard">): Condition[] {
+export function needs({ build, guard }: Pick<Placed, "build" | "guard">): Condition[] {
   return [...build.when, ...guard];
 }
 
-function keepsWarningsWarnings(option: string): boolean {
+export function keepsWarningsWarnings(option: string): boolean {
   return !option.endsWith("WERROR");
 }

@@ -83,6 +83,22 @@ export class Kbuild {
     return [...new Set((await this.folder(folder)).folders.map((word) => word.text))];
   }
 
+  /** How many objects a configuration builds. */
+  async size(meets: (when: Condition[]) => boolean): Promise<number> {
+    const entered = new Set<string>();
+    const count = async (path: string): Promise<number> => {
+      if (entered.has(path) || path.startsWith("..")) return 0;
+      entered.add(path);
+      const { builds, folders } = await this.folder(path);
+      const below = await Promise.all(
+        folders.filter(({ when }) => meets(when)).map(({ text }) => count(text)),
+      );
+      const own = new Set(builds.filter(({ when }) => meets(when)).map(({ object }) => object));
+      return below.reduce((sum, size) => sum + size, own.size);
+    };
+    return (await count(".")) + (await count(this.archFolder));
+  }
+
   private get archFolder(): string {
     return `arch/${this.architecture.folder}`;
   }

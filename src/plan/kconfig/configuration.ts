@@ -22,8 +22,8 @@ export class Configuration {
   constructor(
     readonly symbols: Symbols,
     readonly answers: KernelOptions,
-    /** The answer to every other question: `m` as in allmodconfig, or null for its default. */
-    private readonly otherwise: "m" | "y" | null,
+    /** The answer to every other question: `m` as in allmodconfig, `n` as in allnoconfig, or null for its default. */
+    private readonly otherwise: "m" | "y" | "n" | null,
   ) {}
 
   with(answers: KernelOptions): Configuration {

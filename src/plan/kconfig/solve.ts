@@ -21,14 +21,16 @@ export type Permission = (option: string, value: string) => boolean;
 /**
  * Further answers under which all of `conditions` hold, dependencies included, or null.
  * The search is greedy and bounded, so it can miss a way, but what it returns it has checked.
+ * With `fewest` it takes the way that needs the fewest answers wherever there are several, and not the first.
  */
 export function solve(
   start: Configuration,
   conditions: Condition[],
   permitted: Permission = () => true,
+  fewest = false,
 ): KernelOptions | null {
   if (start.meets(conditions)) return {};
-  const solved = new Search(permitted).all(start, conditions.flatMap(goalsOf), []);
+  const solved = new Search(permitted, fewest).all(start, conditions.flatMap(goalsOf), []);
   if (!solved?.meets(conditions)) return null;
   return Object.fromEntries(
     Object.entries(solved.answers).filter(([name, value]) => start.answers[name] !== value),
@@ -46,7 +48,10 @@ function goalsOf({ option, values }: Condition): Goal[] {
 class Search {
   private steps = 0;
 
-  constructor(private readonly permitted: Permission) {}
+  constructor(
+    private readonly permitted: Permission,
+    private readonly fewest: boolean,
+  ) {}
 
   /** `path` holds the symbols that are being changed, which none of their own needs may change again. */
   all(start: Configuration, goals: Goal[], path: string[]): Configuration | null {
@@ -56,11 +61,15 @@ class Search {
   }
 
   private any(config: Configuration, ways: Goal[][], path: string[]): Configuration | null {
+    const cost = (one: Configuration): number =>
+      Object.keys(one.answers).length - Object.keys(config.answers).length;
+    let best: Configuration | null = null;
     for (const goals of ways) {
       const solved = this.all(config, goals, path);
-      if (solved) return solved;
+      if (solved && (!best || cost(solved) < cost(best))) best = solved;
+      if (best && (!this.fewest || cost(best) <= 1 || this.steps > MAX_STEPS / 2)) break;
     }
-    return null;
+    return best;
   }
 
   private reach(config: Configuration, goal: Goal, path: string[]): Configuration | null {

@@ -5,6 +5,7 @@ import { verbatim, wrap } from "./wrap.js";
 
 /** A reply fits one screen: the first findings come with their evidence, the next as a line, the rest as a count. */
 const LINES_FOR_EVIDENCE = 30;
+const MAX_PROFILES = 3;
 const MAX_EVIDENCE_LINES = 12;
 const MAX_SHORT_FINDINGS = 8;
 const MAX_SUSPECTS = 3;
@@ -54,7 +55,10 @@ function patchHeading({ patch, candidates }: Finding, subjects: string[]): strin
 function describe(finding: Finding, withEvidence: boolean): string {
   const { name, summary, location, confirmation } = finding;
   const place = location ? `${location.file}:${location.line}` : name;
-  const profiles = finding.profiles.join(", ");
+  const profiles =
+    finding.profiles.length > MAX_PROFILES
+      ? listSome(finding.profiles, MAX_PROFILES)
+      : finding.profiles.join(", ");
   const proof = confirmation ? ` (${profiles}: ${confirmation})` : "";
   const doubt = finding.advisory ? " The bot's environment may be at fault." : "";
   const advice = finding.newSymptom ? " On the base it fails in another way." : doubt;
@@ -73,7 +77,7 @@ function describe(finding: Finding, withEvidence: boolean): string {
     case "conflict":
       return `${name}: ${summary}`;
     case "not-compiled":
-      return `${name} was not compiled: ${summary}`;
+      return `${location ? "Part of " : ""}${name} was not compiled: ${summary}`;
     case "check":
       return `${finding.check ?? "check"}${place === finding.check ? "" : `, ${place}`}: ${summary}`;
   }

@@ -1,3 +1,4 @@
+import { machine } from "node:os";
 import type { Diagnostic } from "../../../src/model/diagnostic.js";
 import { compilerOf, isClang, type Target } from "../../../src/model/kernel.js";
 import { parseDiagnostics } from "../../../src/results/diagnostics.js";
@@ -21,6 +22,10 @@ const PINNED = {
 /** For a tree whose generated headers and host tools are known to be up to date. Sub-makes inherit no `--old-file`. */
 export const ALREADY_PREPARED = "MAKE=make --old-file=prepare";
 
+/** Kernel-doc, which W=1 would run, is a static check of its own. */
+export const NO_KERNEL_DOC = "cmd_checkdoc=";
+export const EXTRA_WARNINGS = ["W=1", NO_KERNEL_DOC];
+
 /** A build that ends this way says nothing about the code. */
 const HOST_TROUBLE =
   /^.*(No space left on device|Disk quota exceeded|Killed signal terminated|\] Killed$|Cannot allocate memory|virtual memory exhausted|out of memory allocating|File size limit exceeded|(fork|spawn|exec).*Resource temporarily unavailable|Cannot fork|Input\/output error).*$/m;
@@ -34,6 +39,11 @@ export interface MakeResult {
 export function programsFor(target: Target): string[] {
   const linker = isClang(target) ? target.compiler.replace("clang", "ld.lld") : `${target.crossCompile}ld`;
   return ["make", compilerOf(target), linker, "flex", "bison", "bc"];
+}
+
+/** A task's target without the cross compiler, on the kind of host that needs none. */
+export function onThisHost({ kernel, nativeOn }: { kernel: Target; nativeOn: string | null }): Target {
+  return nativeOn === machine() ? { ...kernel, crossCompile: "" } : kernel;
 }
 
 /** The variables that choose the architecture, the toolchain and any instrumentation. */

@@ -28,5 +28,19 @@ export async function usersOf(
 
 /** Those of the files that went into `object`, or into any object of this build. */
 export async function compiledAmong(tree: Tree, paths: string[], object?: string): Promise<string[]> {
-  return [...(await usersOf(tree, paths, ".*.o.cmd", object?.replace(/[^/]+$/, ".$&.cmd"))).keys()];
+  return [...(await usersOf(tree, paths, ".*.o.cmd", object && recordOf(object))).keys()];
+}
+
+/** The shell words that compiled an object, to be run in the build folder, without those that name an output. */
+export async function savedCommand(
+  tree: Tree,
+  object: string,
+): Promise<{ flags: string; source: string } | null> {
+  const saved = await tree.readFile(`${BUILD_FOLDER}/${recordOf(object)}`);
+  const [, flags, source = ""] = /^\w*cmd_\S+ := (.*) -c -o \S+ (\S+\.[cS])\b/.exec(saved ?? "") ?? [];
+  return flags ? { flags: flags.replace(/-Wp,-MM?D,\S+/, "").replaceAll("$(pound)", "#"), source } : null;
+}
+
+function recordOf(object: string): string {
+  return object.replace(/[^/]+$/, ".$&.cmd");
 }

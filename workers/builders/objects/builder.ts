@@ -2,7 +2,7 @@ import { posix } from "node:path";
 import { type Diagnostic, madeDiagnostic } from "../../../src/model/diagnostic.js";
 import { digest } from "../../../src/model/digest.js";
 import type { BuiltObject } from "../../../src/model/evidence.js";
-import type { Target } from "../../../src/model/kernel.js";
+import { sizeOfConfig, type Target } from "../../../src/model/kernel.js";
 import { commitAt } from "../../../src/model/subject.js";
 import { shellWord } from "../../../src/model/text.js";
 import {
@@ -48,12 +48,14 @@ export function objectsBuilder(
         .map((clash) => clashingModules(spec, clash)),
       // What an earlier patch broke stays broken until it is compiled again.
       ...[...results].flatMap(([target, result]) =>
-        wanted.includes(target) || !result.ok ? objectsOf(spec, target, result) : [],
+        wanted.includes(target) || !result.ok || result.unlinkable?.length
+          ? objectsOf(spec, target, result)
+          : [],
       ),
     ];
     const prepared = [CONFIGURATION, PREPARATION].every((target) => results.get(target)?.ok !== false);
     return {
-      result: { config: digest(config), prepared, objects },
+      result: { config: digest(config), configSize: sizeOfConfig(config ?? {}), prepared, objects },
       log,
       filesRead: (files, object) => compiledAmong(tree, files, object),
     };
@@ -68,7 +70,11 @@ export function objectsBuilder(
       return describe(parent, before);
     const isSilent = targetsOf(units).every((target) => {
       const now = build.value.results.get(target);
-      return !now || now === results.get(target) || (now.ok && now.diagnostics.length === 0);
+      return (
+        !now ||
+        now === results.get(target) ||
+        (now.ok && now.diagnostics.length === 0 && !now.unlinkable?.length)
+      );
     });
     if (isSilent) return describe(build, units);
     const stage = `compiling the files as they were before patch ${step}`;
@@ -96,7 +102,11 @@ function targetsOf(units: CompileUnit[]): string[] {
 }
 
 /** Errors are only those of a target that failed. Sparse's messages stand apart, as another command shows them. */
-function objectsOf(spec: Target, target: string, { ok, diagnostics, tail }: TargetResult): BuiltObject[] {
+function objectsOf(
+  spec: Target,
+  target: string,
+  { ok, diagnostics, tail, unlinkable = [] }: TargetResult,
+): BuiltObject[] {
   const name = target === PREPARATION ? "prepare" : target;
   const object = (messages: Diagnostic[], ...flags: string[]): BuiltObject => {
     const forModule = target.endsWith(".ko") ? ["KBUILD_MODPOST_WARN=1"] : [];
@@ -108,7 +118,14 @@ function objectsOf(spec: Target, target: string, { ok, diagnostics, tail }: Targ
   const sparse = warnings.filter(({ tool, text }) => tool === "sparse" && !SPARSE_LIMITS.test(text));
   const others = (ok ? warnings : diagnostics).filter(({ tool }) => tool !== "sparse");
   if (!ok) return [object([...others, ...sparse])];
-  return [object(others, "W=1"), ...(sparse.length > 0 ? [object(sparse, "C=2")] : [])];
+  const undefinedSymbols = (): string[] => [...makeCommands(spec, [name]), `nm -u ${OWN_FOLDER}/${name}`];
+  return [
+    object(others, "W=1"),
+    ...(sparse.length > 0 ? [object(sparse, "C=2")] : []),
+    ...(unlinkable.length > 0
+      ? [{ name, ok: false, diagnostics: unlinkable, tail: [], reproduce: undefinedSymbols() }]
+      : []),
+  ];
 }
 
 function clashingModules(spec: Target, { makefile, modules }: NameClash): BuiltObject {

@@ -7,13 +7,11 @@ import type { Derived, Workbench } from "../../workspace/workbench.js";
 import { staleObjects } from "../kbuild/affected.js";
 import { type Build, lastLines } from "../kbuild/build.js";
 import { affectsConfiguration, configure, readConfig } from "../kbuild/configure.js";
-import { ALREADY_PREPARED, make } from "../kbuild/make.js";
+import { ALREADY_PREPARED, EXTRA_WARNINGS, make } from "../kbuild/make.js";
 import { compiledAmong } from "../kbuild/records.js";
 import { splitByTarget, type TargetOutput } from "./output.js";
 import { SPARSE_FLAGS } from "./sparse.js";
-
-/** Kernel-doc, which W=1 would run, is a static check of its own. */
-export const EXTRA_WARNINGS = ["W=1", "cmd_checkdoc="];
+import { callsOf } from "./symbols.js";
 
 /** The key of Kconfig's messages, and that of all which every object needs first. */
 export const CONFIGURATION = ".config";
@@ -26,6 +24,8 @@ export interface TargetResult {
   tail: string[];
   /** Those of the unit's `covers` that the compiler really read. */
   covered: string[];
+  /** Why an object that compiles could not be linked. */
+  unlinkable?: Diagnostic[] | undefined;
 }
 
 /** What is known of a tree's targets, whether they were made in this layer or beneath it. */
@@ -57,7 +57,7 @@ export class Compiler {
   constructor(
     private readonly bench: Workbench,
     readonly spec: Target,
-    private readonly sparse: boolean,
+    private readonly checks: { sparse: boolean; neverDefined: string[] },
   ) {}
 
   async compile({ tree, value: parent }: Compiled, commit: string, units: CompileUnit[]): Promise<Compiled> {
@@ -88,7 +88,7 @@ export class Compiler {
   }
 
   private get flags(): string[] {
-    return [...EXTRA_WARNINGS, ...(this.sparse ? SPARSE_FLAGS : [])];
+    return [...EXTRA_WARNINGS, ...(this.checks.sparse ? SPARSE_FLAGS : [])];
   }
 
   private async makeObjects(
@@ -112,6 +112,8 @@ export class Compiler {
       tail: lastLines(rest?.text ?? ""),
       covered: [],
     });
+    const fresh = units.filter(({ object }) => outputs.get(object)?.failed === false);
+    const calls = await callsOf(draft, fresh, this.checks.neverDefined);
     for (const unit of units) {
       const made = outputs.get(unit.object);
       if (made) {
@@ -121,6 +123,7 @@ export class Compiler {
           diagnostics: made.diagnostics,
           tail: lastLines(made.text),
           covered,
+          unlinkable: calls.get(unit.object),
         });
       } else if (!prepared) results.delete(unit.object);
     }

@@ -1,35 +1,34 @@
 import { isError } from "../../../src/model/diagnostic.js";
 import type { GapCause } from "../../../src/model/gap.js";
-import {
-  type CompileUnit,
-  type CompileVariant,
-  conditionHolds,
-  guardGap,
-} from "../../../src/plan/compile/task.js";
+import type { CompileUnit, CompileVariant } from "../../../src/plan/compile/task.js";
 import type { SeriesBuilds } from "../../engine/series-builds.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { CONFIGURATION, type CompileState, PREPARATION, unmetCondition } from "./compiler.js";
+import { recordKeptLines } from "../kept-lines.js";
+import { CONFIGURATION, type Compiled, type CompileState, PREPARATION, unmetCondition } from "./compiler.js";
 
 /** What the plan expected of a configuration counts only as far as `.config` and the compiler bear it out. */
 export async function recordCoverage(
   bench: Workbench,
-  { steps, guards }: CompileVariant,
+  { steps, off }: CompileVariant,
   builds: SeriesBuilds<CompileState>,
 ): Promise<void> {
   const latest = new Map<string, { unit: CompileUnit; state: CompileState }>();
-  let config: CompileState["config"] = null;
+  let last: Compiled | undefined;
   for (const { patch, before, units } of steps) {
-    const { value: state } = await builds.at({ step: patch });
+    last = await builds.at({ step: patch });
     for (const unit of before) latest.delete(unit.source);
-    for (const unit of units) latest.set(unit.source, { unit, state });
-    config = state.config;
+    for (const unit of units) latest.set(unit.source, { unit, state: last.value });
   }
   for (const { unit, state } of latest.values())
     for (const path of unit.covers) bench.compiled(path, whyNotCompiled(state, unit, path));
-  for (const { path, when } of guards) {
-    if (config && !when.every((each) => conditionHolds(each, config)))
-      bench.record({ fact: "gap", ...guardGap(path, when) });
-  }
+  if (!last?.value.config) return;
+  // No later patch touches these files, or it would have been a step.
+  const paths = [...latest.values()].flatMap(({ unit, state }) =>
+    unit.covers.filter((path) => !whyNotCompiled(state, unit, path)),
+  );
+  await recordKeptLines(bench, last.tree, [...new Set(paths)]);
+  if (off && (last.value.config[off] ?? "n") !== "n")
+    bench.gap("config", "The touched files", `CONFIG_${off}=n`);
 }
 
 /** Null when the unit's object was made and read `path`. */
