@@ -130,7 +130,7 @@ describe("bad input gets its cause and the status 2", () => {
     for (const name of "git sh bash rm find mkdir flock bwrap unshare make ld flex bison bc rsync".split(" "))
       symlinkSync(findProgram(name) ?? name, join(PATH, name));
 
-    expect(await errorOf(["HEAD~.."], "", { PATH })).toBe(
+    expect(await errorOf(["HEAD~..", "--toolchain", "host"], "", { PATH })).toBe(
       "gcc is not installed (on Debian: apt-get install gcc)",
     );
   });

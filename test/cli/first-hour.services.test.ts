@@ -95,7 +95,10 @@ it("has doctor name the package of each missing program", async () => {
   const PATH = scratchFolder();
   for (const name of ["git", "make", "ld", "bc", "perl"]) symlinkSync(findProgram(name), join(PATH, name));
 
-  const { status, stdout } = await testedby(["doctor"], { cwd: PATH, env: { ...env, PATH } });
+  const { status, stdout } = await testedby(["doctor", "--toolchain", "host"], {
+    cwd: PATH,
+    env: { ...env, PATH },
+  });
 
   expect(status).toBe(1);
   expect(stdout).toMatch(/^FAIL +build tools: .*apt-get install gcc flex bison\)/m);

@@ -19,3 +19,9 @@ it("takes nothing from the lighter jobs for the kernels that boot beside them", 
     450, 450, 200, 600, 100,
   ]);
 });
+
+it("gives the ranked jobs one share, however many they are", () => {
+  const ranked = [10, 20, 30].map((rank) => ({ ...compile, rank }));
+
+  expect(sharesOf([compile, ...ranked])).toEqual([300, 600, 600, 600]);
+});

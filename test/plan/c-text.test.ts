@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { changedGuards, changedNames, publicFunctions } from "../../src/plan/c-text.js";
+import { changedGuards, changedMembers, changedNames, publicFunctions } from "../../src/plan/c-text.js";
 import { describeCondition } from "../../src/plan/compile/task.js";
 
 const HEADER = `#ifndef _RING_H
@@ -48,4 +48,21 @@ it("tells the options that changed lines are compiled under", () => {
   expect(guards("two")).toEqual([["CONFIG_A!=y", "CONFIG_B=y or m"]]);
   expect(guards("three")).toEqual([["CONFIG_A!=y"]]);
   expect(guards("four")).toEqual([]);
+});
+
+it.each([
+  ["int head", "long head", ["head"]],
+  ["(*drop)(void)", "(*drop)(int)", ["drop"]],
+  ["int head;", "int head; int tail;", []],
+])("finds the members that change when %s becomes %s", (old, now, members) => {
+  expect(changedMembers(HEADER, HEADER.replace(old, now))).toEqual(members);
+});
+
+it.each([
+  ["#if BITS_PER_LONG == 32", "CONFIG_64BIT!=y"],
+  ["#if (BITS_PER_LONG > 32)", "CONFIG_64BIT=y"],
+  ["#ifdef __BIG_ENDIAN_BITFIELD", "CONFIG_CPU_BIG_ENDIAN=y"],
+  ["#ifndef __LITTLE_ENDIAN", "CONFIG_CPU_BIG_ENDIAN=y"],
+])("reads %s as %s", (test, condition) => {
+  expect(changedGuards("", `${test}\nint x;\n#endif\n`).flat().map(describeCondition)).toEqual([condition]);
 });

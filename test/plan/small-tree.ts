@@ -96,7 +96,11 @@ export const touching = (...paths: string[]) =>
 
 export class SmallTree {
   private readonly repository = new TestRepository();
-  private readonly base = this.repository.commit("Base", FILES);
+  private readonly base: string;
+
+  constructor(more: Record<string, string> = {}) {
+    this.base = this.repository.commit("Base", { ...FILES, ...more });
+  }
 
   async plan(series: Files[], { only = null as string[] | null, folders = [] as string[] } = {}) {
     const git = new Git(this.repository.path);

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { digest } from "../../src/model/digest.js";
 import type { SystemRoot } from "../sandbox/bubblewrap.js";
 import { removeFolder, runOnHost } from "../sandbox/folders.js";
+import { findProgram } from "../sandbox/programs.js";
 import { makeSharedFolder } from "../sandbox/sandbox.js";
 import { lock } from "../workspace/lock.js";
 import { fetchPackages, type Watcher } from "./fetch.js";
@@ -23,6 +24,11 @@ export class Toolchain {
 
   constructor(parent: string) {
     this.folder = join(parent, `${RELEASE}-${digest(FORMAT, BASE.packages).slice(0, DIGITS)}`);
+  }
+
+  /** Whether it has been fetched, or this host has the means to. */
+  get isAvailable(): boolean {
+    return this.has(BASE) || findProgram("mmdebstrap") !== null;
   }
 
   has(part: Part): boolean {

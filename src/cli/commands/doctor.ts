@@ -1,7 +1,9 @@
 import type { Command } from "commander";
+import type { ToolchainChoice } from "../../model/kernel.js";
 import { plural, printable } from "../../model/text.js";
 import type { Diagnosis } from "../../service/doctor/diagnosis.js";
 import { configOption, namedConfig } from "../config-option.js";
+import { toolchainOption } from "../option-values.js";
 import { examples, printJson } from "../output.js";
 
 const LABELS = { ok: "ok  ", warn: "warn", fail: "FAIL" };
@@ -11,14 +13,15 @@ export function register(program: Command): void {
     .command("doctor")
     .description("say what is missing and how to get it, and try each credential without posting")
     .addOption(configOption())
+    .addOption(toolchainOption())
     .option("--json", "print one JSON document")
     .addHelpText("after", examples("testedby doctor", "testedby doctor --config /etc/testedby/testedby.yaml"))
-    .action(async (options: { json?: boolean }, command: Command) => {
+    .action(async (options: { json?: boolean; toolchain?: ToolchainChoice }, command: Command) => {
       const { loadConfig } = await import("../../config/load.js");
       const { examine } = await import("../../service/doctor/doctor.js");
       const file = namedConfig(command);
       const checks: Diagnosis[] = [];
-      for await (const check of examine(file === null ? null : loadConfig(file))) {
+      for await (const check of examine(file === null ? null : loadConfig(file), options.toolchain)) {
         checks.push(check);
         const detail = printable(check.detail.replace(/\s*\n\s*/g, " "));
         if (!options.json) console.log(`${LABELS[check.status]}  ${check.name}: ${detail}`);

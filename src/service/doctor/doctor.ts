@@ -10,6 +10,7 @@ import { Git } from "../../git/git.js";
 import { locateRepository } from "../../git/repository/local-repository.js";
 import { describeFollowed, findPublished } from "../../git/repository/published.js";
 import { isKernelTree } from "../../git/repository/repository.js";
+import type { ToolchainChoice } from "../../model/kernel.js";
 import { allReporters, allSources, checkedRules } from "../parts.js";
 import { connectRedis, startPrivateRedis } from "../queue/redis.js";
 import { type Diagnosis, diagnose, type Probe } from "./diagnosis.js";
@@ -18,16 +19,18 @@ import { examineHost } from "./host.js";
 const MIN_TOKEN_LENGTH = 16;
 
 /** Tries everything at once. With no configuration it checks the host alone. */
-export function examine(config: Config | null): Promise<Diagnosis>[] {
+export function examine(config: Config | null, toolchain?: ToolchainChoice): Promise<Diagnosis>[] {
   if (!config) {
     const none = advice("configuration", 'there is none here; "serve" needs one, from "testedby init"');
-    return [...examineHost({ sandbox: true }), none];
+    return [...examineHost({ sandbox: true, toolchain }), none];
   }
   const { workers, cacheDirectory, trees, commands } = config;
   const sources = allSources(config, { onReply: () => {} });
   const tokens = Object.entries({ "workers.token": workers.token, "commands.token": commands.token });
   return [
-    ...(workers.local > 0 ? examineHost({ cacheDirectory, sandbox: workers.sandbox }) : []),
+    ...(workers.local > 0
+      ? examineHost({ cacheDirectory, sandbox: workers.sandbox, toolchain: toolchain ?? workers.toolchain })
+      : []),
     diagnose("state folder", async () => probeFolder(config.stateDirectory)),
     diagnose("Redis", () => probeRedis(config.redis)),
     diagnose("rules", async () => `the profiles are ${checkedRules(config).profileNames().join(", ")}`),

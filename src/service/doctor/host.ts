@@ -2,9 +2,13 @@ import { spawnSync } from "node:child_process";
 import { readFileSync, statfsSync } from "node:fs";
 import { machine } from "node:os";
 import { describeMissing, findProgram, SYSTEM_PATH } from "../../../workers/sandbox/programs.js";
+import { toolchainFolder } from "../../../workers/sandbox/sandbox.js";
+import { Toolchain } from "../../../workers/toolchain/toolchain.js";
+import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import { messageOf } from "../../model/errors.js";
 import { openSandbox } from "../worker/builder.js";
 import { type Diagnosis, diagnose, type Probe } from "./diagnosis.js";
+import { probeToolchain } from "./toolchain.js";
 
 const GB = 1024 ** 3;
 const ENOUGH_FREE_BYTES = 10 * GB;
@@ -13,7 +17,8 @@ const BUILD_TOOLS = ["git", "make", "gcc", "ld", "flex", "bison", "bc", "perl"];
 
 /** By what is lost without them. */
 const OPTIONAL_TOOLS: Record<string, string[]> = {
-  "static checks": ["sparse", "shellcheck", "python3"],
+  "static checks": ["sparse", "spatch", "shellcheck", "python3"],
+  "compiling with clang": ["clang", "ld.lld"],
   selftests: ["qemu-system-x86_64", "busybox", "rsync", "depmod", "ip"],
   "compiling for arm64": machine() === "aarch64" ? ["gcc"] : ["aarch64-linux-gnu-gcc"],
 };
@@ -50,6 +55,18 @@ type SandboxSettings = Parameters<typeof openSandbox>[0];
 
 /** What a host needs in order to build and boot kernels. */
 export function examineHost(settings: SandboxSettings): Promise<Diagnosis>[] {
+  const cache = settings.cacheDirectory ?? defaultCacheFolder();
+  const folder = settings.sandbox ? toolchainFolder(cache, settings.toolchain) : null;
+  const git = async (): ReturnType<Probe> =>
+    findProgram("git") ?? Promise.reject(new Error(describeMissing(["git"])));
+  return [
+    ...(folder ? [diagnose("toolchain", () => probeToolchain(folder))] : []),
+    ...(folder && new Toolchain(folder).isAvailable ? [diagnose("git", git)] : examineOwnTools(settings)),
+    diagnose("sandbox", () => probeSandbox(settings)),
+  ];
+}
+
+function examineOwnTools(settings: SandboxSettings): Promise<Diagnosis>[] {
   const paths = [`${process.env.PATH}:/usr/sbin:/sbin`, ...(settings.sandbox ? [SYSTEM_PATH] : [])];
   const lacking = (programs: string[]): string | null => {
     const missing = programs.filter((name) => paths.some((path) => !findProgram(name, path)));
@@ -70,7 +87,6 @@ export function examineHost(settings: SandboxSettings): Promise<Diagnosis>[] {
         return warning ? { warning } : programs.join(", ");
       }),
     ),
-    diagnose("sandbox", () => probeSandbox(settings)),
   ];
 }
 
@@ -105,7 +121,7 @@ async function probeSandbox(settings: SandboxSettings): ReturnType<Probe> {
       "that takes bubblewrap 0.11, Linux 5.11 and a cache folder that is not itself on an overlay";
     return { warning: `works, but more slowly without overlays: ${cause}` };
   }
-  if (bavail * bsize < ENOUGH_FREE_BYTES) return { warning: `only ${free}, and one base takes 2 to 3 GB` };
+  if (bavail * bsize < ENOUGH_FREE_BYTES) return { warning: `only ${free}, and one base takes 3 to 4 GB` };
   return `bubblewrap with overlays; ${free}`;
 }
 

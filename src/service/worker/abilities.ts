@@ -1,14 +1,12 @@
 import { programsFor } from "../../../workers/builders/kbuild/make.js";
-import { findProgram } from "../../../workers/sandbox/programs.js";
 import type { Sandbox } from "../../../workers/sandbox/sandbox.js";
-import { BASE } from "../../../workers/toolchain/parts.js";
 import { Toolchain } from "../../../workers/toolchain/toolchain.js";
 import type { WorkerInfo } from "../../model/scheduler.js";
 import { ANY_PROGRAM, installedToolchain } from "../queue/programs.js";
 import { VERSION } from "../version.js";
 
 export function abilitiesOf(sandbox: Sandbox): Pick<WorkerInfo, "programs" | "version"> {
-  if (sandbox.toolchain && (findProgram("mmdebstrap") || new Toolchain(sandbox.toolchain).has(BASE)))
+  if (sandbox.toolchain && new Toolchain(sandbox.toolchain).isAvailable)
     return { programs: [ANY_PROGRAM], version: VERSION };
   const usable = (program: string): boolean => companionsOf(program).every((name) => sandbox.has(name));
   return { programs: installedToolchain(sandbox).filter(usable), version: VERSION };

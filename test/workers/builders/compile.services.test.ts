@@ -108,7 +108,7 @@ it("names the package of a missing cross compiler", async () => {
   writeFileSync(join(rules, "architectures.yaml"), "x86_64: { nativeOn: null, crossCompile: absent-linux- }");
   tree.edit("Harmless", HARMLESS);
 
-  expect((await compile(tree.base, "--rules", rules)).findings).toMatchObject([
+  expect((await compile(tree.base, "--rules", rules, "--toolchain", "host")).findings).toMatchObject([
     { kind: "not-compiled", name: "lib/math.c", summary: expect.stringContaining("gcc-absent-linux") },
   ]);
 });
@@ -121,7 +121,7 @@ it("believes the real .config, and not the plan's reading of Kconfig, about chan
   );
   tree.edit("Guarded", ["lib/spare.c", "{\n", "{\n#ifdef CONFIG_RING\n\tnothing++;\n#endif\n"]);
 
-  expect((await compile(base)).gaps).toEqual([
-    { cause: "config", subject: "Some changed lines of lib/spare.c", detail: "CONFIG_RING=y" },
+  expect((await compile(base)).findings).toMatchObject([
+    { kind: "not-compiled", patch: 1, summary: expect.stringContaining("left out the changed line 6 ") },
   ]);
 });

@@ -1,4 +1,3 @@
-import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
@@ -61,13 +60,11 @@ it("says that a target which the base lacks was not covered", async () => {
 });
 
 it("takes an architecture, a compiler and instrumentation from YAML alone", async () => {
-  const [triplet, version] = ["-dumpmachine", "-dumpversion"].map((flag) =>
-    execFileSync("gcc", [flag]).toString().trim(),
-  );
+  const [triplet, version] = ["x86_64-linux-gnu", 14];
   const base = tree.edit("Follow the variables", [
     "Makefile",
-    "&& gcc $(flags)",
-    "&& $(CC) -DARCH_$(ARCH) $(flags)",
+    "$(if $(LLVM),clang,gcc) $(flags)",
+    "$(CC) -DARCH_$(ARCH) $(flags)",
   ]);
   tree.edit("Harmless", HARMLESS);
   tree.edit("Break one architecture", [

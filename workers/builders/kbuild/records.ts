@@ -37,7 +37,7 @@ export async function savedCommand(
   object: string,
 ): Promise<{ flags: string; source: string } | null> {
   const saved = await tree.readFile(`${BUILD_FOLDER}/${recordOf(object)}`);
-  const [, flags, source = ""] = /^\w*cmd_\S+ := (.*) -c -o \S+ (\S+\.[cS])\b/.exec(saved ?? "") ?? [];
+  const [, flags, source = ""] = /^\w*cmd_\S+ := (.*) -c -o \S+ (\S+\.[cS])\b/m.exec(saved ?? "") ?? [];
   return flags ? { flags: flags.replace(/-Wp,-MM?D,\S+/, "").replaceAll("$(pound)", "#"), source } : null;
 }
 

@@ -16,7 +16,7 @@ export const Task = CompileTask;
 
 export async function run(bench: Workbench, task: CompileTask): Promise<void> {
   const spec = onThisHost(task);
-  const base = await warm(bench, task);
+  const base = bench.sandbox.has(compilerOf(spec)) ? await prepared(bench, spec) : null;
   if (!base?.value.ok) {
     const [cause, reason]: [GapCause, string] = base
       ? ["build-failed", `the base does not build for ${spec.arch} (${lastLines(base.value.log)[0]})`]
@@ -51,12 +51,14 @@ export async function run(bench: Workbench, task: CompileTask): Promise<void> {
   }
 }
 
-/** The base, configured and ready to compile objects in. Null when the host lacks the compiler. */
-export async function warm(bench: Workbench, task: CompileTask): Promise<Build | null> {
+export async function warm(bench: Workbench, task: CompileTask): Promise<void> {
   const spec = onThisHost(task);
-  return bench.sandbox.has(compilerOf(spec)) ? prepared(bench, spec) : null;
+  if (!bench.sandbox.has(compilerOf(spec))) return;
+  for (const options of [{}, ...task.variants.filter(({ off }) => off).map((variant) => variant.options)])
+    await prepared(bench, withOptions(spec, options));
 }
 
+/** The base, configured and ready to compile objects in. */
 function prepared(bench: Workbench, spec: Target): Promise<Build> {
   return buildBase(bench, { spec, targets: [...EXTRA_WARNINGS, "prepare"] });
 }
