@@ -1,4 +1,4 @@
-description: Builds selftests with clang at each patch, where clang is installed
+description: Builds selftests with clang at each patch
 kind: kselftest
 default: true
 kernel:

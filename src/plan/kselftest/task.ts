@@ -61,7 +61,7 @@ export const KselftestTask = z.object({
   kernel: Target,
   /** Absent when nothing is run. */
   machine: MachineSpec.optional(),
-  /** A folder on the worker that is the guest's root. Null lends the guest the worker's own programs. */
+  /** A folder on the worker that is the guest's root. Null gives the guest the sandbox's own. */
   rootfs: z.string().nullable(),
   /** Whether programs go through the tree's run_kselftest.sh, which is slower than the guest's own runner. */
   treeRunner: z.boolean(),
