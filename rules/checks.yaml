@@ -79,6 +79,10 @@ checks:
     # Linux-2.6.12-rc2
     firstCommit: 1da177e4c3f41524e886b7f1b8a0c1fc7321cac2
   signOff: {}
+  includecheck: {}
+  versioncheck: {}
+  refcheckdocs: {}
+  gitignore: {}
 
 scripts:
   kunit-tool:

@@ -150,7 +150,7 @@ export const Fact = z.discriminatedUnion("fact", [
   z.object({ fact: z.literal("unread"), name: z.string(), step: Step, object: z.string(), files: Names }),
   /** A touched file. Here `tests` are all that map to it, whatever became of them. */
   FileCoverage.extend({ fact: z.literal("file") }),
-  /** A check `of` files gives the base and the tip, and if the tip has anything new, every step between. */
+  /** A check `of` files gives the tip, the base if the tip has remarks, and every step between if any is new. */
   z.object({
     fact: z.literal("check"),
     check: z.string(),

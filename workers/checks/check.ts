@@ -26,7 +26,7 @@ export class CheckContext {
   readonly git: Git;
   readonly patches: NumberedPatch[];
   readonly #limit: LimitFunction;
-  #tools: Promise<Tree> | undefined;
+  #source: Promise<Tree> | undefined;
 
   constructor(readonly bench: Workbench) {
     this.git = bench.git;
@@ -61,6 +61,14 @@ export class CheckContext {
     return (await this.git.bytes(["log", "-1", "--format=%B", patch.commit])).toString();
   }
 
+  /** Names a file as it is after `step` patches. The name stays the same while no patch touches the file. */
+  blobAt(step: number, path: string): string {
+    const last = this.patches
+      .slice(0, step)
+      .findLast(({ changes }) => changes.some((one) => one.path === path));
+    return `${last?.commit ?? this.bench.subject.base}:${path}`;
+  }
+
   /** The text of `commit:path`, or null. */
   readBlob(name: string): Promise<string | null> {
     return this.#limit(async () => {
@@ -69,14 +77,27 @@ export class CheckContext {
     });
   }
 
-  /** Runs a shell script in the sandbox, in the base's read-only tree. Null when it took too long. */
-  run(script: string, args: string[], input: string | Buffer): Promise<Exit | null> {
+  /** The base's read-only tree. */
+  source(): Promise<Tree> {
+    this.#source ??= sourceSnapshot(this.bench);
+    return this.#source;
+  }
+
+  /** Runs a shell script in the sandbox, by default in the base's tree. Null when it took too long. */
+  run(script: string, args: string[], input: string | Buffer, tree?: Tree): Promise<Exit | null> {
     return this.#limit(async () => {
-      this.#tools ??= sourceSnapshot(this.bench);
       const command = ["timeout", String(TOOL_SECONDS), "sh", "-c", script, "sh", ...args];
-      const exit = await (await this.#tools).run(command, { input });
+      const exit = await (tree ?? (await this.source())).run(command, { input });
       return exit.status === TIMED_OUT ? null : exit;
     });
+  }
+
+  /** `run` for a check that is worth nothing without this result. */
+  async runToEnd(script: string, input: string, tree?: Tree): Promise<string> {
+    const exit = await this.run(script, [], input, tree);
+    if (!exit) throw new Error(`it took more than ${TOOL_SECONDS} s`);
+    if (exit.status !== 0) throw toolFailure(exit);
+    return exit.output;
   }
 }
 

@@ -6,9 +6,13 @@ import type { Workbench } from "../workspace/workbench.js";
 import { CheckContext, MissingTool } from "./check.js";
 import { checkpatch } from "./checkpatch.js";
 import { fixes } from "./fixes.js";
+import { gitignore } from "./gitignore.js";
+import { includecheck } from "./includecheck.js";
 import { kernelDoc } from "./kernel-doc.js";
+import { refcheckdocs } from "./refcheckdocs.js";
 import { shellcheck } from "./shellcheck.js";
 import { signOff } from "./sign-off.js";
+import { versioncheck } from "./versioncheck.js";
 
 type Settings = { [Key in keyof CheckSettings]-?: NonNullable<CheckSettings[Key]> };
 
@@ -20,6 +24,10 @@ interface Check<Key extends keyof Settings> extends Pick<FactOf<"check">, "check
 const CHECKS: { [Key in keyof Settings]: Check<Key> } = {
   signOff: { check: "sign-off", of: "patches", read: signOff },
   fixes: { check: "fixes", of: "patches", read: fixes },
+  includecheck: { check: "includecheck", of: "files", read: includecheck },
+  versioncheck: { check: "versioncheck", of: "files", read: versioncheck },
+  gitignore: { check: "gitignore", of: "files", read: gitignore },
+  refcheckdocs: { check: "refcheckdocs", of: "files", read: refcheckdocs },
   kernelDoc: { check: "kernel-doc", of: "files", read: kernelDoc },
   shellcheck: { check: "shellcheck", of: "files", read: shellcheck },
   checkpatch: { check: "checkpatch", of: "patches", read: checkpatch },

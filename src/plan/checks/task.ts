@@ -23,6 +23,10 @@ export const CheckSettings = z
       firstCommit: z.string().regex(/^[0-9a-f]{40}$/),
     }),
     signOff: z.strictObject({}),
+    includecheck: z.strictObject({}),
+    versioncheck: z.strictObject({}),
+    refcheckdocs: z.strictObject({}),
+    gitignore: z.strictObject({}),
   })
   .partial();
 export type CheckSettings = z.infer<typeof CheckSettings>;

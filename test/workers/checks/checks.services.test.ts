@@ -172,3 +172,31 @@ describe("a check that cannot run", () => {
     expect(outcome.notCovered).toContain("The shellcheck check did not run: the time budget ran out.");
   });
 });
+
+describe("tracked files that .gitignore hides", () => {
+  it("names a new file, and an old one that a new rule hides, each with its patch and rule", async () => {
+    const { repository, base } = start({ ".gitignore": "*.s\n", "lib/old.s": "", "lib/ring/gen.c": "" });
+    repository.commit("add", { "lib/$(new) é.s": "", "lib/plain.c": "" });
+    repository.commit("ignore", { "lib/.gitignore": "gen*\n" });
+
+    expect((await check("gitignore", repository, base)).findings).toMatchObject([
+      { patch: 1, name: "lib/$(new) é.s", evidence: [".gitignore: *.s"] },
+      { patch: 2, name: "lib/ring/gen.c", evidence: ["lib/.gitignore: gen*"] },
+    ]);
+  });
+
+  it("looks past the rule with which Debian's source package hides everything", async () => {
+    const { repository, base } = start({ ".gitignore": "*.s\n/*\n!/debian/\n" });
+    repository.commit("add", { "lib/new.s": "", "lib/plain.c": "" });
+
+    expect((await check("gitignore", repository, base)).findings).toMatchObject([{ name: "lib/new.s" }]);
+  });
+});
+
+it("asks for none of the kernel's scripts when the series gives them nothing to read", async () => {
+  const { repository, base } = start({ "lib/a.c": "/* Documentation/gone.rst */\n" });
+  repository.commit("change", { "lib/a.c": "/* Documentation/gone.rst */\n#include <linux/ring.h>\n" });
+
+  for (const key of ["includecheck", "versioncheck", "refcheckdocs", "coccicheck"])
+    expect(await check(key, repository, base)).toMatchObject({ findings: [], notCovered: [] });
+});

@@ -23,6 +23,9 @@ beforeAll(() => {
     "scripts/checkpatch.pl",
     "scripts/kernel-doc",
     "scripts/spelling.txt",
+    "scripts/checkincludes.pl",
+    "scripts/checkversion.pl",
+    "scripts/documentation-file-ref-check",
     "scripts/const_structs.checkpatch",
     "tools/testing/kunit",
   ];
@@ -97,4 +100,49 @@ it("runs kunit_tool_test.py where it can write, and names the patch that breaks 
   expect(findings).toContainEqual(
     expect.objectContaining({ name: expect.stringMatching(/KUnitParserTest.test_skipped_test$/), patch: 2 }),
   );
+});
+
+it("gives a new duplicate include its patch and line, and not an old one", async () => {
+  const old = "#include <linux/old.h>\n#include <linux/old.h>\n#include <linux/new.h>\n";
+  const start = repository.commit("old", { "lib/a.c": old });
+  repository.commit("move", { "lib/a.c": `\n${old}` });
+  repository.commit("repeat", { "lib/a.c": `\n${old}#include <linux/new.h>\n` });
+
+  expect((await check("includecheck", repository, start)).findings).toMatchObject([
+    { patch: 2, location: { file: "lib/a.c", line: 5 }, summary: "linux/new.h is included more than once" },
+  ]);
+});
+
+it("says where linux/version.h is needless or lacking, and takes no comment for a use", async () => {
+  const include = "#include <linux/version.h>\n";
+  const use = "int version = LINUX_VERSION_CODE;\n";
+  repository.commit("add", { "lib/a.c": include + use, "lib/b.c": `// ${use}` });
+  repository.commit("split", { "lib/a.c": include, "lib/c.c": `\n${use}\n` });
+
+  expect((await check("versioncheck", repository, base)).findings).toMatchObject([
+    { patch: 2, location: { file: "lib/a.c", line: 1 }, summary: expect.stringContaining("not needed") },
+    { patch: 2, location: { file: "lib/c.c", line: 2 }, summary: expect.stringContaining("not included") },
+  ]);
+});
+
+it("finds the references that a series gets wrong or leaves behind, and no old one", async () => {
+  const start = repository.commit("old", {
+    "Documentation/ring.rst": "",
+    "Documentation/index.rst": "See :doc:`ring`.\n",
+    "lib/a.c": "/* Documentation/long-gone.rst */\n/* Documentation/ring.rst */\n",
+  });
+  repository.commit("refer", {
+    "lib/b.c": "/* Documentation/typo.rst */\n/* Documentation/lib/ring.rst */\n",
+  });
+  repository.commit("rename", { "Documentation/ring.rst": null, "Documentation/lib/ring.rst": "" });
+
+  const { findings } = await check("refcheckdocs", repository, start);
+
+  expect(
+    findings.map(({ patch, location, summary }) => [patch, location, summary.split(" ").at(-1)]),
+  ).toEqual([
+    [1, { file: "lib/b.c", line: 1 }, "Documentation/typo.rst"],
+    [2, { file: "Documentation/index.rst", line: 1 }, ":doc:`ring`"],
+    [2, { file: "lib/a.c", line: 2 }, "Documentation/ring.rst"],
+  ]);
 });
