@@ -291,3 +291,28 @@ architectures:
   riscv: ["riscv/**", "kvm/**/riscv/**"]
   powerpc: ["powerpc/**"]
   s390: ["drivers/s390x/**", "kvm/**/s390{,x}/**"]
+  x86_64: ["x86/**", "**/x86{,_64}/**", "**/*x86*"]
+
+# Collections whose makefiles honour ARCH and CROSS_COMPILE. A change to their common code is also built for the
+# architectures given, and for any whose macro stands over a changed line.
+crossBuilds:
+  kvm: [arm64]
+  mm: [arm64]
+  rseq: [arm64]
+  seccomp: [arm64]
+  vDSO: [arm64]
+  clone3: []
+  futex: []
+  net: []
+  openat2: []
+  pidfd: []
+  sigaltstack: []
+  signal: []
+  syscall_user_dispatch: []
+
+macros:
+  x86_64: [__x86_64__, __i386__]
+  arm64: [__aarch64__]
+  riscv: [__riscv, __riscv_xlen]
+  powerpc: [__powerpc64__, __powerpc__]
+  s390: [__s390x__, __s390__]

@@ -5,24 +5,26 @@ import { SELFTESTS } from "./task.js";
 /** Touched files by their collection. */
 export type Touched = Map<string, string[]>;
 
+/** The one architecture that builds a file of the selftests, going by its path. */
+export function ownerOf({ architectures }: SelftestRules, path: string): string | undefined {
+  return Object.entries(architectures).find(([, globs]) =>
+    picomatch.isMatch(path.slice(SELFTESTS.length + 1), globs, { dot: true }),
+  )?.[0];
+}
+
 /** Sets apart, by architecture, the files that `arch` cannot build. */
 export function splitByArchitecture(
-  { architectures }: SelftestRules,
+  rules: SelftestRules,
   touched: Touched,
   arch: string,
 ): { native: Touched; foreign: Map<string, Touched> } {
   const split = { native: new Map<string, string[]>(), foreign: new Map<string, Touched>() };
-  const ownerOf = (path: string): string | undefined =>
-    Object.entries(architectures).find(
-      ([name, globs]) =>
-        name !== arch && picomatch.isMatch(path.slice(SELFTESTS.length + 1), globs, { dot: true }),
-    )?.[0];
   for (const [collection, paths] of touched) {
     for (const path of paths) {
-      const owner = path.startsWith(`${SELFTESTS}/${collection}/`) ? ownerOf(path) : undefined;
-      const into: Touched = owner ? (split.foreign.get(owner) ?? new Map()) : split.native;
+      const owner = (path.startsWith(`${SELFTESTS}/${collection}/`) && ownerOf(rules, path)) || arch;
+      const into: Touched = owner === arch ? split.native : (split.foreign.get(owner) ?? new Map());
       into.set(collection, [...(into.get(collection) ?? []), path]);
-      if (owner) split.foreign.set(owner, into);
+      if (owner !== arch) split.foreign.set(owner, into);
     }
   }
   return split;

@@ -10,9 +10,10 @@ import type { PlannedSeries } from "../series.js";
 import { type Builds, collectionsToBuild } from "./builds.js";
 import { chooseCollections } from "./choose.js";
 import { Collections } from "./collections.js";
-import { splitByArchitecture } from "./foreign.js";
+import { splitByArchitecture, type Touched } from "./foreign.js";
 import { mappingsOf } from "./mapping.js";
 import { readSelftestRules } from "./rules.js";
+import { sharedWithOthers } from "./shared.js";
 import type { Collection, KselftestTask } from "./task.js";
 
 const KselftestProfile = z.strictObject({
@@ -25,6 +26,9 @@ const KselftestProfile = z.strictObject({
 });
 
 const RUNNER = /^tools\/testing\/selftests\/(run_kselftest\.sh|kselftest\/(runner\.sh|prefix\.pl))$/;
+
+/** A second build of the same files finds little for its time. */
+const SHARED_RANK = 60;
 
 /** The profiles of one series share this search. */
 const searches = new WeakMap<PlannedSeries, { collections: Collections; builds: Promise<Builds> }>();
@@ -46,6 +50,7 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
 
   const kernel = await kernelOn(series.base, profile.kernel);
   const { native, foreign } = splitByArchitecture(rules, builds.own, kernel.arch);
+  const shared = await sharedWithOthers(series, rules, native, kernel.arch);
   const chosen = await chooseCollections(series, { ...builds, rules, kernel, ties, own: native });
   const common = {
     kind: "kselftest" as const,
@@ -64,26 +69,16 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
       ...(runs && { machine: profile.machine }),
       collections: chosen.collections,
     },
-    ...(profile.machine ? [...foreign] : []).map(([arch, own]) => ({
+    ...(profile.machine ? [...new Set([...foreign.keys(), ...shared.keys()])] : []).map((arch) => ({
       ...common,
       profile: `${name}-${arch}`,
-      reasons: [...own].map(([one, paths]) => `Builds ${one} for ${arch}, for ${listSome(paths, 2)}.`),
       kernel: {
         ...kernel,
         arch,
         crossCompile: architectureNamed(series.rules, arch).crossCompile,
         options: {},
       },
-      collections: [...own].map(
-        ([one, touched]): Collection => ({
-          name: one,
-          role: "own",
-          touched,
-          installs: false,
-          run: null,
-          lacks: `a machine that runs ${arch}`,
-        }),
-      ),
+      ...crossBuild(arch, foreign.get(arch), shared.get(arch)),
     })),
   ];
   const built = new Set([...builds.own.values(), ...builds.users.values()].flat());
@@ -95,5 +90,30 @@ export async function planKselftest(series: PlannedSeries, { name }: Profile): P
       )
       .map(({ path }) => ({ path, uncompilable: null })),
     gaps: chosen.gaps,
+  };
+}
+
+/** `own` are the files that only `arch` builds, and `shared` those that another job builds too. */
+function crossBuild(
+  arch: string,
+  own: Touched = new Map(),
+  shared: Touched = new Map(),
+): Pick<KselftestTask, "reasons" | "collections"> & { rank?: number } {
+  const collections = [...new Set([...own.keys(), ...shared.keys()])].map(
+    (name): Collection => ({
+      name,
+      role: "own",
+      touched: [...(own.get(name) ?? []), ...(shared.get(name) ?? [])],
+      installs: false,
+      run: null,
+      lacks: own.has(name) ? `a machine that runs ${arch}` : null,
+    }),
+  );
+  return {
+    reasons: collections.map(
+      ({ name, touched }) => `Builds ${name} for ${arch}, for ${listSome(touched, 2)}.`,
+    ),
+    collections,
+    ...(own.size === 0 && { rank: SHARED_RANK }),
   };
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Rules } from "../../config/rules.js";
+import { Target } from "../../model/kernel.js";
 import { OptionRules } from "../profiles.js";
 import { CollectionName, RunSettings } from "./task.js";
 
@@ -42,6 +43,10 @@ const SelftestRules = z.strictObject({
   samples: z.array(CollectionName).default([]),
   /** By architecture, the selftests' files that only it builds. */
   architectures: z.record(z.string(), Globs).default({}),
+  /** The collections that can be cross-built, each with the architectures that a change to common code is built for. */
+  crossBuilds: z.record(CollectionName, z.array(Target.shape.arch)).default({}),
+  /** By architecture, the macros that only its compiler defines. */
+  macros: z.record(Target.shape.arch, z.array(z.string())).default({}),
 });
 export type SelftestRules = z.infer<typeof SelftestRules>;
 export type CollectionRule = z.infer<typeof CollectionRule> & { needs: z.infer<typeof Needs> };
