@@ -10,6 +10,7 @@ import { planLink } from "./link/link.js";
 import type { PlanPart } from "./plan.js";
 import { type Profile, profileFields } from "./profiles.js";
 import { planScripts } from "./script/script.js";
+import { planSelect } from "./select/select.js";
 import type { PlannedSeries } from "./series.js";
 
 export interface Kind {
@@ -29,6 +30,7 @@ export const KINDS: Record<string, Kind> = {
   kselftest: { plan: planKselftest, load: () => import("../../workers/suites/kselftest/job.js"), weight: 2, optional: true },
   compile: { plan: planCompile, load: () => import("../../workers/builders/objects/job.js"), weight: 6, optional: true },
   link: { plan: planLink, load: () => import("../../workers/builders/link.js"), weight: 6, optional: true },
+  select: { plan: planSelect, load: () => import("../../workers/builders/select.js"), weight: 1, optional: true },
   make: { load: () => import("../../workers/builders/make-target.js"), weight: 6, optional: true },
   script: { plan: planScripts, load: () => import("../../workers/suites/script/job.js"), weight: 2 },
   checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 1 },

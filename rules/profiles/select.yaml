@@ -1,0 +1,5 @@
+description: Looks for configurations in which a changed option selects another against its dependencies
+kind: select
+default: true
+# The most that are tried for one series.
+configurations: 6
