@@ -83,6 +83,21 @@ checks:
   versioncheck: {}
   refcheckdocs: {}
   gitignore: {}
+  coccicheck:
+    maxLines: 15000
+    ignore:
+      # Each of these takes as long as many of the others together.
+      - misc/minmax
+      - tests/unsigned_lesser_than_zero
+      # Their authors give them low confidence.
+      - misc/doubleinit
+      - misc/ifcol
+      # Offers of a helper, which are a matter of taste.
+      - api/kvmalloc
+      - api/string_choices
+      - misc/swap
+      # It serves `make nsdeps`, and reports nothing.
+      - misc/add_namespace
 
 scripts:
   kunit-tool:

@@ -93,8 +93,8 @@ export class CheckContext {
   }
 
   /** `run` for a check that is worth nothing without this result. */
-  async runToEnd(script: string, input: string, tree?: Tree): Promise<string> {
-    const exit = await this.run(script, [], input, tree);
+  async runToEnd(script: string, args: string[], input: string | Buffer, tree?: Tree): Promise<string> {
+    const exit = await this.run(script, args, input, tree);
     if (!exit) throw new Error(`it took more than ${TOOL_SECONDS} s`);
     if (exit.status !== 0) throw toolFailure(exit);
     return exit.output;

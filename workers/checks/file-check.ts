@@ -21,8 +21,7 @@ export interface FileTool {
 }
 
 /** Only the file's content comes from the series; it is put where no configuration file of the series' is. */
-export const PLACE_FILE =
-  'TREE=$PWD; cd "$(mktemp -d)" && mkdir -p "$(dirname "$1")" && cat > "$1" || exit 99';
+const PLACE_FILE = 'TREE=$PWD; cd "$(mktemp -d)" && mkdir -p "$(dirname "$1")" && cat > "$1" || exit 99';
 
 /** What a tool says of the touched files. */
 export async function remarksOnFiles(context: CheckContext, tool: FileTool): Promise<Remark[]> {

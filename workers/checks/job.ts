@@ -5,6 +5,7 @@ import { MAX_FINDINGS_A_CHECK } from "../../src/verdict/checks.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { CheckContext, MissingTool } from "./check.js";
 import { checkpatch } from "./checkpatch.js";
+import { coccicheck } from "./coccicheck.js";
 import { fixes } from "./fixes.js";
 import { gitignore } from "./gitignore.js";
 import { includecheck } from "./includecheck.js";
@@ -31,6 +32,7 @@ const CHECKS: { [Key in keyof Settings]: Check<Key> } = {
   kernelDoc: { check: "kernel-doc", of: "files", read: kernelDoc },
   shellcheck: { check: "shellcheck", of: "files", read: shellcheck },
   checkpatch: { check: "checkpatch", of: "patches", read: checkpatch },
+  coccicheck: { check: "coccicheck", of: "files", read: coccicheck },
 };
 
 export const Task = ChecksTask;

@@ -66,6 +66,7 @@ async function allThatMayRefer(context: CheckContext): Promise<string[]> {
   const { trusted, base } = context.bench.subject;
   const found = await context.runToEnd(
     "LC_ALL=C grep -rlIZF -f - || [ $? = 1 ]",
+    [],
     REFERENCE.replace("|", "\n"),
   );
   const prerequisites = await changesBetween(context.git, trusted, base);

@@ -31,8 +31,8 @@ export async function remarksOnTrees(context: CheckContext, tool: TreeTool): Pro
     const index = entries.filter((entry) => entry && tool.tracks(entry.slice(entry.indexOf("\t") + 1)));
     if (index.length === 0) return [];
     const { value } = await bench.derive(await context.source(), commit, async (draft) => {
-      await context.runToEnd(`${GIT_SETTINGS}\n${MAKE_INDEX}`, `${index.join("\0")}\0`, draft);
-      return context.runToEnd(`${GIT_SETTINGS}\n${tool.script}`, tool.input, draft);
+      await context.runToEnd(`${GIT_SETTINGS}\n${MAKE_INDEX}`, [], `${index.join("\0")}\0`, draft);
+      return context.runToEnd(`${GIT_SETTINGS}\n${tool.script}`, [], tool.input, draft);
     });
     return tool.read(value, commit);
   }

@@ -27,6 +27,17 @@ export const CheckSettings = z
     versioncheck: z.strictObject({}),
     refcheckdocs: z.strictObject({}),
     gitignore: z.strictObject({}),
+    coccicheck: z.strictObject({
+      ignore: z
+        .array(
+          z
+            .string()
+            .regex(/^[\w/-]+$/, "write a path in scripts/coccinelle without .cocci, such as misc/swap"),
+        )
+        .default([]),
+      /** The touched files are read from the shortest up, as far as this goes. */
+      maxLines: z.number().int().positive().default(15000),
+    }),
   })
   .partial();
 export type CheckSettings = z.infer<typeof CheckSettings>;

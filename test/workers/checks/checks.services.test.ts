@@ -165,7 +165,7 @@ describe("a check that cannot run", () => {
 
     const outcome = await planAndRun(repository, base, {
       plan: planChecks,
-      budgetSeconds: 0,
+      budgetSeconds: 0.001,
     });
 
     expect(outcome).toMatchObject({ inconclusive: null, findings: [{ check: "fixes" }] });

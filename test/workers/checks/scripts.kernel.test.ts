@@ -23,6 +23,7 @@ beforeAll(() => {
     "scripts/checkpatch.pl",
     "scripts/kernel-doc",
     "scripts/spelling.txt",
+    "scripts/coccinelle/locks",
     "scripts/checkincludes.pl",
     "scripts/checkversion.pl",
     "scripts/documentation-file-ref-check",
@@ -145,4 +146,38 @@ it("finds the references that a series gets wrong or leaves behind, and no old o
     [2, { file: "Documentation/index.rst", line: 1 }, ":doc:`ring`"],
     [2, { file: "lib/a.c", line: 2 }, "Documentation/ring.rst"],
   ]);
+});
+
+const leaksLock = (name: string) =>
+  `int ${name}(int a)\n{\n\tmutex_lock(&${name}_lock);\n\tif (a)\n\t\treturn -${name}_error;\n\tmutex_unlock(&${name}_lock);\n\treturn 0;\n}\n`;
+
+it("gives coccicheck's new report with the lines that it names, and not an old one that moved", async () => {
+  const start = repository.commit("old", { "lib/a.c": leaksLock("old") });
+  repository.commit("move", { "lib/a.c": null, "lib/b.c": `\n${leaksLock("old")}` });
+  repository.commit("add", { "lib/b.c": leaksLock("fresh") + leaksLock("old") });
+
+  expect(await check("coccicheck", repository, start)).toMatchObject({
+    findings: [
+      {
+        patch: 2,
+        location: { file: "lib/b.c", line: 5 },
+        summary: expect.stringContaining("[mini_lock]"),
+        evidence: ["return -fresh_error;", "line 3: mutex_lock(&fresh_lock);"],
+      },
+    ],
+    notCovered: [],
+  });
+});
+
+it("names the files and the semantic patches that coccicheck did not get through", async () => {
+  const start = repository.commit("old", { "scripts/coccinelle/broken.cocci": "virtual report\n@@ (\n" });
+  repository.commit("add", { "lib/a.c": leaksLock("fresh"), "lib/long.c": "int a;\n".repeat(30) });
+
+  expect(await check("coccicheck", repository, start, { maxLines: 20 })).toMatchObject({
+    findings: [{ name: "lib/a.c" }],
+    notCovered: [
+      expect.stringContaining("on lib/long.c did not run"),
+      expect.stringContaining("broken did not run"),
+    ],
+  });
 });
