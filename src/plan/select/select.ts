@@ -9,7 +9,7 @@ import { Kconfig } from "../kconfig/symbols.js";
 import type { PlanPart } from "../plan.js";
 import { type Profile, profileFields } from "../profiles.js";
 import type { PlannedSeries } from "../series.js";
-import { removedOptions, selectsAround } from "./candidates.js";
+import { oldEntries, selectsAround } from "./candidates.js";
 import type { Proposal, SelectTask } from "./task.js";
 import { answersForUnmet, type Select } from "./unmet.js";
 
@@ -19,7 +19,7 @@ const SelectProfile = z.strictObject({
 });
 
 /** Bounds the planner's time for a series that rewrites Kconfig files. */
-const MAX_SEARCHES = 2000;
+const MAX_SEARCHES = 1000;
 
 /** The kernel's own stand-ins for a toolchain that can do everything, as seen from the build folder. */
 const DUMMY_TOOLS = { CROSS_COMPILE: "../scripts/dummy-tools/" };
@@ -44,6 +44,7 @@ export async function planSelect(series: PlannedSeries, { name }: Profile): Prom
 /** For each select, the first architecture on which it can go wrong. */
 async function propose(series: PlannedSeries): Promise<{ proposals: Proposal[]; unsearched: Select[] }> {
   const changed = await changedOptions(series);
+  const old = await oldEntries(series);
   const all = readArchitectures(series.rules);
   const base = new Kconfig(series.base);
   const settled = new Set<string>();
@@ -53,17 +54,19 @@ async function propose(series: PlannedSeries): Promise<{ proposals: Proposal[]; 
     const own = changed.filter(({ file }) => architecturesFor(file, all).includes(architecture));
     if (own.length === 0) continue;
     const start = await allnoconfig(series.kconfig, architecture);
-    const selects = own.flatMap(({ name }) => selectsAround(start.symbols, name));
-    for (const [key, select] of new Map(selects.map((one) => [JSON.stringify(one), one]))) {
+    const selects = own.flatMap(({ name }) => selectsAround(start, name, old));
+    for (const select of new Map(selects.map((one) => [JSON.stringify(one), one])).values()) {
+      // One old selector is enough to show that a new dependency can be unmet.
+      const isChanged = own.some(({ name }) => name === select.selector);
+      const key = isChanged ? JSON.stringify(select) : select.selected;
       if (settled.has(key)) continue;
       if (++searches > MAX_SEARCHES) unsearched.push(select);
       const answers = searches > MAX_SEARCHES ? null : answersForUnmet(start, select);
       if (!answers) continue;
-      // The base, with the same answers, may lack the selector for another reason and so hide an old fault.
+      // With these answers the base would hide an old fault, if the selector had another name or other dependencies.
       const before = await allnoconfig(base, architecture);
-      const oldNames = before.symbols.get(select.selector)
-        ? [select.selector]
-        : await removedOptions(series, start.symbols);
+      const removed = old.map(({ name }) => name).filter((name) => !start.symbols.get(name));
+      const oldNames = before.symbols.get(select.selector) ? [select.selector] : removed;
       if (oldNames.some((selector) => answersForUnmet(before, { ...select, selector }))) continue;
       settled.add(key);
       proposals.push({ ...select, target: targetFor(architecture, answers) });

@@ -24,6 +24,7 @@ export function answersForUnmet(start: Configuration, { selector, selected }: Se
     operands: symbol.definitions.map((one) => symbols.within(one)),
   };
   const names = [...new Set(namesIn(dependencies))].filter((name) => symbols.get(name) && name !== selector);
+  if (names.length === 0 && start.holds(dependencies, 2)) return null;
   // With nothing held, and then with each dependency held at a value that may be too low, or for a `!` too high.
   const holds: Condition[][] = [
     [],
@@ -74,7 +75,7 @@ function turnOn(
   return attempt("y") ?? attempt("m");
 }
 
-function namesIn(expression: Expression): string[] {
+export function namesIn(expression: Expression): string[] {
   switch (expression.kind) {
     case "symbol":
       return [expression.name];
