@@ -1,6 +1,7 @@
 description: Compiles each exported header alone, as user space would
 kind: make
 default: true
+rank: 35
 paths: ["include/uapi/**", "arch/x86/include/uapi/**", "usr/include/*"]
 kernel:
   arch: x86_64

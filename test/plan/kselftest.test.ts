@@ -24,6 +24,7 @@ const base = repository.commit("Base", {
     ]),
   ),
   [`${S}/futex/Makefile`]: `SUBDIRS := functional\n${USUAL}`,
+  [`${S}/kvm/Makefile`]: `TEST_GEN_PROGS_x86 += own\n${USUAL}`,
   [`${S}/kselftest.h`]: "",
   [`${S}/pidfd/pidfd.h`]: '#include "../kselftest.h"\n',
   [`${S}/timens/exec.c`]: '#include "../pidfd/pidfd.h"\n',
@@ -51,7 +52,7 @@ async function plan(files: string[] | Files, site = "") {
     only: ["kselftest"],
     also: [],
   });
-  const tasks = whole.tasks.map((task) => KselftestTask.parse(task));
+  const tasks = whole.tasks.map((task) => KselftestTask.loose().parse(task));
   return { ...whole, tasks, collections: tasks[0]?.collections ?? [] };
 }
 
@@ -145,6 +146,30 @@ it("builds a collection that needs hardware, and says that it is not run", async
     "a processor that can run guests",
     "a machine that runs arm64",
   ]);
+});
+
+it("builds a shared test for arm64 too, and for an architecture whose macro is over a changed line", async () => {
+  const { tasks } = await plan({
+    [`${S}/kvm/steal_time.c`]: "int common;\n#if defined(__riscv) && !defined(__s390x__)\nint own;\n#endif\n",
+    [`${S}/signal/sas.c`]: "#ifdef __x86_64__\n#elif __powerpc64__\nint own;\n#endif\n",
+  });
+
+  expect(tasks.slice(1)).toMatchObject([
+    { profile: "kselftest-arm64", rank: 60, collections: [{ name: "kvm", run: null, lacks: null }] },
+    { profile: "kselftest-riscv", rank: 60, collections: [{ name: "kvm" }] },
+    { profile: "kselftest-powerpc", rank: 60, collections: [{ name: "signal" }] },
+  ]);
+});
+
+it("cross-builds nothing for what only x86 builds, or for a collection that no rule names", async () => {
+  const { tasks } = await plan({
+    [`${S}/kvm/x86/cpuid.c`]: "int touched;\n",
+    [`${S}/kvm/own.c`]: "int touched;\n",
+    [`${S}/kvm/common.c`]: "/* A comment. */\n#ifdef __x86_64__\nint touched;\n#endif\n",
+    [`${S}/timens/exec.c`]: "#ifdef __aarch64__\nint touched;\n#endif\n",
+  });
+
+  expect(tasks.map(({ profile }) => profile)).toEqual(["kselftest"]);
 });
 
 it("lets a site add a tie and lift a need", async () => {

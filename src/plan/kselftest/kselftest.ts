@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Task } from "../../model/job.js";
 import { MachineSpec } from "../../model/kernel.js";
 import { listSome } from "../../model/text.js";
 import { architectureNamed } from "../architecture.js";
@@ -98,7 +99,7 @@ function crossBuild(
   arch: string,
   own: Touched = new Map(),
   shared: Touched = new Map(),
-): Pick<KselftestTask, "reasons" | "collections"> & { rank?: number } {
+): Pick<KselftestTask, "reasons" | "collections"> & Pick<Task, "rank"> {
   const collections = [...new Set([...own.keys(), ...shared.keys()])].map(
     (name): Collection => ({
       name,
