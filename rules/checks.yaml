@@ -92,6 +92,9 @@ checks:
       # Their authors give them low confidence.
       - misc/doubleinit
       - misc/ifcol
+      # Guesses at what was meant, which sound code often matches.
+      - misc/do_div
+      - misc/orplus
       # Offers of a helper, which are a matter of taste.
       - api/kvmalloc
       - api/string_choices
