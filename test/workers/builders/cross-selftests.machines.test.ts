@@ -16,3 +16,16 @@ it("blames a common KVM test that uses what only x86 has, and not one of x86's o
     { kind: "build-error", name: `${KVM}/dirty_log_test.c`, patch: 2, profiles: ["kselftest-arm64"] },
   ]);
 });
+
+it("names the changed lines that neither architecture's preprocessor keeps", async () => {
+  const file = `${KVM}/dirty_log_test.c`;
+  const branches = ["ifdef __aarch64__", "ifdef RING_NEVER", "ifdef __x86_64__", "ifndef __linux__"].map(
+    (test, index) => `#${test}\nint ring_${index};\n#endif\n`,
+  );
+  const first = "// SPDX-License-Identifier: GPL-2.0\n";
+  const series = new KernelSeries().commit("KVM: selftests: add", [[file, first, first + branches.join("")]]);
+
+  expect((await series.check("--only", "kselftest")).coverage).toMatchObject([
+    { path: file, compiled: true, unreached: [6] },
+  ]);
+});

@@ -46,6 +46,18 @@ it("reads what was made from each source, with paths from the tree's root", () =
   expect(diagnostics).toMatchObject([{ file: "tools/testing/selftests/kselftest.h", line: 9 }]);
 });
 
+it("keeps the flags of each way that a source was compiled, without the files that go in and out", () => {
+  const { compilations } = state(
+    "gcc -m32 -MD -MP -include a.h -c push.c -o push_32.o",
+    "gcc -DNAME='\"x\"' push.c util.o ../kselftest.h -lrt -o push_64",
+  );
+
+  expect(compilations[`${RING}/push.c`]).toEqual([
+    { folder: RING, flags: "gcc -m32 -include a.h" },
+    { folder: RING, flags: "gcc -DNAME='\"x\"' -lrt" },
+  ]);
+});
+
 describe("in a collection that builds only in part on the base", () => {
   const before = state(compiles("push"), lacks("caps", "<sys/capability.h>"));
 

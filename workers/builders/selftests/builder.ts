@@ -14,7 +14,7 @@ import type { Tree } from "../../workspace/tree.js";
 import type { Derived, Workbench } from "../../workspace/workbench.js";
 import { makeVariables, throwOnHostTrouble, toolchainVersion } from "../kbuild/make.js";
 import { usagesIn } from "./coverage.js";
-import { collectionBuilt, readMakeLog } from "./make-log.js";
+import { Compilation, collectionBuilt, readMakeLog } from "./make-log.js";
 import { affectsHeaders, affectsSelftests, invalidate } from "./staleness.js";
 
 const TestsState = z.object({
@@ -26,6 +26,8 @@ const TestsState = z.object({
   failure: z.string().nullable(),
   /** For each source that was compiled, the names of the files made from it. */
   outputs: z.record(z.string(), z.array(z.string())),
+  /** Only for the sources that the series had compiled again. */
+  compilations: z.record(z.string(), z.array(Compilation)).optional(),
   log: z.string(),
 });
 export type TestsState = z.infer<typeof TestsState>;
@@ -71,7 +73,10 @@ export class TestsBuilder implements Builder<TestsState> {
       ...common,
       variant: [key],
       stage: `building the base's ${collection.name}`,
-      make: (draft, earlier) => builder.#bringUpToDate(draft, earlier),
+      make: async (draft, earlier) => ({
+        ...(await builder.#bringUpToDate(draft, earlier)),
+        compilations: {},
+      }),
     });
     return builder;
   }
@@ -141,7 +146,7 @@ export class TestsBuilder implements Builder<TestsState> {
       ...verbosely,
       ...(installs ? ["install"] : []),
     ]);
-    const { failure, outputs, messages } = readMakeLog(output, draft.root);
+    const { failure, outputs, compilations, messages } = readMakeLog(output, draft.root);
     const kept = earlier && stale?.rebuilt ? earlier.value : NOTHING_BUILT;
     const rebuilt = stale?.rebuilt ?? [];
     const unchanged = Object.entries(kept.outputs).filter(([source]) => !rebuilt.includes(source));
@@ -150,6 +155,7 @@ export class TestsBuilder implements Builder<TestsState> {
       diagnostics: carryDiagnostics(kept.diagnostics, rebuilt, parseDiagnostics(messages, [draft.root])),
       failure,
       outputs: { ...Object.fromEntries(unchanged), ...outputs },
+      compilations: { ...kept.compilations, ...compilations },
       log: output,
     };
   }

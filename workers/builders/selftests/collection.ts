@@ -5,6 +5,7 @@ import type { SeriesBuilds } from "../../engine/series-builds.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { TestsBuilder, type TestsState } from "./builder.js";
 import { type Usage, usagesIn, whyUnbuilt } from "./coverage.js";
+import { recordDroppedLines } from "./dropped-lines.js";
 
 export interface BuiltCollection {
   collection: Collection;
@@ -28,8 +29,10 @@ export async function buildCollection(
   for (const usage of usages) {
     const { path, outputs } = usage;
     if (changes.findLast((change) => change.path === path)?.status === "deleted") continue;
-    if (outputs.length > 0) bench.compiled(path);
-    else if (/\.([chS]|rs)$/.test(path))
+    if (outputs.length > 0) {
+      bench.compiled(path);
+      await recordDroppedLines(bench, tip, usage);
+    } else if (/\.([chS]|rs)$/.test(path))
       bench.compiled(path, whyUnbuilt(tip.value, usage, collection.name, target.arch));
   }
   return { collection, builder, builds, usages };
