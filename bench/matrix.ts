@@ -5,7 +5,7 @@ import { execFileSync } from "node:child_process";
 import { randomUUID } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
-import { join } from "node:path";
+import { extname, join } from "node:path";
 import { PACKAGE_ROOT } from "../src/model/package-root.js";
 import { median } from "../src/model/statistics.js";
 import { diskUsage, removeFolder } from "../workers/sandbox/folders.js";
@@ -29,9 +29,16 @@ const TARGETS: [profile: string, file: string][] = [
   ["allnoconfig", DRIVER],
   ["compile-defconfig", "arch/arm64/kernel/time.c"],
   ["uapi", "include/uapi/linux/fs.h"],
-  ["dt", "arch/arm64/boot/dts/arm/juno.dts"],
+  ["device-trees", "arch/arm64/boot/dts/arm/juno.dts"],
+  ["docs", "Documentation/hwmon/lm75.rst"],
   ["rust", "rust/kernel/time.rs"],
 ];
+
+/** What is added to the end of a file, where a C comment will not do. */
+const ADDED: Record<string, (mark: string) => string> = {
+  ".c": (mark) => `\n#define ${mark.toUpperCase()} 1\n`,
+  ".rst": (mark) => `\nSee ${mark} too.\n`,
+};
 
 const tree = execFileSync(join(PACKAGE_ROOT, "scripts/kernel-tree"), { encoding: "utf8" }).trim();
 const commits = new Commits(tree);
@@ -50,11 +57,7 @@ function busySeconds(): number {
 
 async function check(file: string, flags: string[]): Promise<{ wall: number; busy: number }> {
   const mark = `seen_${randomUUID().slice(0, 8)}`;
-  const edit: Edit = [
-    file,
-    "",
-    file.endsWith(".c") ? `\n#define ${mark.toUpperCase()} 1\n` : `\n/* ${mark} */\n`,
-  ];
+  const edit: Edit = [file, "", ADDED[extname(file)]?.(mark) ?? `\n/* ${mark} */\n`];
   const range = `${commits.head}..${commits.commit(commits.head, [edit])}`;
   const before = busySeconds();
   const wall = await secondsFor(async () => {

@@ -5,8 +5,9 @@ export interface Branch {
 }
 
 export interface CodeLine {
-  /** From 1. */
+  /** From 1. Continued lines go on to `last`. */
   number: number;
+  last: number;
   /** Without comments and outer blanks, and with no blank after a leading `#`. */
   text: string;
   /** The branches around it, from the outermost. A line of an `#if` itself counts as inside. */
@@ -28,9 +29,10 @@ export function linesInBranches(source: string): CodeLine[] {
     const text = line.replaceAll("\\\n", " ").trim().replace(/^#\s+/, "#");
     if (/^#el(se|if)/.test(text)) open.pop();
     if (/^#(if|el(se|if))/.test(text)) open.push({ directive: text });
-    if (text) lines.push({ number, text, branches: open.slice(0, MAX_DEPTH) });
+    const last = number + line.split("\n").length - 1;
+    if (text) lines.push({ number, last, text, branches: open.slice(0, MAX_DEPTH) });
     if (text.startsWith("#endif")) open.pop();
-    number += line.split("\n").length;
+    number = last + 1;
   }
   return lines;
 }

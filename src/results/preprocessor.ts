@@ -1,42 +1,36 @@
 import { posix } from "node:path";
+import { type Branch, linesInBranches } from "../model/c-branches.js";
+import { between } from "../model/commit.js";
 
 /** The lines between one `#if`, `#elif` or `#else` and the next directive of the same block. */
-export interface Branch {
+export interface ChangedBranch extends Branch {
   from: number;
   to: number;
   /** The changed lines that hold code and stand in no branch within it. */
   lines: number[];
 }
 
-const COMMENT_OR_STRING = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'|\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*/g;
-const CONDITIONAL = /^\s*#\s*(if|el(?:se|if)|endif)/;
-/** No build that works keeps these. */
-const COMPLAINT = /^\s*#\s*(error|warning)\b/;
+/** No build that works keeps an `#error`. */
+const NOT_CODE = /^#(if|el(se|if)|endif|error|warning)/;
 const LINE_MARKER = /^# (\d+) "(.*)"/;
 
 /** The branches of a file that have changed code. A header's include guard is none. */
-export function changedBranches(text: string, isChanged: (line: number) => boolean): Branch[] {
-  const code = text.replace(COMMENT_OR_STRING, (match) =>
-    match.startsWith("/") ? match.replace(/[^\n]/g, "") : match,
-  );
-  const hasGuard = /^\s*#\s*ifndef\s+(\w+)\s+#\s*define\s+\1\s*\n/.test(code);
-  const [all, open]: [Branch[], Branch[]] = [[], []];
-  let continues = false;
-  for (const [index, line] of code.split("\n").entries()) {
-    const number = index + 1;
-    const directive = CONDITIONAL.exec(line)?.[1];
-    const closed = directive && directive !== "if" ? open.pop() : undefined;
-    if (closed) closed.to = number - 1;
-    if (directive && directive !== "endif") {
-      const branch = { from: number + 1, to: Number.POSITIVE_INFINITY, lines: [] };
-      all.push(branch);
-      open.push(branch);
+export function changedBranches(text: string, isChanged: (line: number) => boolean): ChangedBranch[] {
+  const code = linesInBranches(text);
+  const [first, second] = code;
+  const hasGuard =
+    /^#ifndef\s+(\w+)\n#define\s+\1( 1)?$/.test(`${first?.text}\n${second?.text}`) &&
+    code.at(-1)?.branches[0] === first?.branches[0];
+  const found = new Map<Branch, ChangedBranch>();
+  for (const { number, last, text: line, branches } of code) {
+    let innermost: ChangedBranch | undefined;
+    for (const branch of branches.filter((one) => !hasGuard || one !== first?.branches[0])) {
+      innermost = found.get(branch) ?? { ...branch, from: last + 1, to: last, lines: [] };
+      found.set(branch, Object.assign(innermost, { to: line.startsWith("#endif") ? number - 1 : last }));
     }
-    const isCode: boolean = !directive && !continues && !COMPLAINT.test(line);
-    if (isCode && line.trim() && isChanged(number)) open.at(-1)?.lines.push(number);
-    continues = !isCode && line.trimEnd().endsWith("\\");
+    if (!NOT_CODE.test(line)) innermost?.lines.push(...between(number - 1, last).filter(isChanged));
   }
-  return all.slice(hasGuard ? 1 : 0).filter(({ lines }) => lines.length > 0);
+  return [...found.values()].filter(({ lines }) => lines.length > 0);
 }
 
 /** The lines of each file that a preprocessor printed. `folder` is where it ran, and `root` the tree's. */

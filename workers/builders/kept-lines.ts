@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { touchedPaths } from "../../src/model/commit.js";
 import { commitAt } from "../../src/model/subject.js";
-import { type Branch, changedBranches, printedLines } from "../../src/results/preprocessor.js";
+import { type ChangedBranch, changedBranches, printedLines } from "../../src/results/preprocessor.js";
 import { sourceAt } from "../../src/verdict/source-changes.js";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
@@ -16,7 +16,7 @@ export const KEEP_DIRECTIVES = "-E -fdirectives-only -dD -dI -w";
 export const ONLY_OF_FILE = `NAME="/$0\\"" awk '/^# [0-9]+ "/ { own = index($0, ENVIRON["NAME"]) } own'`;
 
 /** A touched file's branches that have changed code at the tip. */
-export async function branchesOf(bench: Workbench, path: string): Promise<Branch[]> {
+export async function branchesOf(bench: Workbench, path: string): Promise<ChangedBranch[]> {
   const text = (await bench.git.readFile(commitAt(bench.subject, bench.tipStep), path)) ?? "";
   await bench.recordSource(bench.tipStep);
   const source = sourceAt(bench.facts, bench.tipStep);
@@ -30,7 +30,7 @@ export async function branchesOf(bench: Workbench, path: string): Promise<Branch
 export async function recordUnreached(
   bench: Workbench,
   path: string,
-  branches: Branch[],
+  branches: ChangedBranch[],
   runs: (() => Promise<number[] | null>)[],
 ): Promise<void> {
   let [left, isKnown] = [branches, false];
@@ -50,7 +50,7 @@ export async function recordKeptLines(
   tree: Tree,
   paths = touchedPaths(bench.patches),
 ): Promise<void> {
-  const guarded = new Map<string, Branch[]>();
+  const guarded = new Map<string, ChangedBranch[]>();
   for (const path of paths.filter((one) => /\.[chS]$/.test(one) && !one.startsWith("tools/"))) {
     const branches = await branchesOf(bench, path);
     if (branches.length > 0) guarded.set(path, branches);

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { isError } from "../../src/model/diagnostic.js";
 import { messageOf } from "../../src/model/errors.js";
 import { PathsTask } from "../../src/plan/by-paths.js";
 import { MakeTarget } from "../../src/plan/compile/task.js";
@@ -78,10 +79,12 @@ export async function makeTargets(
     describe: (build) => describeBuild(build, reproduce),
   };
   const tip = await (await buildSeries(bench, builder, everyPatch)).tip();
-  if (!tip.value.ok) bench.gap("build-failed", subject, `it fails with "${lastLines(tip.value.log)[0]}"`);
-  else {
+  if (tip.value.ok) {
     for (const path of await compiledAmong(tip.tree, touched)) bench.compiled(path);
     await recordKeptLines(bench, tip.tree, touched);
+  } else if (!snapshot.value.ok || !tip.value.diagnostics.some(isError)) {
+    const error = tip.value.diagnostics.find(isError)?.text ?? lastLines(tip.value.log)[0];
+    bench.gap("build-failed", subject, `it fails with "${error}"`);
   }
   return tip;
 }

@@ -7,7 +7,7 @@ import type { Usage } from "./coverage.js";
 import type { Compilation } from "./make-log.js";
 
 /** Selftests carry their own copy of whatever an old libc or old headers may lack. */
-const FALLBACK = /^\s*#\s*(ifndef\s+|if\s+!\s*defined[\s(]+)(?!__(x86_64|i386|aarch64|riscv|s390|powerpc))/;
+const FALLBACK = /^#(ifndef\s+|if\s+!\s*defined[\s(]+)(?!__(x86_64|i386|aarch64|riscv|s390|powerpc))/;
 
 /** Records the changed lines of a compiled file that the preprocessor left out. */
 export async function recordDroppedLines(
@@ -15,10 +15,8 @@ export async function recordDroppedLines(
   { tree, value }: TestsBuild,
   { path, sources }: Usage,
 ): Promise<void> {
-  const all = await branchesOf(bench, path);
-  if (all.length === 0) return;
-  const lines = ((await tree.readFile(path)) ?? "").split("\n");
-  const branches = all.filter(({ from }) => !FALLBACK.test(lines[from - 2] ?? ""));
+  const branches = (await branchesOf(bench, path)).filter(({ directive }) => !FALLBACK.test(directive));
+  if (branches.length === 0) return;
 
   async function preprocess(source: string, { folder, flags }: Compilation): Promise<number[] | null> {
     // The flags are the makefile's own text, which has already run in this sandbox.
