@@ -35,6 +35,9 @@ for link in awk:gawk cc:gcc c++:g++ lex:flex yacc:bison which:which.debianutils 
 		[ ! -e "$place/${link#*:}" ] || ln -sfn "${link#*:}" "$place/${link%:*}"
 	done
 done
+# Sphinx imports requests, which dies without this file.
+certificates=("$root"/usr/share/ca-certificates/mozilla/*.crt)
+[ ! -e "${certificates[0]}" ] || cat "${certificates[@]}" >"$root/etc/ssl/certs/ca-certificates.crt"
 chmod -R u+w,a+rX,go-w,ug-s "$root"
 
 # The root is read-only in the sandbox, where Python would compile every module on every start.

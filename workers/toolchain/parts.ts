@@ -48,7 +48,7 @@ export const PARTS: Part[] = [
     packages: words("dt-schema/trixie-backports yamllint"),
     programs: words("dt-doc-validate dt-validate yamllint"),
   },
-  { name: "docs", packages: words("python3-sphinx python3-six"), programs: ["sphinx-build"] },
+  { name: "docs", packages: words("python3-sphinx python3-six ca-certificates"), programs: ["sphinx-build"] },
   {
     name: "rust",
     packages: words("rustc rust-src rust-clippy rustfmt bindgen"),
