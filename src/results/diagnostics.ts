@@ -3,6 +3,7 @@ import type { Diagnostic } from "../model/diagnostic.js";
 import { printable } from "../model/text.js";
 import { LINKER, type Message, readMessage } from "./diagnostics/forms.js";
 import { sourceOf, stableText, treePath } from "./diagnostics/paths.js";
+import { parseRustc } from "./diagnostics/rustc.js";
 
 const MAX_LINES = 30;
 const MAX_WIDTH = 1000;
@@ -30,7 +31,7 @@ interface Scope {
 export function parseDiagnostics(output: string, roots: string[]): Diagnostic[] {
   const reader = new DiagnosticReader(roots);
   for (const line of output.split("\n")) reader.line(printable(line.slice(0, MAX_WIDTH)).trimEnd());
-  return reader.diagnostics;
+  return [...reader.diagnostics, ...parseRustc(output, roots)];
 }
 
 function sourceNamedBy({ file, object }: Message): string | null {
