@@ -37,7 +37,7 @@ const BuiltObject = z.object({
 });
 export type BuiltObject = z.infer<typeof BuiltObject>;
 
-const BuildResult = z.object({
+export const BuildResult = z.object({
   /** A digest of the real `.config`. */
   config: z.string(),
   /** How many options it has on. */

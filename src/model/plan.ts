@@ -16,5 +16,7 @@ export const Plan = z.object({
   gaps: z.array(Gap).default([]),
   /** Sentences on what the plan leaves out. With no tasks, the first says why. */
   notCovered: z.array(z.string()),
+  /** True when there is no code to test. */
+  onlyDocumentation: z.boolean().optional(),
 });
 export type Plan = z.infer<typeof Plan>;

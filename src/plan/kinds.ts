@@ -4,11 +4,14 @@ import type { Rules } from "../config/rules.js";
 import { UsageError } from "../model/errors.js";
 import { planChecks } from "./checks/checks.js";
 import { planCompile } from "./compile/compile.js";
+import { planDeviceTrees } from "./device-trees/device-trees.js";
+import { planDocs } from "./docs/docs.js";
 import { planKselftest } from "./kselftest/kselftest.js";
 import { planKunit } from "./kunit/kunit.js";
 import { planLink } from "./link/link.js";
 import type { PlanPart } from "./plan.js";
 import { type Profile, profileFields } from "./profiles.js";
+import { planRust } from "./rust/rust.js";
 import { planScripts } from "./script/script.js";
 import type { PlannedSeries } from "./series.js";
 
@@ -20,6 +23,8 @@ export interface Kind {
   weight: number;
   /** True when a worker without its compiler or emulator may take it, and record what it could not do. */
   optional?: boolean;
+  /** True when it is planned for a series that changes only documentation too. */
+  readsDocumentation?: boolean;
 }
 
 /** Every kind of job, by the `kind` of a profile, in the order that their tasks run. */
@@ -30,8 +35,11 @@ export const KINDS: Record<string, Kind> = {
   compile: { plan: planCompile, load: () => import("../../workers/builders/objects/job.js"), weight: 6, optional: true },
   link: { plan: planLink, load: () => import("../../workers/builders/link.js"), weight: 6, optional: true },
   make: { load: () => import("../../workers/builders/make-target.js"), weight: 6, optional: true },
+  docs: { plan: planDocs, load: () => import("../../workers/builders/docs/job.js"), weight: 2, optional: true, readsDocumentation: true },
+  "device-trees": { plan: planDeviceTrees, load: () => import("../../workers/builders/device-trees/job.js"), weight: 2, optional: true, readsDocumentation: true },
+  rust: { plan: planRust, load: () => import("../../workers/builders/rust.js"), weight: 2, optional: true },
   script: { plan: planScripts, load: () => import("../../workers/suites/script/job.js"), weight: 2 },
-  checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 1 },
+  checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 1, readsDocumentation: true },
 };
 
 export function kindOf(name: string): Kind {

@@ -11,6 +11,11 @@ export function isDocumentation(path: string): boolean {
   return path.startsWith("Documentation/") || PROSE.test(path) || METADATA.test(path);
 }
 
+/** Documentation that is written for people, unlike an image, a licence or a `.mailmap`. */
+export function isProse(path: string): boolean {
+  return isDocumentation(path) && !/\.(svg|png|dot)$|^LICENSES\/|(^|\/)\.[^/]+$/.test(path);
+}
+
 /** Whether a change to the file can change a kernel. Of `scripts/`, only what Kbuild itself runs can. */
 export function isKernelCode(path: string): boolean {
   if (isDocumentation(path) || path.startsWith("tools/")) return false;

@@ -5,7 +5,7 @@ import { describeGap, type Gap } from "../model/gap.js";
 import type { Plan } from "../model/plan.js";
 import { planByPaths } from "./by-paths.js";
 import { chooseProfiles, KINDS, kindOf } from "./kinds.js";
-import { isDocumentation, isHeader, isSource } from "./paths.js";
+import { isDocumentation, isHeader, isProse, isSource } from "./paths.js";
 import type { Profile } from "./profiles.js";
 import { describeSeries, type PlannedSeries } from "./series.js";
 
@@ -26,16 +26,10 @@ export type PlanPart = Partial<Pick<Plan, "tasks" | "code">> & { gaps?: Gap[] };
 export async function planSeries({ only, also, ...input }: PlanInput): Promise<Plan> {
   const profiles = chooseProfiles(input.rules, only, also);
   const series = describeSeries({ ...input, plain: only !== null });
-  if (series.changes.every((change) => isDocumentation(change.path))) {
-    return {
-      tasks: [],
-      code: [],
-      gaps: [],
-      notCovered: ["The series changes only documentation or other files that no build reads."],
-    };
-  }
+  const onlyDocumentation = series.changes.every((change) => isDocumentation(change.path));
+  const kinds = Object.keys(KINDS).filter((kind) => !onlyDocumentation || kindOf(kind).readsDocumentation);
   const parts = await Promise.all(
-    Object.keys(KINDS).flatMap((kind) =>
+    kinds.flatMap((kind) =>
       profiles.filter((profile) => profile.kind === kind).map((profile) => planProfile(series, profile)),
     ),
   );
@@ -43,6 +37,13 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
   const gaps = parts.flatMap((part) => part.gaps ?? []);
   const notCovered = [...new Set(gaps.map(describeGap))];
   if (tasks.every((task) => task.kind === "checks")) {
+    if (onlyDocumentation && !(tasks.length > 0 && (await hasReferencesChecked(series))))
+      return {
+        tasks: [],
+        code: [],
+        gaps: [],
+        notCovered: ["No build or check reads the files that the series changes."],
+      };
     notCovered.unshift("No profile builds or tests the files that the series changes.");
   }
   const claimed = parts.flatMap((part) => part.code ?? []);
@@ -51,6 +52,7 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
     code: mergeCode(series.plain ? claimed : [...claimed, ...otherCode(series, claimed)]),
     gaps,
     notCovered,
+    ...(onlyDocumentation && { onlyDocumentation }),
   };
 }
 
@@ -61,6 +63,14 @@ async function planProfile(series: PlannedSeries, profile: Profile): Promise<Pla
   return rank === undefined
     ? part
     : { ...part, tasks: (part.tasks ?? []).map((task) => ({ rank, ...task })) };
+}
+
+/** Whether refcheckdocs reads a changed file, as it does any text that may name a document. */
+async function hasReferencesChecked({ base, changes }: PlannedSeries): Promise<boolean> {
+  const scripts = ["scripts", "tools/docs"].map((folder) =>
+    base.has(`${folder}/documentation-file-ref-check`),
+  );
+  return changes.some(({ path }) => isProse(path)) && (await Promise.all(scripts)).includes(true);
 }
 
 /** Sources that no profile answers for, such as those of perf, must not pass in silence. */

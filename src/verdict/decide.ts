@@ -144,6 +144,10 @@ function rule(details: Details, plan: Plan): Ruling {
       verdict: "built",
       reason: `Nothing broke, but ${unfetched.subject.toLowerCase()} could not be fetched.`,
     };
+  if (plan.onlyDocumentation) {
+    const outcome = coverage.length > 0 ? "it builds with no new warning" : "no check that ran found a fault";
+    return { verdict: "built", reason: `The series changes only documentation, and ${outcome}.` };
+  }
   const covering = [...new Set(coverage.flatMap(({ tests }) => tests))];
   if (covering.length > 0)
     return { verdict: "pass", reason: `Nothing broke, and ${listSome(covering, 2)} tested the change.` };

@@ -31,7 +31,7 @@ describe("a series that breaks nothing", () => {
     });
   });
 
-  it("is skipped when it is only documentation", async () => {
+  it("is skipped when it is only documentation that nothing reads", async () => {
     tree.edit("Docs", ["Documentation/index.rst", "A stand-in", "The stand-in"]);
 
     expect(await check(tree.base)).toMatchObject({ verdict: "skipped", status: 0 });

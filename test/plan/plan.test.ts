@@ -7,13 +7,11 @@ import { appending, SmallTree, suite, touching } from "./small-tree.js";
 const tree = new SmallTree();
 
 describe("the plan", () => {
-  it("has no task for documentation", async () => {
+  it("has no task for documentation that nothing reads", async () => {
     const plan = await tree.plan([touching("Documentation/ring.rst", "MAINTAINERS")]);
 
     expect(plan.tasks).toEqual([]);
-    expect(plan.notCovered).toEqual([
-      "The series changes only documentation or other files that no build reads.",
-    ]);
+    expect(plan.notCovered).toEqual(["No build or check reads the files that the series changes."]);
   });
 
   it("builds a kernel for a text file that the build reads", async () => {

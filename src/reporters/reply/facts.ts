@@ -11,7 +11,9 @@ const MAX_SENTENCES = 5;
 export function overview(report: Report): string[] {
   const tested = report.profiles.filter(({ counts }) => counts);
   const compiled = report.coverage.filter((file) => file.compiled);
-  const untested = report.coverage.filter((file) => file.tests.length === 0).map(({ path }) => path);
+  const untested = report.coverage.flatMap(({ path, tests }) =>
+    tests.length === 0 && !path.startsWith("Documentation/") ? path : [],
+  );
   const covering = [...new Set(report.coverage.flatMap(({ tests }) => tests))];
   const change = [
     `${compiled.length} of ${plural(report.coverage.length, "file")} compiled`,
