@@ -75,6 +75,12 @@ describe("the boards", () => {
     expect(blobs(await taskOf("device-trees", touching(path)))).toEqual(expected);
   });
 
+  it("compile a header that no C file includes", async () => {
+    const { code } = await tree.plan([touching("include/dt-bindings/acme.h")]);
+
+    expect(code).toEqual([{ path: "include/dt-bindings/acme.h", uncompilable: null }]);
+  });
+
   it("leave out a file that none includes, and a name that make would expand", async () => {
     const plan = await tree.plan([touching(`${DTS}/spare.dtsi`, `${DTS}/$(x).dts`)], {
       only: ["device-trees"],

@@ -4,6 +4,7 @@ import { grepTexts } from "../../git/grep.js";
 import { gap } from "../../model/gap.js";
 import { listSome, plural } from "../../model/text.js";
 import { MakeTarget } from "../compile/task.js";
+import { isHeader } from "../paths.js";
 import type { PlanPart } from "../plan.js";
 import { KernelRules, kernelOn, type Profile, profileFields } from "../profiles.js";
 import { bothTexts, type PlannedSeries } from "../series.js";
@@ -37,7 +38,7 @@ export async function planDeviceTrees(series: PlannedSeries, { name }: Profile):
   const inputs = paths.filter(isBoardInput);
   if (bindings.length + inputs.length === 0) return {};
   const sources = series.changes.flatMap(({ path, status }) =>
-    status !== "deleted" && isTreeSource(path) ? path : [],
+    status !== "deleted" && isBoardInput(path) && (isTreeSource(path) || isHeader(path)) ? path : [],
   );
   if (!(await series.base.has(`${BINDINGS}/Makefile`))) {
     const why = "the base has no dt_binding_check";
