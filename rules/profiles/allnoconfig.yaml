@@ -10,6 +10,26 @@ options:
   PPC_DISABLE_WERROR: y
 # A file that can be built without one of these shares no kernel with a file that needs it.
 keepOff: [OF, PM, CGROUPS]
+# Each of these compiles hundreds of objects, so a base with only those that a series needs is kept for the next.
+costly:
+  [
+    OF,
+    PM,
+    CGROUPS,
+    SMP,
+    PCI,
+    ACPI,
+    NET,
+    INET,
+    NETDEVICES,
+    USB_SUPPORT,
+    USB,
+    DRM,
+    SOUND,
+    SND,
+    MEDIA_SUPPORT,
+    SCSI,
+  ]
 # The most kernels for one series, and the most objects that one may have beyond allnoconfig's.
 kernels: 3
 extraObjects: 600

@@ -46,8 +46,8 @@ describe("allnoconfig", () => {
       { profile: "allnoconfig-i386", kernel: { start: "allnoconfig" }, everyPatch: true },
     ]);
     expect(tasks[0].configurations).toEqual([
-      { name: "built-in", options: { BUS: "y", FAN: "y" } },
-      { name: "modules", options: { BUS: "y", FAN: "m" } },
+      { name: "built-in", options: { BUS: "y", FAN: "y" }, costly: {} },
+      { name: "modules", options: { BUS: "y", FAN: "m" }, costly: {} },
     ]);
   });
 
@@ -60,6 +60,7 @@ describe("allnoconfig", () => {
       { TAP: "y" },
       { TAP: "m" },
     ]);
+    expect(tasks[0].configurations[0].costly).toEqual({ OF: "y" });
   });
 
   it("goes to another architecture for a file that i386 cannot build", async () => {

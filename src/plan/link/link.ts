@@ -28,6 +28,7 @@ const LinkProfile = z.strictObject({
   compiler: Target.shape.compiler.default("gcc"),
   options: OptionRules.default({}),
   keepOff: z.array(z.string()).default([]),
+  costly: z.array(z.string()).default([]),
   kernels: Count.default(3),
   extraObjects: Count.default(600),
   headerUsers: Count.default(6),
@@ -78,8 +79,11 @@ async function taskFor(
   for (const [index, kernel] of own.entries()) {
     const [options, modular] = await kernels.optionsOf(kernel);
     const suffix = index > 0 ? `-${index + 1}` : "";
-    configurations.push({ name: `built-in${suffix}`, options });
-    if (modular) configurations.push({ name: `modules${suffix}`, options: modular });
+    const costly = Object.fromEntries(
+      Object.entries(options).filter(([name]) => profile.costly.includes(name)),
+    );
+    configurations.push({ name: `built-in${suffix}`, options, costly });
+    if (modular) configurations.push({ name: `modules${suffix}`, options: modular, costly });
     const names = listSome([...new Set(kernel.wants.map(({ want }) => want.name))], 3);
     const added = Object.keys(options).length > 0 ? ` with ${listSome(Object.keys(options), 6)}` : "";
     reasons.push(`Links ${names} in allnoconfig${added}${modular ? ", and again as modules" : ""}.`);
