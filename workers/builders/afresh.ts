@@ -107,6 +107,8 @@ async function madeOnBase(bench: Workbench, { name, snapshot, key, make }: Afres
 
 /** A series may well add a document before its index entry, or a node before its binding. */
 function withLastingWarnings(middle: Made, base: Made, tip: Made): Made {
+  // A tip that stops early shows nothing of what has lasted.
+  if (!tip.prepared) return middle;
   const has = ({ objects }: Made, test: (one: Diagnostic) => boolean): boolean =>
     objects.some(({ diagnostics }) => diagnostics.some(test));
   const lasts = (warning: Diagnostic): boolean => {
