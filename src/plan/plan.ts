@@ -70,7 +70,7 @@ async function hasReferencesChecked({ base, changes }: PlannedSeries): Promise<b
   const scripts = ["scripts", "tools/docs"].map((folder) =>
     base.has(`${folder}/documentation-file-ref-check`),
   );
-  return changes.some(({ path }) => isProse(path)) && (await Promise.all(scripts)).includes(true);
+  return (await Promise.all(scripts)).includes(true) && changes.some(({ path }) => isProse(path));
 }
 
 /** Sources that no profile answers for, such as those of perf, must not pass in silence. */
