@@ -66,7 +66,7 @@ export function failsSeries(finding: Finding): boolean {
 }
 
 /** The checks that judge the code as a compiler does, and not its style or its commit message. */
-const COMPILER_CHECKS = ["sparse", "kernel-doc"];
+const COMPILER_CHECKS = ["sparse", "kernel-doc", "docs", "device-trees"];
 
 /** Whether it shows something wrong with the code, be that a failure or only a warning. */
 export function isFault({ kind, check = "" }: Finding): boolean {

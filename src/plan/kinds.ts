@@ -41,7 +41,7 @@ export const KINDS: Record<string, Kind> = {
   "device-trees": { plan: planDeviceTrees, load: () => import("../../workers/builders/device-trees/job.js"), weight: 2, optional: true, readsDocumentation: true },
   rust: { plan: planRust, load: () => import("../../workers/builders/rust.js"), weight: 2, optional: true },
   script: { plan: planScripts, load: () => import("../../workers/suites/script/job.js"), weight: 2 },
-  checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 1, readsDocumentation: true },
+  checks: { plan: planChecks, load: () => import("../../workers/checks/job.js"), weight: 2, readsDocumentation: true },
 };
 
 export function kindOf(name: string): Kind {

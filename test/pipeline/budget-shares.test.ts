@@ -7,21 +7,21 @@ const builtSelftests = { kind: "kselftest" };
 const compile = { kind: "compile" };
 const checks = { kind: "checks" };
 
-const sharesOf = (tasks) => tasks.map((task) => shareOf(900, task, tasks));
+const sharesOf = (tasks) => tasks.map((task) => shareOf(1000, task, tasks));
 
 it("gives a lone job all the time", () => {
-  expect(sharesOf([checks])).toEqual([900]);
+  expect(sharesOf([checks])).toEqual([1000]);
 });
 
 it("takes nothing from the lighter jobs for the kernels that boot beside them", () => {
-  expect(sharesOf([builtSelftests, compile, checks])).toEqual([200, 600, 100]);
+  expect(sharesOf([builtSelftests, compile, checks])).toEqual([200, 600, 200]);
   expect(sharesOf([kunit, bootedSelftests, builtSelftests, compile, checks])).toEqual([
-    450, 450, 200, 600, 100,
+    500, 500, 200, 600, 200,
   ]);
 });
 
 it("gives the ranked jobs one share, however many they are", () => {
   const ranked = [10, 20, 30].map((rank) => ({ ...compile, rank }));
 
-  expect(sharesOf([compile, ...ranked])).toEqual([300, 600, 600, 600]);
+  expect(sharesOf([checks, compile, ...ranked])).toEqual([100, 300, 600, 600, 600]);
 });

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { Diagnostic } from "../../src/model/diagnostic.js";
-import type { Target } from "../../src/model/kernel.js";
+import { parseKernelOptions, sizeOfConfig, type Target } from "../../src/model/kernel.js";
 import { commitAt } from "../../src/model/subject.js";
 import { type Proposal, SelectTask } from "../../src/plan/select/task.js";
 import { buildSeries } from "../engine/build.js";
@@ -9,11 +9,13 @@ import { snapshot } from "../workspace/snapshots.js";
 import type { Tree } from "../workspace/tree.js";
 import type { Derived, Workbench } from "../workspace/workbench.js";
 import { lastLines } from "./kbuild/build.js";
-import { configure } from "./kbuild/configure.js";
+import { configure, readConfig } from "./kbuild/configure.js";
 import { type MakeResult, toolchainVersion } from "./kbuild/make.js";
 import { makeCommands } from "./kbuild/reproduce.js";
 
 export const Task = SelectTask;
+
+type Configured = MakeResult & { configSize: number };
 
 class NotConfigured extends Error {
   override name = "NotConfigured";
@@ -38,10 +40,10 @@ async function builderFor(
   bench: Workbench,
   profile: string,
   proposal: Proposal,
-): Promise<Builder<MakeResult>> {
+): Promise<Builder<Configured>> {
   const { selector, selected, target } = proposal;
   const kconfig = await withKconfigBuilt(bench, target);
-  const configureAt = (commit: string): Promise<Derived<MakeResult>> =>
+  const configureAt = (commit: string): Promise<Derived<Configured>> =>
     bench.derive(kconfig, commit, (draft) => configureOrThrow(bench, draft, target));
   // The other warnings may be old faults that only this configuration shows.
   const isProposed = ({ symbol, lines }: Diagnostic): boolean =>
@@ -57,7 +59,7 @@ async function builderFor(
       const diagnostics = value.diagnostics.filter(isProposed);
       const object = { name, ok: true, diagnostics, tail: [], reproduce: makeCommands(target, []) };
       return {
-        result: { config: "", prepared: true, objects: [object] },
+        result: { config: "", configSize: value.configSize, prepared: true, objects: [object] },
         log: value.output,
         filesRead: async () => [],
       };
@@ -77,8 +79,8 @@ async function withKconfigBuilt(bench: Workbench, target: Target): Promise<Tree>
   return tree;
 }
 
-async function configureOrThrow(bench: Workbench, draft: Tree, target: Target): Promise<MakeResult> {
+async function configureOrThrow(bench: Workbench, draft: Tree, target: Target): Promise<Configured> {
   const result = await configure(bench, draft, target);
   if (!result.ok) throw new NotConfigured(`Kconfig fails with "${lastLines(result.output)[0]}"`);
-  return result;
+  return { ...result, configSize: sizeOfConfig(parseKernelOptions(await readConfig(draft))) };
 }
