@@ -3,9 +3,9 @@ import { touchedPaths } from "../../src/model/commit.js";
 import { commitAt } from "../../src/model/subject.js";
 import { type ChangedBranch, changedBranches, printedLines } from "../../src/results/preprocessor.js";
 import { sourceAt } from "../../src/verdict/source-changes.js";
+import { savedCommand, usersOf } from "../workspace/kbuild-records.js";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
-import { savedCommand, usersOf } from "./kbuild/records.js";
 
 const MAX_OBJECTS_A_FILE = 8;
 

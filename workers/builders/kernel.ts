@@ -10,12 +10,12 @@ import {
 import { buildSeries } from "../engine/build.js";
 import type { Builder, Described } from "../engine/builder.js";
 import type { SeriesBuilds } from "../engine/series-builds.js";
+import { compiledAmong } from "../workspace/kbuild-records.js";
 import type { Snapshot } from "../workspace/snapshots.js";
 import { BUILD_FOLDER } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { type Build, type BuildGoal, type BuildState, buildBase, lastLines } from "./kbuild/build.js";
 import { describeOptions, unmetOptions } from "./kbuild/configure.js";
-import { compiledAmong } from "./kbuild/records.js";
 import { buildKernelOn } from "./kbuild/short-cuts.js";
 import { recordKeptLines } from "./kept-lines.js";
 

@@ -5,6 +5,7 @@ import { PathsTask } from "../../src/plan/by-paths.js";
 import { MakeTarget } from "../../src/plan/compile/task.js";
 import { buildSeries } from "../engine/build.js";
 import type { Builder } from "../engine/builder.js";
+import { compiledAmong } from "../workspace/kbuild-records.js";
 import type { Workbench } from "../workspace/workbench.js";
 import {
   type Build,
@@ -15,7 +16,6 @@ import {
   lastLines,
 } from "./kbuild/build.js";
 import { NO_KERNEL_DOC, programsFor } from "./kbuild/make.js";
-import { compiledAmong } from "./kbuild/records.js";
 import { makeCommands } from "./kbuild/reproduce.js";
 import { recordKeptLines } from "./kept-lines.js";
 import { describeBuild } from "./kernel.js";

@@ -6,11 +6,11 @@ import type { GapCause } from "../../src/model/gap.js";
 import { parseKernelOptions } from "../../src/model/kernel.js";
 import { conditionHolds } from "../../src/plan/compile/task.js";
 import { RustTask } from "../../src/plan/rust/task.js";
+import { usersOf } from "../workspace/kbuild-records.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { buildAfresh, filesIn, hostVersion, type Made } from "./afresh.js";
 import { type Build, buildBase, buildOn, lastLines } from "./kbuild/build.js";
 import { ALREADY_PREPARED, type MakeResult, make, programsFor } from "./kbuild/make.js";
-import { usersOf } from "./kbuild/records.js";
 import { makeCommands } from "./kbuild/reproduce.js";
 
 /** With CONFIG_RUST, this builds all of rust/. */

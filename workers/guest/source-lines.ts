@@ -1,4 +1,4 @@
-import { basename, dirname } from "node:path";
+import { savedCommand } from "../workspace/kbuild-records.js";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 
 const MAX_FRAMES = 6;
@@ -86,12 +86,9 @@ async function locate(
   address: string,
   crossCompile: string,
 ): Promise<string | null> {
-  const saved = await tree.readFile(`${BUILD_FOLDER}/${dirname(object)}/.${basename(object)}.cmd`);
-  const command = /^\w*cmd_\S+ := (.* -c -o )\S+ (\S+\.c)\b/.exec(saved ?? "");
-  if (!command) return null;
-  const compile = `${command[1]}/tmp/debug.o -g1 -w ${command[2]}`
-    .replace(/-Wp,-MM?D,\S+/, "")
-    .replaceAll("$(pound)", "#");
+  const command = await savedCommand(tree, object);
+  if (!command?.source.endsWith(".c")) return null;
+  const compile = `${command.flags} -c -o /tmp/debug.o -g1 -w ${command.source}`;
   const script = `cd ${BUILD_FOLDER} && ${compile} && "$0addr2line" -i -e /tmp/debug.o "$1"`;
   const { output } = await tree.run([
     "sh",

@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { GitError } from "../../git/git.js";
+import { grep, type Match } from "../../git/grep.js";
 import { once } from "../../model/once.js";
 import { changedMembers, changedNames, includesOf } from "../c-text.js";
 import { stemOf } from "../kbuild/kbuild.js";
@@ -147,22 +147,11 @@ async function search(
     ),
     ...anyOf("[.>]", members, "\\b"),
   ].join("|");
-  const grep = (syntax: string): Promise<Buffer> =>
-    tree.git.bytes(["grep", syntax, "-zo", "-e", pattern, tree.commit, "--", ...pathspecs], {
-      env: { GIT_LITERAL_PATHSPECS: "0" },
-    });
-  const noMatch = (error: unknown): string => {
-    if (error instanceof GitError && error.status === 1) return "";
-    throw error;
-  };
-  // Perl syntax is several times as fast, but git can be built without it.
-  const output = await grep("-P")
-    .catch(noMatch)
-    .catch(() => grep("-E").catch(noMatch));
+  const find = (syntax: string): Promise<Match[]> =>
+    grep(tree.git, tree.commit, [syntax, "-o", "-e", pattern], pathspecs);
   const mentions = new Map<string, Mentions>();
-  for (const line of output.toString().split("\n")) {
-    const [path = "", match] = line.slice(tree.commit.length + 1).split("\0");
-    if (!match) continue;
+  // Perl syntax is several times as fast, but git can be built without it.
+  for (const { path, line: match } of await find("-P").catch(() => find("-E"))) {
     const entry = mentions.get(path) ?? { includes: new Set(), names: new Set() };
     mentions.set(path, entry);
     const included = /["<](.*)[">]/.exec(match)?.[1];

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import type { FileChange } from "../../../src/model/commit.js";
+import { usersOf } from "../../workspace/kbuild-records.js";
 import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
-import { usersOf } from "./records.js";
 
 /**
  * Files that reach a kernel only through the compiler, whose own records then say where they went. Elsewhere

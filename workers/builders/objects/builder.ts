@@ -12,8 +12,8 @@ import {
   type NameClash,
 } from "../../../src/plan/compile/task.js";
 import type { Builder, Described } from "../../engine/builder.js";
+import { compiledAmong } from "../../workspace/kbuild-records.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { compiledAmong } from "../kbuild/records.js";
 import { makeCommands, OWN_FOLDER } from "../kbuild/reproduce.js";
 import {
   CONFIGURATION,

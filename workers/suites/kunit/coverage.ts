@@ -1,6 +1,6 @@
 import { matchesGlob } from "../../../src/model/text.js";
 import type { WatchedFile } from "../../../src/plan/kunit/task.js";
-import { usersOf } from "../../builders/kbuild/records.js";
+import { usersOf } from "../../workspace/kbuild-records.js";
 import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
 
 /**

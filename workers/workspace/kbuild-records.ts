@@ -1,5 +1,5 @@
 import { posix } from "node:path";
-import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
+import { BUILD_FOLDER, type Tree } from "./tree.js";
 
 /** Prints each path in Kbuild's records that ends in one of the names on standard input, after the record's own. */
 const FIND_PATHS = `
