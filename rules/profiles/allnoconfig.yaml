@@ -8,6 +8,8 @@ options:
   MODULES: y
   COMPILE_TEST: y
   PPC_DISABLE_WERROR: y
+  # As by default. Without it a mismatch stops the link, and hides what else is wrong.
+  SECTION_MISMATCH_WARN_ONLY: y
 # A file that can be built without one of these shares no kernel with a file that needs it.
 keepOff: [OF, PM, CGROUPS]
 # Each of these compiles hundreds of objects, so a base with only those that a series needs is kept for the next.

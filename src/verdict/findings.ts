@@ -5,13 +5,15 @@ import type { Plan } from "../model/plan.js";
 import { listSome } from "../model/text.js";
 
 const UNDEFINED_SYMBOL = /^undefined (reference to|(hidden )?symbol:)|undefined!$/;
+/** What differs from one configuration to the next: a warning's flag, and the module that code is linked into. */
+const OF_THE_BUILD = / \[-W[^\]]*\]$|^\S+ (?=section mismatch)/;
 const MAX_RANGES = 8;
 
 /** One finding for what several profiles found. Failures come first, then other faults, each by patch. */
 export function mergeFindings(findings: Finding[]): Finding[] {
   const alike = new Map<string, Finding>();
   for (const finding of findings) {
-    const what = finding.kind === "test-failure" ? "" : finding.summary.replace(/ \[-W[^\]]*\]$/, "");
+    const what = finding.kind === "test-failure" ? "" : finding.summary.replace(OF_THE_BUILD, "");
     const key = JSON.stringify([finding.kind, finding.name, finding.patch, what, finding.location?.line]);
     const known = alike.get(key);
     alike.set(key, known ? asOne(known, finding) : finding);

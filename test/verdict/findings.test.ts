@@ -36,6 +36,22 @@ it("takes the linker's and modpost's words on one symbol for one fault, and anot
   expect(merged.map(({ name }) => name)).toEqual(["__udivdi3", "ring_pop"]);
 });
 
+it("takes a section mismatch in vmlinux and in a module for one fault", () => {
+  const mismatch = (module, target) =>
+    found(module, `${module}: section mismatch in reference: ring_pop (section: .text) -> ${target}`, {
+      kind: "build-warning",
+      name: "ring_pop",
+      location: undefined,
+    });
+  const merged = mergeFindings([
+    mismatch("vmlinux", "a"),
+    mismatch("lib/ring", "a"),
+    mismatch("vmlinux", "b"),
+  ]);
+
+  expect(merged.map(({ profiles }) => profiles)).toEqual([["vmlinux", "lib/ring"], ["vmlinux"]]);
+});
+
 it("names the changed lines that every build left out", () => {
   const path = "lib/ring.c";
   const plan = { code: [{ path, uncompilable: null }] };

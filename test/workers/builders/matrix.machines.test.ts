@@ -37,3 +37,13 @@ it.each(["arm", "arm64", "loongarch", "powerpc", "riscv", "s390"])(
     ]);
   },
 );
+
+it("gives a section mismatch once, as a warning, for the kernel and for the module", async () => {
+  const file = "lib/crc7.c";
+  const series = new KernelSeries().commit("lib/crc7: start late", [
+    [file, "u8 crc7_be(", "static noinline u8 __init start(u8 crc)\n{\n\treturn crc * 3;\n}\n\nu8 crc7_be("],
+    [file, "return crc;", "return start(crc);"],
+  ]);
+
+  expect(blameOf(await series.check("--only", "allnoconfig"))).toEqual(["build-warning crc7_be 1"]);
+});
