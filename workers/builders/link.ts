@@ -15,8 +15,7 @@ export async function run(bench: Workbench, task: LinkTask): Promise<void> {
   if (lacked) return bench.gap("missing-tool", `The link for ${spec.arch}`, lacked);
   for (const { name, options, costly } of task.configurations) {
     // A base starts from the nearest one. One that fails here is reported with the configuration itself.
-    for (const earlier of [spec, withOptions(spec, costly)])
-      await buildBase(bench, goalFor(earlier)).catch(() => bench.signal.throwIfAborted());
+    await buildBase(bench, goalFor(withOptions(spec, costly))).catch(() => bench.signal.throwIfAborted());
     const subject = `The ${name} link for ${spec.arch}`;
     const tip = await makeTargets(bench, goalFor(withOptions(spec, options)), { ...task, name, subject });
     const dropped = tip?.value.config && describeOptions(unmetOptions(options, tip.value.config));
