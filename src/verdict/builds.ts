@@ -7,10 +7,10 @@ import type { Outcome } from "../model/outcome.js";
 import { listSome } from "../model/text.js";
 import { hostLacks, isAboutOldCode, newDiagnostics } from "./diagnostics.js";
 import type { JobFacts, Judgement } from "./judge.js";
+import { blamedPlace, compiledSource, evidenceOf } from "./notes.js";
 import { sourceAt } from "./source-changes.js";
 
 const MAX_FINDINGS_PER_BUILD = 100;
-const MAX_EVIDENCE_LINES = 12;
 
 const MISSING_TOOL = /: not found$|command not found|Error 127|ModuleNotFoundError/m;
 
@@ -60,7 +60,7 @@ export function freshDiagnostics(pair: BuildPair, patches: AppliedPatch[]): NewD
         (after.builder === "make" &&
           isError(other.diagnostic) &&
           one.diagnostic.tool === "compiler" &&
-          other.diagnostic.file === one.diagnostic.file);
+          compiledSource(other.diagnostic) === compiledSource(one.diagnostic));
   const follows = (one: NewDiagnostic): boolean =>
     isError(one.diagnostic) && news.find((other) => isBeside(one, other)) !== one;
   return news.filter((one) => !follows(one));
@@ -194,7 +194,9 @@ function findingFor(
   { from, after }: BuildPair,
   job: JobFacts,
 ): Finding {
-  const { file, line, symbol, tool } = diagnostic;
+  const { symbol, tool } = diagnostic;
+  const inSeries = touchedPaths(job.patches);
+  const { file, line } = blamedPlace(diagnostic, inSeries);
   const touched = tool === "make" ? touchedPaths(job.patches.slice(from, after.step)) : [];
   const makefile = touched.find((path) => /Makefile|Kbuild|Kconfig|\.mk$/.test(path)) ?? touched[0];
   const check = tool === "check" ? job.profile : tool === "sparse" && tool;
@@ -206,7 +208,7 @@ function findingFor(
       : { patch: null, candidates: between(from, after.step) }),
     profiles: [job.profile],
     summary: diagnostic.text,
-    evidence: diagnostic.lines.slice(-MAX_EVIDENCE_LINES),
+    evidence: evidenceOf(diagnostic, inSeries),
     ...(file && line && { location: { file, line } }),
     reproduce: object.reproduce,
     ...(after.configSize ? { configSize: after.configSize } : {}),

@@ -3,6 +3,7 @@ import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import type { FileCoverage, Outcome } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 import { listSome } from "../model/text.js";
+import { expandsAt } from "./notes.js";
 
 const UNDEFINED_SYMBOL = /^undefined (reference to|(hidden )?symbol:)|undefined!$/;
 /** What differs from one configuration to the next: a warning's flag, and the module that code is linked into. */
@@ -18,12 +19,13 @@ export function mergeFindings(findings: Finding[]): Finding[] {
     const known = alike.get(key);
     alike.set(key, known ? asOne(known, finding) : finding);
   }
-  const merged: Finding[] = [];
+  const faults: Finding[][] = [];
   for (const finding of alike.values()) {
-    const known = merged.find((one) => isReworded(one, finding));
-    if (known) merged[merged.indexOf(known)] = asOne(known, finding);
-    else merged.push(finding);
+    const known = faults.find((wordings) => isReworded(wordings, finding));
+    if (known) known.push(finding);
+    else faults.push([finding]);
   }
+  const merged = faults.map((wordings) => wordings.reduce(asOne));
   const rank = (one: Finding): number => (failsSeries(one) ? 0 : isFault(one) ? 1 : 2);
   const place = (one: Finding): number => one.patch ?? Number.MAX_SAFE_INTEGER;
   return merged.sort((a, b) => rank(a) - rank(b) || place(a) - place(b));
@@ -37,20 +39,24 @@ function asOne(known: Finding, other: Finding): Finding {
 }
 
 /** Each compiler, the linker and modpost have their own words for a fault. Two messages of one profile are two faults. */
-function isReworded(one: Finding, other: Finding): boolean {
-  const both = [one, other];
-  if (
-    one.patch !== other.patch ||
-    !both.every(({ kind }) => kind === "build-error" || kind === "build-warning")
-  )
-    return false;
-  if (one.name === other.name && both.every(({ summary }) => UNDEFINED_SYMBOL.test(summary))) return true;
-  return (
-    one.location !== undefined &&
-    one.location.file === other.location?.file &&
-    one.location.line === other.location.line &&
-    !one.profiles.some((profile) => other.profiles.includes(profile))
-  );
+function isReworded(wordings: Finding[], other: Finding): boolean {
+  const isOfAnotherProfile = (one: Finding): boolean =>
+    !one.profiles.some((profile) => other.profiles.includes(profile));
+  return wordings.some((one) => {
+    const both = [one, other];
+    if (
+      one.patch !== other.patch ||
+      !both.every(({ kind }) => kind === "build-error" || kind === "build-warning")
+    )
+      return false;
+    if (one.name === other.name && both.every(({ summary }) => UNDEFINED_SYMBOL.test(summary))) return true;
+    const [here, there] = [one.location, other.location];
+    if (!here || !there) return false;
+    // One compiler blames a macro, and the other each use of it.
+    if (expandsAt(other.evidence, here) && isOfAnotherProfile(one)) return true;
+    const meets = (here.file === there.file && here.line === there.line) || expandsAt(one.evidence, there);
+    return meets && wordings.every(isOfAnotherProfile);
+  });
 }
 
 /** Each touched file once: compiled if any job compiled it. A line is unreached if every build left it out. */

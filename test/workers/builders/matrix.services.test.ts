@@ -78,3 +78,32 @@ it("stops at the budget, names the rest, and lets the verdict stand", async () =
     notCovered: ["The rest of the compile-32bit-i386 job did not run: there was no time."],
   });
 });
+
+it("gives one finding for a wrong format in a macro, and lays one in an old header's macro on its user", async () => {
+  withArchitectures();
+  const base = tree.commit("Say", {
+    "lib/say.h": `int say(const char *, ...) __attribute__((format(printf, 1, 2)));
+#define LEVEL "3"
+#define say_at(fmt, ...) say(fmt, __VA_ARGS__)
+#define say_once(fmt, ...) say_at(fmt, __VA_ARGS__)
+#define say_err(fmt, ...) say_once(LEVEL fmt, __VA_ARGS__)
+`,
+  });
+  tree.edit(
+    "Show the size",
+    inSpare(`#include "say.h"
+#define STATE "size %d", \\
+\t1L
+\tsay(STATE);
+\tsay(STATE);
+\tsay_err("%s", 2L);`),
+  );
+
+  const { findings } = await check(base, ...only("compile", "compile-clang"));
+
+  const both = { name: "lib/spare.c", profiles: ["compile-x86_64", "compile-clang-x86_64"] };
+  expect(findings).toMatchObject([both, both]);
+  const quoted = findings[1].evidence.join("\n");
+  expect(quoted).toMatch(/warning: format.*char \*/);
+  expect(quoted).toContain('say_err("%s", 2L);');
+});
