@@ -12,6 +12,9 @@ import { type Round, rowsFor } from "./rows.js";
 
 const ROUNDS = { usual: 5, long: 3 };
 
+// The baselines use the host's compiler.
+process.env.TESTEDBY_TOOLCHAIN = "host";
+
 const tree = execFileSync(join(PACKAGE_ROOT, "scripts/kernel-tree"), { encoding: "utf8" }).trim();
 const commits = new Commits(tree);
 const rows = rowsFor(commits, new ByHand(tree, commits.head), tree);
