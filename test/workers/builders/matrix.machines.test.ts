@@ -5,7 +5,7 @@ const blameOf = ({ findings }) => findings.map(({ kind, name, patch }) => `${kin
 
 it("finds the untouched module that needs an export which goes", async () => {
   const series = new KernelSeries()
-    .commit("lib/math: reword a comment", [["lib/math/int_pow.c", "Computes base^exp", "Gives base^exp"]])
+    .commit("lib/math: reword a comment", [["lib/math/int_pow.c", "Computes: pow", "Gives: pow"]])
     .commit("lib/crc7: drop an export", [["lib/crc7.c", "EXPORT_SYMBOL(crc7_be);", ""]]);
 
   const report = await series.check("--only", "allnoconfig");
