@@ -74,9 +74,9 @@ it("finds a link error and a section mismatch that later patches fix", async () 
     ])
     .commit("lib/math: start nothing", [[INT_POW, "\tif (exp == 999)\n\t\tsort_main_extable();\n", ""]]);
 
-  const report = await series.check("--only", "kunit");
+  const report = await series.check();
 
-  expect(report.findings).toMatchObject([
+  expect(report.findings.filter(({ kind }) => kind !== "check")).toMatchObject([
     {
       kind: "build-error",
       name: "int_pow_check",
@@ -123,7 +123,7 @@ it("finds a section mismatch that needs no new symbol, although a later patch re
     ])
     .commit("extable: sort early only", [[source, sorts, ""]]);
 
-  const { findings } = await series.check("--only", "kunit");
+  const { findings } = await series.check();
 
   expect(findings).toContainEqual(
     expect.objectContaining({
