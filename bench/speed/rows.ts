@@ -93,7 +93,7 @@ export function rowsFor(commits: Commits, hand: ByHand, tree: string): Record<st
           for patch in ../patches/*; do git am --quiet "$patch"; ${MAKE} & scripts/checkpatch.pl "$patch"; wait $!; done
           ${KUNIT} run`;
         return {
-          bot: await check(mbox, [...ONLY_KUNIT, "--only", "compile", "--only", "checks"]),
+          bot: await check(mbox, []),
           "make and checkpatch.pl each, kunit.py run": await byHand(script, mbox),
         };
       },
