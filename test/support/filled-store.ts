@@ -12,17 +12,17 @@ import { aReport } from "./review-reports.js";
 
 function jobFor(run, patches, profile) {
   const { commit } = aBase();
+  const machine = { kind: "uml", target: "linux", image: "linux", memoryMb: 256, kernelArguments: [] };
   return {
     id: digest(run.id, profile),
     runId: run.id,
     subject: { repository: "/srv/private/linux.git", trusted: commit, base: commit, patches },
     budgetSeconds: 60,
     task: {
-      kind: "kunit",
+      ...(profile.startsWith("kunit") ? { kind: "kunit", machine } : { kind: "link" }),
       profile,
       reasons: ["The series changes kernel code."],
       kernel: { arch: "um", crossCompile: "", compiler: "gcc", start: null, options: { KUNIT: "y" } },
-      machine: { kind: "uml", target: "linux", image: "linux", memoryMb: 256, kernelArguments: [] },
       addedOptions: {},
       seriesOptions: {},
       buildEveryPatch: true,

@@ -200,7 +200,7 @@ describe("without JavaScript", () => {
 
     expect(await page.locator(".grid tfoot td").allInnerTexts()).toEqual([
       "1 passed, 1 failed, 1 skipped",
-      "no tests ran",
+      "1 finding",
     ]);
     expect(await page.locator(".blamed").count()).toBe(2);
 

@@ -1,4 +1,5 @@
 import { type Finding, failsSeries } from "../../../model/finding.js";
+import { bootsKernel } from "../../../model/job.js";
 import { countResults } from "../../../model/test-result.js";
 import { plural } from "../../../model/text.js";
 import type { JobDetail, SeriesDetail } from "../../api/series-detail.js";
@@ -36,8 +37,7 @@ function jobMark({ task, outcome, state, stage }: JobDetail, found: Finding[]): 
   const tests = outcome.results.length > 0 && counts(countResults(outcome.results));
   if (outcome.inconclusive) return html`${badge("inconclusive")} ${tests}`;
   if (tests) return tests;
-  if (!["compile", "make", "checks"].includes(task.kind))
-    return html`<span class="quiet">no tests ran</span>`;
+  if (bootsKernel(task) || task.kind === "script") return html`<span class="quiet">no tests ran</span>`;
   return html`<span class="quiet">${found.length > 0 ? plural(found.length, "finding") : "nothing new"}</span>`;
 }
 
