@@ -24,7 +24,7 @@ const logLines = Array.from({ length: 5100 }, (_, index) =>
   index === 5049 ? EVIDENCE : `line ${index + 1}`,
 );
 
-storeSeries(database, aSeries({ name: "v1", lineage: "sort", title: "sort: first try" }), {
+const firstTry = storeSeries(database, aSeries({ name: "v1", lineage: "sort", title: "sort: first try" }), {
   report: { verdict: "pass" },
   at: 1000,
 });
@@ -187,6 +187,11 @@ describe("without JavaScript", () => {
     await page.getByRole("button", { name: "Search" }).click();
     await page.waitForURL(/verdict=pass/);
     expect(await page.locator(".title a").allTextContents()).toEqual(["sort: first try"]);
+  });
+
+  it("says in the grid that a job which boots a kernel ran no test", async () => {
+    const { page } = await visit(`/series/${firstTry.id}`);
+    expect(await page.locator(".grid tfoot td").allInnerTexts()).toEqual(["no tests ran"]);
   });
 
   it("leads from the grid to a finding, and on to its line in the log", async () => {
