@@ -12,7 +12,7 @@ mount -t 9p -o "ro,$share" system lower
 # Over 9p every file is a stranger's, so setuid would take root's rights away.
 mount -t overlay -o nosuid,lowerdir=lower,upperdir=upper,workdir=work root root
 cd root
-mkdir -p .old .kernel .tests dev etc proc root run selftests sys tmp var/tmp usr/lib/modules
+mkdir -p .old .kernel .tests .written dev etc proc root run selftests sys tmp var/tmp usr/lib/modules
 mount -t proc proc proc
 pivot_root . .old
 cd /
@@ -21,11 +21,14 @@ mount -t sysfs sysfs /sys
 mount -t devtmpfs devtmpfs /dev
 mkdir -p /dev/pts /dev/shm /dev/mqueue
 mount -t devpts -o ptmxmode=0666 devpts /dev/pts
-for folder in /dev/shm /tmp /run /selftests; do mount -t tmpfs tmpfs "$folder"; done
+for folder in /dev/shm /tmp /run /.written; do mount -t tmpfs tmpfs "$folder"; done
 mount -t 9p -o "ro,$share" kernel /.kernel
 mount -t 9p -o "ro,$share" tests /.tests
-cp -R /.tests/. /selftests
-chmod 755 /selftests
+mkdir /.written/upper /.written/work
+tests=/.tests
+# A collection's own modules are built with the kernel.
+[ ! -d /.kernel/installed/selftests ] || tests=/.kernel/installed/selftests:$tests
+mount -t overlay -o "lowerdir=$tests,upperdir=/.written/upper,workdir=/.written/work" selftests /selftests
 
 # The rest depends on what the kernel and the root have.
 set +e
@@ -62,30 +65,32 @@ announce() {
 	read -r -t 10 _ <>/dev/announced
 }
 
-# Collection, program, seconds. It does and prints what run_kselftest.sh does, which starts 25 processes for that.
+# Collection, program, seconds, and the command if that is not the program's name.
+# It does and prints what run_kselftest.sh does, which starts 25 processes for that.
 run() {
-	local title="selftests: $1: $2" starter="" status started=0 ended=0
+	local title="selftests: $1: $2" folder=/selftests/$1 file=${4:-$2} seconds=$3 starter="" status started=0 ended=0
 	announce "$1" "$2"
+	shift $(($# > 3 ? 4 : 3))
 	say "# $title"
-	if ! cd "/selftests/$1" 2>/dev/null || [ ! -e "$2" ]; then
-		echo "Warning: file $2 is missing!"
+	if ! cd "$folder" 2>/dev/null || [ ! -e "$file" ]; then
+		echo "Warning: file $file is missing!"
 		say "not ok 1 $title"
 		return
 	fi
-	if [ ! -x "$2" ]; then
-		read -r starter <"$2"
+	if [ ! -x "$file" ]; then
+		read -r starter <"$file"
 		[ ! -x ksft_runner.sh ] || starter="#!./ksft_runner.sh"
 	fi
 	read -r started _ </proc/uptime
 	# shellcheck disable=SC2086
-	/usr/bin/timeout --kill-after=3 "$3" /usr/bin/stdbuf --output=L ${starter#??} "./$2" </dev/null
+	/usr/bin/timeout --kill-after=3 "$seconds" /usr/bin/stdbuf --output=L ${starter#??} "./$file" "$@" </dev/null
 	status=$?
 	read -r ended _ </proc/uptime
-	[ "$status" != 137 ] || [ $((${ended%.*} - ${started%.*})) -lt "$3" ] || status=124
+	[ "$status" != 137 ] || [ $((${ended%.*} - ${started%.*})) -lt "$seconds" ] || status=124
 	case $status in
 	0) say "ok 1 $title" ;;
 	4) say "ok 1 $title # SKIP" ;;
-	124) say "not ok 1 $title # TIMEOUT $3 seconds" ;;
+	124) say "not ok 1 $title # TIMEOUT $seconds seconds" ;;
 	*) say "not ok 1 $title # exit=$status" ;;
 	esac
 }

@@ -1,90 +1,128 @@
+// Usage: node dist/bench/selftests.js TREE [--profile NAME] [--seconds N] [--programs GLOB,...] [COLLECTION...]
+// Runs every program of each collection on the tree's HEAD, and prints the manual's table.
+// Each program's result and the consoles go to standard error.
+
+import { parseArgs } from "node:util";
 import { loadRules } from "../src/config/rules.js";
 import { borrowTree } from "../src/git/repository/repository.js";
-import { countResults, timedOut } from "../src/model/test-result.js";
-import { readSelftestRules, ruleFor } from "../src/plan/kselftest/rules.js";
-import { runSettings } from "../src/plan/kselftest/settings.js";
-import { type Collection, KselftestTask, SELFTESTS } from "../src/plan/kselftest/task.js";
+import { SourceTree } from "../src/git/source-tree.js";
+import { isNamedBy } from "../src/model/text.js";
+import { Collections } from "../src/plan/kselftest/collections.js";
+import { KselftestTask, SELFTESTS } from "../src/plan/kselftest/task.js";
 import { planSeries } from "../src/plan/plan.js";
-import { SourceTree } from "../src/plan/tree.js";
-import { TestsBuilder } from "../workers/builders/selftests/builder.js";
-import { openMachine } from "../workers/guest/machines.js";
+import { programsFor } from "../workers/builders/kbuild/make.js";
+import { machinePrograms } from "../workers/guest/machines.js";
 import { Sandbox } from "../workers/sandbox/sandbox.js";
-import { kernelsFor } from "../workers/suites/kselftest/kernels.js";
-import { isNamedBy, takeStock } from "../workers/suites/kselftest/programs.js";
-import { GuestRunner } from "../workers/suites/kselftest/runner.js";
+import { isEndless } from "../workers/suites/kselftest/allowance.js";
+import { CollectionTests } from "../workers/suites/kselftest/collection-tests.js";
+import { takeStock } from "../workers/suites/kselftest/inventory.js";
+import { programs as partsFor } from "../workers/suites/kselftest/job.js";
+import { type ProgramRun, resultOf } from "../workers/suites/kselftest/runner.js";
+import { TestSources } from "../workers/suites/kselftest/sources.js";
+import { equip } from "../workers/toolchain/equip.js";
 import { defaultCacheFolder } from "../workers/workspace/cache.js";
 import { Workbench } from "../workers/workspace/workbench.js";
 
-const PROGRAM_SECONDS = 60;
+const DAY = 24 * 3600;
 
-const [path = ".", ...asked] = process.argv.slice(2);
+const { values, positionals } = parseArgs({
+  options: {
+    profile: { type: "string", default: "kselftest" },
+    seconds: { type: "string", default: "30" },
+    programs: { type: "string", default: "*" },
+  },
+  allowPositionals: true,
+});
+const [path = ".", ...asked] = positionals;
 const { git, tree } = await borrowTree(defaultCacheFolder(), path);
 const base = (await tree.resolve("HEAD")) ?? "";
-const rules = loadRules([]);
-const selftestRules = readSelftestRules(rules);
-const changes = [{ path: `${SELFTESTS}/membarrier/Makefile`, status: "modified" as const }];
-const patches = [{ commit: base, subject: "Nothing", changes }];
-const task = KselftestTask.parse(
-  (await planSeries({ git, base, patches, rules, only: ["kselftest"], also: [] })).tasks[0],
-);
-const { machine } = task;
-if (!machine) throw new Error("the kselftest profile has no machine");
-
-const mapped = Object.values(selftestRules.ties)
-  .flatMap(({ run }) => run.map((entry) => entry.split(":")))
-  .map(([name = "", program]) => ({
-    name,
-    globs: program ? [program] : ruleFor(selftestRules, name).programs,
-  }));
-
-const bench = await Workbench.open(
-  { subject: { repository: git.directory, trusted: base, base, patches }, budgetSeconds: 24 * 3600 },
-  {
-    sandbox: await Sandbox.open(defaultCacheFolder(), { enabled: true }),
-    cacheBytes: Number.POSITIVE_INFINITY,
-    signal: new AbortController().signal,
-    onStage: (stage) => console.error(stage),
-  },
-);
-const kernelFor = kernelsFor(bench, { ...task, machine });
 const source = new SourceTree(git, base);
+const plain = await Sandbox.open(defaultCacheFolder(), { enabled: true });
+const watcher = {
+  signal: new AbortController().signal,
+  onStage: (stage: string): void => console.error(stage),
+};
 
-console.log(
-  "| Collection | Pass | Fail | Skip | Cases | Seconds | Failing on the base |\n|---|---|---|---|---|---|---|",
-);
-for (const name of asked.length > 0 ? asked : [...new Set(mapped.map((one) => one.name))].sort()) {
-  const rule = ruleFor(selftestRules, name);
-  if (rule.needs.hardware || !(await source.has(`${SELFTESTS}/${name}/Makefile`))) continue;
-  const run = await runSettings(source, name, { rule, kernel: task.kernel, ties: [] });
-  const collection: Collection = { name, role: "tied", touched: [], installs: false, run, lacks: null };
-  const builder = await TestsBuilder.open(bench, task.kernel, collection);
-  const built = builder.snapshot;
-  const tests = await builder.install(built);
-  const programs = (await takeStock(built.tree.withFolder(tests), name, run.standalone)).programs.filter(
-    (program) =>
-      mapped.some((one) => one.name === name && isNamedBy(one.globs, program)) &&
-      !isNamedBy(Object.keys(run.exclude), program),
-  );
-  const kernel = await kernelFor(collection);
-  const runner = new GuestRunner(await openMachine(bench, machine, kernel.snapshot.tree), task, 1);
-  const guest = { kernel: await kernel.bootable(kernel.snapshot), tests };
-  const limits = new Map(programs.map((program) => [`${name}:${program}`, PROGRAM_SECONDS]));
-  const { byProgram, failedBoot } = await runner.run(guest, limits, Number.POSITIVE_INFINITY);
-  if (failedBoot) throw new Error(`the guest did not start:\n${failedBoot.log}`);
-
-  const observations = [...byProgram.values()].map(({ observation }) => observation);
-  const results = observations.flatMap((one) => one.results);
-  const whole = results.filter((result) => result.path.length === 1);
-  const { pass, fail, skip } = countResults(whole);
-  const seconds = Math.round(observations.reduce((sum, one) => sum + one.seconds, 0));
-  const failing = whole
-    .filter(({ status }) => status === "fail")
-    .map((one) => `${one.name.split(":")[1]}${timedOut(one) ? " (time)" : ""}`);
-  console.log(
-    `| ${[name, pass, fail, skip, results.length - whole.length, seconds, failing.join(", ")].join(" | ")} |`,
-  );
-  for (const [program, { observation }] of byProgram)
-    console.error(`${program}: ${observation.seconds.toFixed(1)} s`);
-  for (const log of new Set([...byProgram.values()].map((one) => one.log))) console.error(log);
+/** Null for a collection that the guest cannot run. */
+async function runsOf(name: string): Promise<Map<string, ProgramRun> | null> {
+  const changes = [{ path: `${SELFTESTS}/${name}/Makefile`, status: "modified" as const }];
+  const patches = [{ commit: base, subject: "Nothing", changes }];
+  const plan = await planSeries({
+    git,
+    base,
+    patches,
+    rules: loadRules([]),
+    only: [values.profile],
+    also: [],
+  });
+  const task = KselftestTask.parse(plan.tasks[0]);
+  const {
+    machine,
+    collections: [collection],
+  } = task;
+  if (!machine || !collection?.run) return null;
+  const needs = [...programsFor(task.kernel), ...machinePrograms(machine), ...partsFor(task)];
+  const { sandbox } = await equip(plain, needs, watcher);
+  const subject = { repository: git.directory, trusted: base, base, patches };
+  const bench = await Workbench.open({ subject, budgetSeconds: DAY }, { ...watcher, sandbox });
+  try {
+    const { run: settings } = collection;
+    const isWanted = (program: string): boolean =>
+      isNamedBy(values.programs.split(","), program) && !isNamedBy(Object.keys(settings.exclude), program);
+    const all = await new TestSources(source, name, settings).all();
+    const toBuild = all
+      .filter(({ program, path }) =>
+        program ? isWanted(program.name) : /\/test_\w+\.(c|sh)$/.test(path) && values.programs === "*",
+      )
+      .flatMap(({ path, uses }) => [path, ...uses]);
+    const isPartial = Object.values(settings.runners).some(({ uses }) => uses.length > 0);
+    const everything = {
+      ranked: { all, near: [] },
+      edited: [],
+      toBuild: isPartial ? toBuild : null,
+      isBuilt: (): boolean => true,
+    };
+    const tests = new CollectionTests(bench, { ...task, machine });
+    const runnable = await tests.build(collection, settings, everything);
+    const guests = runnable && (await tests.guests(runnable, DAY));
+    for (const { name, text } of bench.artifacts) if (name.startsWith("build")) console.error(text);
+    if (!guests) return null;
+    const { programs } = await takeStock(await guests.installedAt(0), name, settings, all);
+    const limits = new Map(
+      programs.filter(isWanted).map((one) => [`${name}:${one}`, Number(values.seconds)]),
+    );
+    const { byProgram, failedBoot } = await guests.runAll(0, limits, DAY);
+    if (failedBoot) throw new Error(`the guest did not start:\n${failedBoot.log}`);
+    return byProgram;
+  } finally {
+    for (const fact of bench.facts) if (fact.fact === "gap") console.error(fact);
+    await bench.close();
+  }
 }
-await bench.close();
+
+function statusOf(run: ProgramRun): string {
+  return isEndless(run) ? "stopped" : (resultOf(run)?.status ?? "fail");
+}
+
+console.log("| Collection | Pass | Fail | Skip | Stopped | Cases | Seconds |\n|---|---|---|---|---|---|---|");
+for (const name of asked.length > 0 ? asked : await new Collections(source).listed()) {
+  const runs = await runsOf(name);
+  if (!runs?.size) continue;
+  const all = [...runs.values()];
+  const counts = ["pass", "fail", "skip", "stopped"].map(
+    (status) => all.filter((run) => statusOf(run) === status).length,
+  );
+  const cases = all
+    .flatMap(({ observation }) => observation.results)
+    .filter(({ path }) => path.length > 1).length;
+  const seconds = Math.round(all.reduce((sum, { observation }) => sum + observation.seconds, 0));
+  console.log(`| ${[name, ...counts, cases, seconds].join(" | ")} |`);
+  for (const log of new Set(all.map((one) => one.log))) console.error(log);
+  for (const [program, run] of runs) {
+    const said = [
+      ...run.observation.incidents.map(({ summary }) => summary),
+      ...(resultOf(run)?.detail.slice(-3) ?? []),
+    ];
+    console.error(`${statusOf(run)} ${program} ${run.observation.seconds.toFixed(1)} s: ${said.join(" / ")}`);
+  }
+}

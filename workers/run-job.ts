@@ -1,7 +1,7 @@
 import { messageOf } from "../src/model/errors.js";
 import type { Evidence, Fact } from "../src/model/evidence.js";
 import { type Gap, gap } from "../src/model/gap.js";
-import type { Job, Task } from "../src/model/job.js";
+import { bootsKernel, type Job, type Task } from "../src/model/job.js";
 import { kindOf } from "../src/plan/kinds.js";
 import { programsFor } from "./builders/kbuild/make.js";
 import type { JobCode } from "./engine/job.js";
@@ -9,15 +9,16 @@ import { machinePrograms } from "./guest/machines.js";
 import { LimitExceeded, OutOfTime } from "./sandbox/limits.js";
 import type { Sandbox } from "./sandbox/sandbox.js";
 import { equip } from "./toolchain/equip.js";
+import type { Part } from "./toolchain/parts.js";
+import { RunNotes } from "./workspace/run-memory.js";
 import { Workbench, type WorkerOptions } from "./workspace/workbench.js";
-
-const MAX_RUNS_REMEMBERED = 1000;
 
 /** Runs a job whose repository is a local path. It rejects only when aborted: any other trouble is a fact. */
 export async function runJob({ task, ...job }: Job, options: WorkerOptions): Promise<Evidence> {
+  const notes = options.runs?.of(job.runId) ?? new RunNotes();
   const isRanked = task.rank !== undefined;
-  const spent = isRanked ? options.spent : undefined;
-  const budgetSeconds = job.budgetSeconds - (spent?.get(job.runId) ?? 0);
+  const pool = bootsKernel(task) ? "booting" : "matrix";
+  const budgetSeconds = job.budgetSeconds - (isRanked ? notes.spent[pool] : 0);
   const [opening, ending]: [Fact[], Fact[]] = [[], []];
   let bench: Workbench | undefined;
   try {
@@ -27,16 +28,14 @@ export async function runJob({ task, ...job }: Job, options: WorkerOptions): Pro
     const { sandbox, gaps } = await equip(options.sandbox, programsOf(code, parsed), options);
     opening.push({ fact: "toolchain", identity: sandbox.root?.identity ?? "host" });
     for (const one of gaps) opening.push({ fact: "gap", ...one });
-    bench = await Workbench.open({ ...job, budgetSeconds }, { ...options, sandbox });
+    bench = await Workbench.open({ ...job, budgetSeconds, failing: notes.failing }, { ...options, sandbox });
     await code.run(bench, parsed).finally(() => bench?.close());
   } catch (error) {
     options.signal.throwIfAborted();
     ending.push({ fact: "gap", ...gapFor(error, task, bench !== undefined) });
   }
-  if (spent && bench) {
-    spent.set(job.runId, (spent.get(job.runId) ?? 0) + budgetSeconds - bench.budget.remaining());
-    for (const old of [...spent.keys()].slice(0, -MAX_RUNS_REMEMBERED)) spent.delete(old);
-  }
+  if (bench && (isRanked || pool === "booting"))
+    notes.spent[pool] += budgetSeconds - bench.budget.remaining();
   return { facts: [...opening, ...(bench?.facts ?? []), ...ending], artifacts: bench?.artifacts ?? [] };
 }
 
@@ -66,7 +65,7 @@ function kernelPrograms({ kernel, machine }: Task): string[] {
   return kernel ? [...programsFor(kernel), ...machinePrograms(machine)] : [];
 }
 
-function programsOf(code: JobCode, task: Task): string[] {
+function programsOf(code: JobCode, task: Task): (string | Part)[] {
   return [...kernelPrograms(task), ...(code.programs?.(task) ?? [])];
 }
 

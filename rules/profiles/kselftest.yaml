@@ -99,6 +99,16 @@ kernel:
     HWMON: n
     IOMMU_SUPPORT: n
     X86_PLATFORM_DEVICES: n
+    RD_GZIP: n
+    RD_BZIP2: n
+    RD_LZMA: n
+    RD_XZ: n
+    RD_LZO: n
+    RD_LZ4: n
+    RD_ZSTD: n
+    X86_DEBUG_FPU: n
+    CRYPTO_HW: n
+    ACPI_BUTTON: n
     MQ_IOSCHED_DEADLINE: n
     MQ_IOSCHED_KYBER: n
 machine:
@@ -112,4 +122,5 @@ machine:
   emulator:
     program: qemu-system-x86_64
     arguments: [-machine, pc, -smp, "2"]
-    emulatedCpu: max,la57=off
+    # Emulated, the string instructions that these would choose are the slowest way to copy.
+    emulatedCpu: max,la57=off,erms=off,fsrm=off

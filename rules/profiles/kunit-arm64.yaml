@@ -1,5 +1,7 @@
 description: The default KUnit configuration on arm64 in QEMU
 kind: kunit
+whenNeeded: true
+rank: 2
 kernel:
   arch: arm64
   crossCompile: aarch64-linux-gnu-

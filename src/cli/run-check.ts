@@ -3,6 +3,7 @@ import { missingPrograms, runJob } from "../../workers/run-job.js";
 import { describeMissing } from "../../workers/sandbox/programs.js";
 import { Sandbox } from "../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../workers/workspace/cache.js";
+import { RunMemory } from "../../workers/workspace/run-memory.js";
 import { borrowTree, isKernelTree } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
 import { bootsKernel, type Job } from "../model/job.js";
@@ -61,13 +62,13 @@ async function runJobs(
 
   // Whole kernels are built one at a time; the lighter jobs fill the cores that linking and booting leave idle.
   const [kernels, others] = [pLimit(1), pLimit(2)];
-  const spent = new Map<string, number>();
+  const runs = new RunMemory();
   const running = jobs.map((job) =>
     (bootsKernel(job.task) ? kernels : others)(async () => {
       const { profile } = job.task;
       const evidence = await runJob(job, {
         sandbox,
-        spent,
+        runs,
         signal,
         onStage: (stage) => progress.show(profile, stage),
       });

@@ -9,6 +9,9 @@ import { readYamlText } from "./yaml-text.js";
 
 const EXTENSION = /\.ya?ml$/;
 
+/** What says when a profile runs. */
+const NOT_INHERITED = { default: null, whenNeeded: null, rank: null };
+
 interface Layer {
   file: string;
   content: unknown;
@@ -24,10 +27,24 @@ export class Rules {
   /** The merged file `name`, such as `noise` or `profiles/kunit`. A file that no folder has is `{}`. */
   read<T>(name: string, schema: z.ZodType<T>): T {
     const layers = this.layers.get(name) ?? [];
-    const result = schema.safeParse(layers.map((layer) => layer.content).reduce(merge, {}));
+    const result = schema.safeParse(this.merged([name]));
     if (result.success) return result.data;
     const file = layers.at(-1)?.file ?? `${name}.yaml`;
     throw new UsageError(`the rules in ${file} are not valid:\n${z.prettifyError(result.error)}`);
+  }
+
+  /** The last of `chain`, on top of any profile that it extends. */
+  private merged(chain: string[]): unknown {
+    const layers = this.layers.get(chain.at(-1) ?? "") ?? [];
+    const mergeOn = (below: unknown): unknown => layers.map((layer) => layer.content).reduce(merge, below);
+    const own = mergeOn({});
+    if (!chain[0]?.startsWith("profiles/") || !isMapping(own) || own.extends === undefined) return own;
+    const parent = `profiles/${own.extends}`;
+    if (!this.layers.has(parent) || chain.includes(parent)) {
+      const fault = chain.includes(parent) ? "extends it in turn" : "is no profile";
+      throw new UsageError(`the rules in ${layers.at(-1)?.file} extend "${own.extends}", which ${fault}`);
+    }
+    return mergeOn(merge(this.merged([...chain, parent]), NOT_INHERITED));
   }
 
   profileNames(): string[] {

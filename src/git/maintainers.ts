@@ -40,6 +40,15 @@ export function subsystemsOf(subsystems: Subsystem[], path: string): Subsystem[]
     .map(({ subsystem }) => subsystem);
 }
 
+/** The entries whose `K:` pattern is in the text of a patch. */
+export function subsystemsWithKeyword(subsystems: Subsystem[], text: string): Subsystem[] {
+  return subsystems.filter(({ fields }) =>
+    fields.K?.some((pattern) =>
+      matchesRegex(pattern.replace(/^\(\?i\)/, ""), text, /^\(\?i\)/.test(pattern) ? "i" : ""),
+    ),
+  );
+}
+
 /** How much of the path the entry's best pattern spells out, or -1. */
 function depthOfMatch({ fields }: Subsystem, path: string): number {
   const depths = (fields.F ?? [])
@@ -63,9 +72,9 @@ function covers(pattern: string, path: string): boolean {
   return matchesRegex(`^${source}${pattern.endsWith("/") ? "" : "$"}`, path);
 }
 
-function matchesRegex(source: string, path: string): boolean {
+function matchesRegex(source: string, text: string, flags = ""): boolean {
   try {
-    return new RegExp(source).test(path);
+    return new RegExp(source, flags).test(text);
   } catch {
     // The file's patterns are Perl's, and one that JavaScript cannot read matches nothing.
     return false;

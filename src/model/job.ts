@@ -13,10 +13,18 @@ export const Task = z.looseObject({
   rank: z.number().optional(),
   kernel: Target.optional(),
   machine: MachineSpec.optional(),
+  /** What some of its tests need of a worker's processor. A worker that has it all is preferred. */
+  prefers: z.array(z.string()).optional(),
 });
 export type Task = z.infer<typeof Task>;
 
-export const taskFields = { kind: Task.shape.kind, profile: Task.shape.profile, reasons: Task.shape.reasons };
+export const taskFields = Task.pick({
+  kind: true,
+  profile: true,
+  reasons: true,
+  rank: true,
+  prefers: true,
+}).shape;
 
 export function bootsKernel(task: Task): boolean {
   return task.machine !== undefined;

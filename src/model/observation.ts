@@ -36,3 +36,13 @@ export function mergeObservations(all: Observation[]): Observation {
 export function endsBoot(incident: Incident): boolean {
   return incident.kind !== "splat";
 }
+
+export function withoutGroups(observation: Observation, groups: (string | null | undefined)[]): Observation {
+  const { results, incidents, scopes } = observation;
+  return {
+    ...observation,
+    results: results.filter(({ path }) => !groups.includes(path[0])),
+    incidents: incidents.filter(({ group }) => !groups.includes(group)),
+    scopes: Object.fromEntries(Object.entries(scopes).filter(([group]) => !groups.includes(group))),
+  };
+}

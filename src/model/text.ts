@@ -28,3 +28,14 @@ export function matchesGlob(glob: string, text: string): boolean {
   });
   return new RegExp(`^${source}$`, "s").test(text);
 }
+
+/** A glob that starts with `!` takes names out again. */
+export function isNamedBy(globs: string[], name: string): boolean {
+  const last = globs.findLast((glob) => matchesGlob(glob.replace(/^!/, ""), name));
+  return last !== undefined && !last.startsWith("!");
+}
+
+/** A file's name up to its first dot. */
+export function stemOf(path: string): string {
+  return path.replace(/.*\//, "").replace(/\..*/, "");
+}

@@ -65,3 +65,8 @@ export function architecturesFor(path: string, all: Architecture[]): Architectur
   const folder = /^arch\/([^/]+)\//.exec(path)?.[1];
   return folder ? all.filter((architecture) => architecture.folder === folder) : all;
 }
+
+/** Whether a file is an architecture's own code. */
+export function ownsFile({ folder, owns }: Architecture, path: string): boolean {
+  return [`arch/${folder}`, ...owns].some((own) => path.startsWith(`${own}/`));
+}

@@ -10,7 +10,7 @@ import { planKselftest } from "./kselftest/kselftest.js";
 import { planKunit } from "./kunit/kunit.js";
 import { planLink } from "./link/link.js";
 import type { PlanPart } from "./plan.js";
-import { type Profile, profileFields } from "./profiles.js";
+import { bootingFields, type Profile, profileFields } from "./profiles.js";
 import { planRust } from "./rust/rust.js";
 import { planScripts } from "./script/script.js";
 import { planSelect } from "./select/select.js";
@@ -58,19 +58,28 @@ export function chooseProfiles(rules: Rules, only: string[] | null, also: string
   if (unknown !== undefined) {
     throw new UsageError(`there is no profile "${unknown}"; the profiles are ${known.join(", ")}`);
   }
-  return known.flatMap((name) => {
-    if (!/^[\w.-]+$/.test(name)) {
-      throw new UsageError(
-        `the profile "${name}" needs a name of letters, digits, dots, dashes and underscores`,
-      );
-    }
-    const profile = rules.read(
-      `profiles/${name}`,
-      z.object({ ...profileFields, kind: z.enum(Object.keys(KINDS)) }),
+  const odd = known.find((name) => !/^[\w.-]+$/.test(name));
+  if (odd !== undefined)
+    throw new UsageError(
+      `the profile "${odd}" needs a name of letters, digits, dots, dashes and underscores`,
     );
-    const wanted = requested.includes(name) || (only === null && profile.default);
-    return wanted
-      ? [{ name, kind: profile.kind, rank: profile.rank, requested: requested.includes(name) }]
-      : [];
+  const Head = z.object({ ...profileFields, ...bootingFields, kind: z.enum(Object.keys(KINDS)) });
+  const heads = new Map(known.map((name) => [name, rules.read(`profiles/${name}`, Head)]));
+
+  /** One that waits to be needed goes with the profile that it extends, and its sanitizers go wherever that does. */
+  function unasked(name: string): "always" | "when needed" | "never" {
+    const head = heads.get(name);
+    if (only !== null || !head || head.default === false) return "never";
+    if (head.default) return "always";
+    const parent = head.extends === undefined ? "when needed" : unasked(head.extends);
+    if (!head.whenNeeded || parent === "never") return "never";
+    return head.sanitizers ? parent : "when needed";
+  }
+
+  return [...heads].flatMap(([name, { kind, rank }]) => {
+    const when = requested.includes(name) ? "always" : unasked(name);
+    return when === "never"
+      ? []
+      : { name, kind, rank, requested: requested.includes(name), always: when === "always" };
   });
 }

@@ -2,6 +2,7 @@ import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import type { AppliedPatch } from "../model/commit.js";
 import { describeGap, type Gap } from "../model/gap.js";
+import { bootsKernel, type Task } from "../model/job.js";
 import type { Plan } from "../model/plan.js";
 import { planByPaths } from "./by-paths.js";
 import { chooseProfiles, KINDS, kindOf } from "./kinds.js";
@@ -25,7 +26,7 @@ export type PlanPart = Partial<Pick<Plan, "tasks" | "code">> & { gaps?: Gap[] };
 
 export async function planSeries({ only, also, ...input }: PlanInput): Promise<Plan> {
   const profiles = chooseProfiles(input.rules, only, also);
-  const series = describeSeries({ ...input, plain: only !== null });
+  const series = describeSeries({ ...input, profiles, plain: only !== null });
   const onlyDocumentation = series.changes.every((change) => isDocumentation(change.path));
   const kinds = Object.keys(KINDS).filter((kind) => !onlyDocumentation || kindOf(kind).readsDocumentation);
   const parts = await Promise.all(
@@ -59,10 +60,11 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
 async function planProfile(series: PlannedSeries, profile: Profile): Promise<PlanPart> {
   const { plan, load } = kindOf(profile.kind);
   const part = await (plan ? plan(series, profile) : planByPaths(series, profile, (await load()).Settings));
-  const { rank } = profile;
-  return rank === undefined
-    ? part
-    : { ...part, tasks: (part.tasks ?? []).map((task) => ({ rank, ...task })) };
+  const { rank, requested } = profile;
+  if (rank === undefined) return part;
+  // Tests that were asked for by name do not wait for what time is left.
+  const ranked = (task: Task): Task => (requested && bootsKernel(task) ? task : { rank, ...task });
+  return { ...part, tasks: (part.tasks ?? []).map(ranked) };
 }
 
 /** Whether refcheckdocs reads a changed file, as it does any text that may name a document. */

@@ -1,15 +1,25 @@
 import { z } from "zod";
+import type { SourceTree } from "../git/source-tree.js";
 import { Task } from "../model/job.js";
 import { type KernelOptions, parseKernelOptions, Target } from "../model/kernel.js";
-import type { SourceTree } from "./tree.js";
 
 /** The keys that every file in rules/profiles/ has. Each kind's planner reads the rest. */
 export const profileFields = {
   kind: z.string(),
   description: z.string().default(""),
-  /** Whether it runs without being asked for. */
-  default: z.boolean().default(false),
+  /** The profile whose keys it starts from. */
+  extends: z.string().optional(),
+  /** Whether it runs without being asked for. False overrules `whenNeeded`. */
+  default: z.boolean().optional(),
   rank: Task.shape.rank,
+};
+
+/** The further keys of the kinds that boot a kernel. */
+export const bootingFields = {
+  /** Whether it runs, without being asked for, when it can test what the default profiles cannot. */
+  whenNeeded: z.boolean().default(false),
+  /** Whether rules/sanitizers.yaml is added to its kernel. */
+  sanitizers: z.boolean().default(false),
 };
 
 export interface Profile {
@@ -17,6 +27,8 @@ export interface Profile {
   kind: string;
   /** True when `--only` or `--also` named it. */
   requested: boolean;
+  /** False for one that runs only if the series needs it. */
+  always: boolean;
   rank?: number | undefined;
 }
 

@@ -1,8 +1,9 @@
 import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
+import { SourceTree } from "../git/source-tree.js";
 import type { AppliedPatch, FileChange } from "../model/commit.js";
 import { Kconfig } from "./kconfig/symbols.js";
-import { SourceTree } from "./tree.js";
+import type { Profile } from "./profiles.js";
 
 /** What every planner is given. */
 export interface PlannedSeries {
@@ -15,12 +16,14 @@ export interface PlannedSeries {
   /** Each file that any patch touches, with its status from base to tip. */
   changes: FileChange[];
   rules: Rules;
+  /** All that are being planned. */
+  profiles: Profile[];
   /** True under `--only`: a profile runs as its file says, with nothing added for this series. */
   plain: boolean;
 }
 
 export function describeSeries(
-  input: Pick<PlannedSeries, "git" | "patches" | "rules" | "plain"> & { base: string },
+  input: Pick<PlannedSeries, "git" | "patches" | "rules" | "plain" | "profiles"> & { base: string },
 ): PlannedSeries {
   const tip = new SourceTree(input.git, input.patches.at(-1)?.commit ?? input.base);
   return {

@@ -1,7 +1,8 @@
 import type { AppliedPatch } from "../model/commit.js";
 import { type Evidence, type Fact, factsOf } from "../model/evidence.js";
 import { type Finding, failsSeries, type Suspect } from "../model/finding.js";
-import { describeGap, type Gap, InconclusiveCause } from "../model/gap.js";
+import { describeGap, type Gap, gap, InconclusiveCause } from "../model/gap.js";
+import type { Task } from "../model/job.js";
 import { type FileCoverage, mergeChanges, type Outcome, type TestChanges } from "../model/outcome.js";
 import { type Counts, countResults } from "../model/test-result.js";
 import { listSome } from "../model/text.js";
@@ -31,7 +32,7 @@ export interface Judgement {
 
 /** All that a job's facts show, wherever they stop. */
 export function judge(
-  job: { id: string; task: { profile: string }; subject: { patches: AppliedPatch[] } },
+  job: { id: string; task: Pick<Task, "profile" | "rank" | "machine">; subject: { patches: AppliedPatch[] } },
   { facts, artifacts }: Evidence,
 ): Outcome {
   const given = { profile: job.task.profile, patches: job.subject.patches, facts };
@@ -41,10 +42,14 @@ export function judge(
 
   const findings = parts.flatMap((part) => part.findings ?? []);
   const changes = mergeChanges(parts.map((part) => part.changes ?? {}));
-  const recorded = factsOf(facts, "gap").map(({ fact: _, ...gap }) => gap);
-  const all = [...parts.flatMap((part) => part.gaps ?? []), ...recorded];
+  const recorded = factsOf(facts, "gap").map(({ fact: _, ...one }) => one);
+  // The plain kernel's verdict stands when a further one does not work on the base.
+  const isFurther = job.task.rank !== undefined && job.task.machine !== undefined;
+  const all = [...parts.flatMap((part) => part.gaps ?? []), ...recorded].map((one) =>
+    isFurther && one.cause === "broken-base" ? gap("build-failed", `The ${given.profile} tests`, one.detail) : one,
+  );
   const gaps = all.filter(({ cause }) => !InconclusiveCause.safeParse(cause).success);
-  const stop = all.findLast((gap) => !gaps.includes(gap));
+  const stop = all.findLast((one) => !gaps.includes(one));
   const left =
     changes.unconfirmed.length > 0 ? `, leaving ${listSome(changes.unconfirmed, 2)} unconfirmed` : "";
   const log = { name: FACTS_LOG, text: facts.map((one) => `${JSON.stringify(one)}\n`).join("") };

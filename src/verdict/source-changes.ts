@@ -1,29 +1,10 @@
 import { posix } from "node:path";
 import { type Fact, factsOf, type SourceDiff } from "../model/evidence.js";
+import { readSourceDiff } from "../model/source-diff.js";
 
 export interface SourceLine {
   file: string;
   line: number;
-}
-
-const HUNK = /^@@ -(\d+)(?:,(\d+))? \+(\d+)(?:,(\d+))? @@/gm;
-const PATH = {
-  before: /^(?:--- a\/|rename from )([^\t\n]+)/m,
-  after: /^(?:\+\+\+ b\/|rename to )([^\t\n]+)/m,
-};
-/** In the kernel's style, only the heading of a function has its name in a line that is not indented. */
-const HEADING = /^([+-])(?=[A-Za-z_])(?:[^(\n]*[ *])?(\w+)\([^;\n]*$/gm;
-
-/** Reads `git diff --unified=0 --find-renames`. */
-export function readSourceDiff(diff: string): SourceDiff {
-  const functions = (sign: string): string[] =>
-    [...diff.matchAll(HEADING)].flatMap(([, found, name = ""]) => (found === sign ? name : []));
-  const files = diff.split(/^diff --git /m).map((text) => {
-    const [header = ""] = text.split(/^@@ /m, 1);
-    const [before = null, after = null] = [PATH.before, PATH.after].map((form) => form.exec(header)?.[1]);
-    return { before, after, hunks: [...text.matchAll(HUNK)].map(readHunk) };
-  });
-  return { files, functions: { removed: functions("-"), added: functions("+") } };
 }
 
 /** What the first `step` patches do to the source, if a job has recorded it. */
@@ -66,19 +47,4 @@ export class SourceChanges {
     const { removed, added } = this.diff.functions;
     return removed.includes(old) && !added.includes(old) && added.includes(now) && !removed.includes(now);
   }
-}
-
-function readHunk([
-  ,
-  from,
-  removed = "1",
-  to,
-  added = "1",
-]: RegExpMatchArray): SourceDiff["files"][number]["hunks"][number] {
-  return {
-    from: Number(from) + Number(removed === "0"),
-    removed: Number(removed),
-    to: Number(to) + Number(added === "0"),
-    added: Number(added),
-  };
 }

@@ -48,3 +48,25 @@ it("names the file and the cause of a mistake", () => {
   const rules = loadRules([site("own.yaml", "size: large")]);
   expect(() => rules.read("own", z.object({ size: z.number() }))).toThrow(/own\.yaml[\s\S]*size/);
 });
+
+it("starts a profile from the one that it extends, less what says when that runs", () => {
+  const rules = loadRules([
+    site("profiles/kunit.yaml", "machine: { memoryMb: 1 }"),
+    site("profiles/mine.yaml", "extends: kunit\nmachine: { image: null, target: vmlinux }"),
+  ]);
+
+  const mine = rules.read("profiles/mine", z.any());
+
+  expect(mine).toMatchObject({ kind: "kunit", machine: { memoryMb: 1, target: "vmlinux" } });
+  expect(mine).not.toHaveProperty("default");
+  expect(mine).not.toHaveProperty("machine.image");
+});
+
+it.each([
+  ["absent", /mine\.yaml extend "absent", which is no profile/],
+  ["mine", /mine\.yaml extend "mine", which extends it in turn/],
+])("refuses a profile that extends %s", (parent, message) => {
+  const rules = loadRules([site("profiles/mine.yaml", `extends: ${parent}`)]);
+
+  expect(() => rules.read("profiles/mine", z.any())).toThrow(message);
+});

@@ -25,3 +25,7 @@ it("gives the ranked jobs one share, however many they are", () => {
 
   expect(sharesOf([checks, compile, ...ranked])).toEqual([100, 300, 600, 600, 600]);
 });
+
+it("takes nothing from the others for a ranked job that boots, which gets what they leave", () => {
+  expect(sharesOf([kunit, bootedSelftests, { ...kunit, rank: 70 }])).toEqual([500, 500, 1000]);
+});

@@ -1,10 +1,10 @@
 import { expect, it } from "vitest";
 import { loadRules } from "../../src/config/rules.js";
 import { Git } from "../../src/git/git.js";
+import { SourceTree } from "../../src/git/source-tree.js";
 import { architectureNamed } from "../../src/plan/architecture.js";
 import { describeCondition } from "../../src/plan/compile/task.js";
 import { Kbuild } from "../../src/plan/kbuild/kbuild.js";
-import { SourceTree } from "../../src/plan/tree.js";
 import { TestRepository } from "../support/repository.js";
 
 const repository = new TestRepository();

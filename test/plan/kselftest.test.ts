@@ -33,7 +33,7 @@ const base = repository.commit("Base", {
   [`${S}/net/settings`]: "# an hour\ntimeout=3600\n",
 });
 
-async function plan(files: string[] | Files, site = "") {
+async function plan(files: string[] | Files, site = "", only: string[] | null = ["kselftest"]) {
   const git = new Git(repository.path);
   repository.git("reset", "--quiet", "--hard", base);
   const contents = Array.isArray(files)
@@ -49,10 +49,12 @@ async function plan(files: string[] | Files, site = "") {
     base,
     patches,
     rules: loadRules([folder]),
-    only: ["kselftest"],
+    only,
     also: [],
   });
-  const tasks = whole.tasks.map((task) => KselftestTask.loose().parse(task));
+  const tasks = whole.tasks
+    .filter(({ kind }) => kind === "kselftest")
+    .map((task) => KselftestTask.loose().parse(task));
   return { ...whole, tasks, collections: tasks[0]?.collections ?? [] };
 }
 
@@ -84,28 +86,36 @@ it("finds the collection that builds a file, listed or not", async () => {
 });
 
 it("takes a collection's config and settings, but nothing that would break the guest or reach a command", async () => {
-  const { collections } = await plan([`${S}/net/socket.c`]);
+  const { collections, tasks } = await plan([`${S}/net/socket.c`]);
 
   expect(collections[0]?.run).toMatchObject({ timeoutSeconds: 3600, tools: { ip: "6.1", tc: "" } });
-  expect(collections[0]?.run?.options).toMatchObject({ TUN: "m", NETDEVICES: "y" });
-  for (const name of ["NET_9P", "WERROR", "LSM"])
-    expect(collections[0]?.run?.options).not.toHaveProperty(name);
+  const { net } = tasks[0].kernels;
+  expect(net).toMatchObject({ TUN: "m", NETDEVICES: "y", NET_9P: "y", WERROR: "n" });
+  expect(net).not.toHaveProperty("LSM");
 });
 
-it("ties a kernel file to programs by rule, and passes over collections that the tree lacks", async () => {
-  const { collections } = await plan(["kernel/signal.c", "kernel/fork.c"]);
+it("gives collections one kernel, and adds only what the series' own config asks for", async () => {
+  const { collections, tasks } = await plan({
+    [`${S}/net/af_unix/config`]: "CONFIG_TUN=m\nCONFIG_UNIX_DIAG=m\n",
+    [`${S}/net/unlisted/one.c`]: "",
+    [`${S}/pidfd/one.c`]: "",
+  });
+
+  expect(collections.map(({ run }) => [run?.kernel, run?.options])).toEqual([
+    ["net", { UNIX_DIAG: "m" }],
+    ["net", {}],
+    ["core", {}],
+  ]);
+  expect(Object.keys(tasks[0].kernels)).toEqual(["net", "core"]);
+});
+
+it("passes over a rule's collections that the tree lacks", async () => {
+  const site = 'ties: { ring: { paths: [lib/ring.c], run: [gone, "pidfd:pidfd_wait"] } }';
+
+  const { collections } = await plan(["lib/ring.c"], site);
 
   expect(collections.map(({ name, role, run }) => [name, role, run?.ties])).toEqual([
-    ["signal", "tied", [{ path: "kernel/signal.c", programs: ["*"], bears: true }]],
-    [
-      "pidfd",
-      "tied",
-      ["pidfd_open_test", "pidfd_wait"].map((program) => ({
-        path: "kernel/fork.c",
-        programs: [program],
-        bears: true,
-      })),
-    ],
+    ["pidfd", "tied", [{ path: "lib/ring.c", programs: ["pidfd_wait"], bears: true, always: true }]],
   ]);
 });
 
@@ -132,7 +142,9 @@ it("builds every collection for lib.mk", async () => {
 });
 
 it("builds a collection that needs hardware, and says that it is not run", async () => {
-  const { tasks } = await plan([`${S}/kvm/dirty_log_test.c`, `${S}/kvm/arm64/vgic.c`]);
+  const site = "collections: { kvm: { needs: { hardware: a processor that can run guests } } }";
+
+  const { tasks } = await plan([`${S}/kvm/dirty_log_test.c`, `${S}/kvm/arm64/vgic.c`], site);
 
   expect(tasks).toMatchObject([
     {
@@ -185,4 +197,31 @@ it("takes no collection whose name a command could misread", async () => {
   const { tasks } = await plan({ [`${S}/a b;c/Makefile`]: USUAL, [`${S}/-x/Makefile`]: USUAL });
 
   expect(tasks).toEqual([]);
+});
+
+it.each([
+  ["arch/arm64/kvm/psci.c", ["kselftest-arm64", "kselftest-arm64-debug"]],
+  [`${S}/kvm/arm64/psci.c`, ["kselftest-arm64", "kselftest-arm64-debug"]],
+  ["arch/x86/kvm/lapic.c", ["kselftest", "kselftest-debug"]],
+  ["virt/kvm/kvm_main.c", ["kselftest", "kselftest-arm64", "kselftest-debug", "kselftest-arm64-debug"]],
+])("runs KVM's tests on the architectures that build %s, and under sanitizers", async (path, profiles) => {
+  const booting = (await plan([path], "", null)).tasks.filter(({ machine }) => machine);
+
+  expect(booting.map(({ profile }) => profile)).toEqual(profiles);
+  for (const { collections } of booting)
+    expect(collections).toMatchObject([{ name: "kvm", run: { virtualization: true } }]);
+  expect(booting.at(-1)?.kernels.core).toMatchObject({ KASAN: "y" });
+});
+
+it("only builds for arm64 the common code of other collections", async () => {
+  const { tasks } = await plan({ [`${S}/signal/sas.c`]: "#ifdef __aarch64__\nint own;\n#endif\n" }, "", null);
+
+  const arm64 = tasks.filter(({ kernel }) => kernel.arch === "arm64");
+  expect(arm64).toMatchObject([{ rank: 60, collections: [{ name: "signal", run: null }] }]);
+  expect(arm64[0]).not.toHaveProperty("machine");
+});
+
+it("prefers a worker that has VMX for the code that needs it", async () => {
+  expect((await plan(["arch/x86/kvm/vmx/nested.c"])).tasks[0].prefers).toEqual(["vmx"]);
+  expect((await plan(["arch/x86/kvm/svm/nested.c"])).tasks[0].prefers).toBeUndefined();
 });

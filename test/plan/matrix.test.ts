@@ -120,6 +120,7 @@ it("puts the matrix after the other jobs, in the order of its ranks", async () =
   expect(tasks.map(({ profile }) => profile)).toEqual([
     ...["kunit", "compile-x86_64", "checks"],
     ...["compile-32bit-i386", "compile-clang-x86_64", "compile-off-x86_64", "allnoconfig-i386"],
+    "kunit-debug",
   ]);
 });
 

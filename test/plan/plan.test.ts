@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../support/scratch.js";
@@ -67,11 +67,58 @@ describe("the KUnit task", () => {
     expect(kunit?.reasons.join()).toContain("glow_test.c, which needs drivers/lamp/dim.c");
   });
 
-  it("says so when UML cannot build a file's test", async () => {
-    const { kunit, notCovered } = await tree.plan([touching("drivers/pump.c")]);
+  const kunitProfiles = ({ tasks }) => tasks.filter(({ kind }) => kind === "kunit").map(({ profile }) => profile);
+  const siteWith = (profile: string, yaml: string) => {
+    const folder = scratchFolder();
+    mkdirSync(join(folder, "profiles"));
+    writeFileSync(join(folder, `profiles/${profile}.yaml`), yaml);
+    return { folders: [folder] };
+  };
 
-    expect(kunit?.addedOptions).toEqual({});
-    expect(notCovered).toEqual([expect.stringContaining("drivers/pump_test.c did not run")]);
+  it("runs a test that UML cannot build on the first machine that can, and under sanitizers there", async () => {
+    const plan = await tree.plan([touching("drivers/pump.c")]);
+
+    expect(plan.kunit?.addedOptions).toEqual({});
+    expect(kunitProfiles(plan)).toEqual(["kunit", "kunit-x86_64", "kunit-debug", "kunit-x86_64-debug"]);
+    expect(plan.tasks.find(({ profile }) => profile === "kunit-x86_64")).toMatchObject({
+      addedOptions: { PUMP: "y", PUMP_KUNIT_TEST: "y" },
+      buildEveryPatch: false,
+    });
+    expect(plan.notCovered).toEqual([]);
+  });
+
+  it("says so when no machine can build a file's test", async () => {
+    const alone = new SmallTree({ "arch/x86/Kconfig": "" });
+
+    const plan = await alone.plan([touching("drivers/pump.c")]);
+
+    expect(kunitProfiles(plan)).toEqual(["kunit", "kunit-debug"]);
+    expect(plan.notCovered).toContainEqual(expect.stringContaining("drivers/pump_test.c did not run"));
+  });
+
+  it("boots each architecture whose kernel builds the changed code of its own", async () => {
+    const x86 = new SmallTree({
+      "arch/x86/Makefile": "core-y += arch/x86/lib/\n",
+      "arch/x86/Kbuild": "obj-y += lib/\n",
+      "arch/x86/lib/Makefile": "obj-y += both.o\nobj-$(CONFIG_FAN) += off.o\n",
+    });
+
+    expect(kunitProfiles(await x86.plan([touching("arch/x86/lib/both.c")]))).toEqual([
+      ...["kunit", "kunit-x86_64", "kunit-i386", "kunit-debug"],
+    ]);
+    expect(kunitProfiles(await x86.plan([touching("arch/x86/lib/off.c")]))).toEqual(["kunit", "kunit-debug"]);
+  });
+
+  it("adds the sanitizers to whatever a site makes of the kunit profile, and goes when that does", async () => {
+    const series = [touching("lib/ring.c")];
+    const { tasks } = await tree.plan(series, siteWith("kunit", "kernel: { options: { FAN: y } }"));
+
+    expect(tasks.at(-1)).toMatchObject({
+      profile: "kunit-debug",
+      kernel: { options: { FAN: "y", KASAN: "y", UBSAN: "y", PROVE_LOCKING: "y", DEBUG_SPINLOCK: "y" } },
+    });
+    expect(kunitProfiles(await tree.plan(series, siteWith("kunit", "default: false")))).toEqual([]);
+    expect(kunitProfiles(await tree.plan(series, siteWith("kunit-debug", "default: false")))).toEqual(["kunit"]);
   });
 
   it("switches on a new test with what it needs, but no other new option and no string", async () => {

@@ -24,6 +24,7 @@ export async function factsFrom(
   const bench = {
     facts,
     patches,
+    failing: new Set(),
     tipStep: patches.length,
     budget: { remaining: () => 3600 },
     record: (fact) => facts.push(Fact.parse(JSON.parse(JSON.stringify(fact)))),

@@ -72,7 +72,7 @@ export async function buildAfresh(bench: Workbench, afresh: Afresh): Promise<Mad
       name,
       target,
       snapshot: { tree, value: base },
-      build: async (_parent, _commit, step) => ({ tree, value: await after(step) }),
+      build: async (_parent, _commit, { step }) => ({ tree, value: await after(step) }),
       describe: ({ value: { config, prepared, objects, log } }) => ({
         result: { config, prepared, objects },
         log,

@@ -59,7 +59,7 @@ export async function buildKernel(
     name,
     target: goal.spec,
     snapshot,
-    build: (parent, commit, step) => buildKernelOn(bench, parent, commit, step === 0 ? baseGoal : goal),
+    build: (parent, commit, { step }) => buildKernelOn(bench, parent, commit, step === 0 ? baseGoal : goal),
     describe: (built) => describeBuild(built, reproduce),
   };
   const builds = await buildSeries(bench, builder, everyPatch);

@@ -8,14 +8,19 @@ import type { Tally } from "../../src/verdict/tests/confidence.js";
 import { identityOf, lookFor } from "../../src/verdict/tests/symptom.js";
 import type { Tried } from "../../src/verdict/tests/trials.js";
 import type { Point } from "./series-builds.js";
-import type { Session } from "./suite.js";
+import type { Sample, Session } from "./suite.js";
 
 /** Boots that must all be clean before a step is called good, for a symptom that showed every time. */
 const STEADY_BOOTS = 4;
 const MAX_BOOTS = 60;
 const MISS_CHANCE = 0.001;
 
-type Boot = (point: Point, scope: string, number: number) => Promise<Observation | null>;
+type Boot = (
+  point: Point,
+  scope: string,
+  sample: Sample | undefined,
+  number: number,
+) => Promise<Observation | null>;
 
 /** Looks for the patches that brought in one group's confirmed symptoms, which share their builds and boots. */
 export async function bisect(session: Session, group: string | null, confirmed: Tried[]): Promise<void> {
@@ -31,13 +36,13 @@ export async function bisect(session: Session, group: string | null, confirmed: 
     const { symptom, scope } = tried;
     const about = { suite: name, symptom: identityOf(symptom) };
     const located = symptom.kind === "incident" ? await suite.locate?.(symptom.incident.lines) : undefined;
-    bench.record({ fact: "trace", ...about, located, reproduce: suite.reproduce(scope, symptom) });
+    bench.record({ fact: "trace", ...about, located, reproduce: await suite.reproduce(scope, symptom) });
 
     const steps = (): BisectStep[] => stepsFor(known(), symptom);
     const choose = (): Point | null => nextPoint(session, steps(), likely);
     for (let next = choose(); next; next = choose()) {
       const { step, restore } = next;
-      const found = await look(boot, next, tried);
+      const found = await look(boot, next, tried, suite.parallel);
       bench.record({ fact: "bisect", ...about, step, without: restore && restore.from + 1, ...found });
     }
     const [culprit = 0, ...others] = candidatesAfter(steps(), bench.tipStep);
@@ -73,11 +78,17 @@ async function look(
   boot: Boot,
   point: Point,
   { symptom, scope, tally }: Tried,
+  parallel: number,
 ): Promise<Pick<BisectStep, "result" | "seen">> {
   const { boots, needed } = samplingFor(tally);
+  // What every fresh boot of the tip showed does not hang on the luck of a boot.
+  const sample = tally.against === tally.pairs ? "any" : undefined;
   let seen = 0;
   for (const number of between(0, boots)) {
-    const observation = await boot(point, scope, number);
+    // The first boot of a bad step is usually its last. The others run side by side.
+    const batch =
+      number > 1 && (number - 2) % parallel === 0 ? between(number - 1, boots).slice(0, parallel) : [number];
+    const [observation] = await Promise.all(batch.map((one) => boot(point, scope, sample, one)));
     const sighting = observation ? lookFor(symptom, observation) : "unknown";
     if (sighting === "unknown") return { result: "skip", seen: [seen, number - 1] };
     if (sighting === "present" && ++seen >= needed) return { result: "bad", seen: [seen, number] };

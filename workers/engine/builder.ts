@@ -1,5 +1,6 @@
 import type { BuildFact, BuildResult } from "../../src/model/evidence.js";
 import type { Derived } from "../workspace/workbench.js";
+import type { Point } from "./series-builds.js";
 
 /** A build with what the engine records of it. */
 export interface Described {
@@ -14,7 +15,7 @@ export interface Builder<State> extends Pick<BuildFact, "builder" | "name" | "ta
   /** The trusted commit's own build. */
   snapshot: Derived<State>;
   /** Builds `commit` on an earlier build, or gives that back if it would be the same. */
-  build(parent: Derived<State>, commit: string, step: number): Promise<Derived<State>>;
+  build(parent: Derived<State>, commit: string, point: Point): Promise<Derived<State>>;
   describe(build: Derived<State>, step: number): Described;
   /** For a builder that makes other objects at each step: its steps, and each one's objects as they were before. */
   planned?: { steps: number[]; baseline(build: Derived<State>, step: number): Promise<Described> };

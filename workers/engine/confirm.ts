@@ -23,9 +23,9 @@ export async function confirm(
   const trials = symptoms.map((symptom) => ({ symptom, pairs: [] as Trial["pairs"] }));
   try {
     for (let [open, spent] = [trials, 0]; open.length > 0; ) {
-      const first = suite.run({ step: shown }, scope);
+      const first = suite.run({ step: shown }, scope, "paired");
       if (suite.parallel < 2) await first;
-      const [one, two] = await Promise.all([first, suite.run({ step: other }, scope)]);
+      const [one, two] = await Promise.all([first, suite.run({ step: other }, scope, "paired")]);
       const times = [one?.seconds ?? 0, two?.seconds ?? 0] as const;
       const seconds = suite.parallel < 2 ? times[0] + times[1] : Math.max(...times);
       spent += seconds;

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { Task } from "../../src/model/job.js";
+import type { Part } from "../toolchain/parts.js";
 import type { Workbench } from "../workspace/workbench.js";
 
 /** What the module of a kind of job exports. */
@@ -7,8 +8,8 @@ export interface JobCode {
   Task: z.ZodType<Task>;
   /** For a kind with no planner of its own: the further keys of its profiles. */
   Settings?: z.ZodObject;
-  /** The programs that it wants beyond those that build and boot its kernel. */
-  programs?(task: Task): string[];
+  /** The programs and parts of the toolchain that it wants, beyond those that build and boot its kernel. */
+  programs?(task: Task): (string | Part)[];
   /** Records facts. */
   run(bench: Workbench, task: Task): Promise<void>;
   /** Makes the snapshots that a later job will want. */

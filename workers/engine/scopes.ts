@@ -24,12 +24,20 @@ export function hasHang({ symptoms }: SuspectGroup): boolean {
   return symptoms.some((symptom) => symptom.kind === "incident" && symptom.incident.kind === "hang");
 }
 
-/** Parts the symptoms that show alone at a step from the order-dependent ones. These boots are not counted. */
+/**
+ * The failing cases by themselves, if those show all the symptoms at a step. Otherwise parts the symptoms that show
+ * in their group alone from the order-dependent ones. These boots are not counted.
+ */
 export async function chooseScopes(
   suite: Suite,
   { group, firstScope, symptoms }: SuspectGroup,
   step: number,
 ): Promise<[scope: string, symptoms: Symptom[]][]> {
+  const narrow = group !== null && suite.narrow?.(group, symptoms);
+  const tried = narrow && (await suite.run({ step }, narrow));
+  if (narrow && tried && symptoms.every((symptom) => lookFor(symptom, tried) === "present"))
+    return [[narrow, symptoms]];
+
   const alone = suite.alone(group);
   let unseen = firstScope === alone ? [] : symptoms;
   let seconds = 0;
@@ -51,11 +59,11 @@ export function underOldNames(suite: Suite, { group, symptoms }: SuspectGroup): 
     symptoms.flatMap((symptom) => (symptom.kind === "failure" && symptom.alias?.path[0]) || []),
   );
   aliases.delete(group ?? "");
-  const run: Suite["run"] = async (point, scope) => {
-    const first = await suite.run(point, scope);
+  const run: Suite["run"] = async (point, scope, sample) => {
+    const first = await suite.run(point, scope, sample);
     if (!first) return null;
     const missing = [...aliases].filter((alias) => !(alias in first.scopes));
-    const rest = await Promise.all(missing.map((alias) => suite.run(point, suite.alone(alias))));
+    const rest = await Promise.all(missing.map((alias) => suite.run(point, suite.alone(alias), sample)));
     return mergeObservations([first, ...rest.filter((observation) => observation !== null)]);
   };
   return { ...suite, run };

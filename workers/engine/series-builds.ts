@@ -28,7 +28,8 @@ export class SeriesBuilds<State> {
     return this.at({ step: this.bench.tipStep });
   }
 
-  async #build({ step, restore }: Point): Promise<Derived<State>> {
+  async #build(point: Point): Promise<Derived<State>> {
+    const { step, restore } = point;
     const { bench, builder } = this;
     const parent = this.#nearestUpTo(step);
     const commit = restore ? await this.#commitWith(step, restore) : commitAt(bench.subject, step);
@@ -37,7 +38,7 @@ export class SeriesBuilds<State> {
     const build =
       commit === parent.tree.commit
         ? parent
-        : await bench.stage(`building ${label}`, () => builder.build(parent, commit, step));
+        : await bench.stage(`building ${label}`, () => builder.build(parent, commit, point));
     if (!restore) this.#finished.set(step, build);
     return build;
   }

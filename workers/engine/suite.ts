@@ -7,6 +7,13 @@ import type { Point } from "./series-builds.js";
 
 export type FirstRun = Pick<RunFact, "observation" | "booted" | "stopped">;
 
+/**
+ * Whether a run may resume from a snapshot of a booted guest. Runs from one snapshot share all that the boot left to
+ * chance, so they are no independent trials of a kernel. `paired` ones are fair all the same if both sides resume from
+ * the same snapshot, which takes a series that leaves the kernel as it is. Without either, each run is a fresh boot.
+ */
+export type Sample = "any" | "paired";
+
 /** One kind of test on one target. A group is a KUnit suite or a program, and a scope says what one boot runs. */
 export interface Suite {
   /** How many boots may run at once. */
@@ -18,10 +25,12 @@ export interface Suite {
   repeat?(): Promise<Observation[]>;
   /** The scope that runs one group by itself, or no test at all for null. */
   alone(group: string | null): string;
-  /** One fresh boot. Builds the point first if need be, and gives null when it does not build. */
-  run(point: Point, scope: string): Promise<Observation | null>;
+  /** The scope that runs only the cases of a group that show these symptoms, where there is one. */
+  narrow?(group: string, symptoms: Symptom[]): string | null;
+  /** One boot. Builds the point first if need be, and gives null when it does not build or cannot tell. */
+  run(point: Point, scope: string, sample?: Sample): Promise<Observation | null>;
   /** Commands that show a symptom without the bot. */
-  reproduce(scope: string, symptom: Symptom): string[];
+  reproduce(scope: string, symptom: Symptom): string[] | Promise<string[]>;
   /** A trace from the tip, with its source lines. */
   locate?(lines: string[]): Promise<string[]>;
   /** A digest of all that runs at a step. */

@@ -68,8 +68,9 @@ async function investigate(session: Session, suspect: SuspectGroup): Promise<voi
     await confirm(session, "tip", firstScope, again);
   });
   const confirmed = confirmedAmong(tried());
-  if (confirmed.length > 0)
-    await bench.stage(`bisecting ${group ?? "boot"}`, () => bisect(session, group, confirmed));
+  if (confirmed.length === 0) return;
+  bench.failing.add(group);
+  await bench.stage(`bisecting ${group ?? "boot"}`, () => bisect(session, group, confirmed));
 }
 
 /** One failure on the base excuses nothing. A test in quarantine is known to come and go there. */
@@ -81,7 +82,10 @@ async function rerunBase({ suite, record, known }: Session): Promise<void> {
       const unsteady = unsteadyOnBase(known());
       return shared.some((one) => groupOf(one.onBase) === group && !unsteady.includes(one));
     };
-    const boot = (): Promise<Observation | null> => suite.run({ step: 0 }, suite.alone(group));
+    const symptoms = shared.flatMap(({ onBase }) => (groupOf(onBase) === group ? onBase : []));
+    const isFailure = symptoms.every(({ kind }) => kind === "failure");
+    const scope = (group !== null && isFailure && suite.narrow?.(group, symptoms)) || suite.alone(group);
+    const boot = (): Promise<Observation | null> => suite.run({ step: 0 }, scope);
     for (let [boots, seconds] = [0, 0]; boots < SWEEP_PAIRS && seconds < RERUN_SECONDS && isOpen(); ) {
       const runs = await Promise.all(Array.from({ length: Math.min(2, suite.parallel) }, boot));
       for (const observation of runs) if (observation) record("rerun", { group, observation });

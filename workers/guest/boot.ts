@@ -2,6 +2,7 @@ import { LineSplitter } from "../../src/results/lines.js";
 import { LimitExceeded } from "../sandbox/limits.js";
 import { now } from "../workspace/budget.js";
 import type { Tree } from "../workspace/tree.js";
+import { EmulatorCrash } from "./emulator-crash.js";
 import type { Machine, Userspace } from "./machine.js";
 import { StallClock } from "./stall-clock.js";
 
@@ -45,7 +46,10 @@ export async function boot(
   try {
     const { status } = await tree.run(machine.command(kernelArguments, userspace), {
       devices: machine.devices,
-      ...(userspace && { input: userspace.init, folders: userspace.root ? [userspace.root] : [] }),
+      ...(userspace && {
+        input: userspace.init,
+        folders: userspace.root.isOnHost ? [userspace.root.path] : [],
+      }),
       onOutput: (chunk) => lines.write(chunk),
       onSample(processes): "stop" | undefined {
         if (stall) return ++stall.samples >= SAMPLES_FOR_TRACE ? "stop" : undefined;
@@ -62,7 +66,7 @@ export async function boot(
     if (overdue) return { kind: "exited", seconds: now() - started };
     if (status === KILLED && !stall)
       throw new Error("the host killed the test machine, perhaps for want of memory");
-    if (status !== 0 && !stall && machine.failsByItself) throw new Error(`the emulator failed: ${lastLine}`);
+    if (status !== 0 && !stall && machine.failsByItself) throw new EmulatorCrash(lastLine);
   } catch (error) {
     if (!(error instanceof LimitExceeded && error.limit === "outputBytes")) throw error;
     return { kind: "flooded", summary: `the console never ends: ${error.message}`, seconds: now() - started };

@@ -32,6 +32,8 @@ export interface Mount {
 export interface SystemRoot {
   path: string;
   identity: string;
+  /** The identity of what a kernel's build reads. */
+  forKernels: string;
 }
 
 export interface Confinement {

@@ -11,12 +11,12 @@ const RETRY_AFTER_MS = 10 * 60_000;
 const failures = new Map<string, { reason: string; at: number }>();
 
 /**
- * The sandbox on the toolchain root, with the parts that have these programs. What cannot be fetched is a gap,
+ * The sandbox on the toolchain root, with these parts and those that have these programs. What cannot be fetched is a gap,
  * and without the base the host's own tools stand in.
  */
 export async function equip(
   plain: Sandbox,
-  programs: string[],
+  needs: (string | Part)[],
   watcher: Watcher,
 ): Promise<{ sandbox: Sandbox; gaps: Gap[] }> {
   if (plain.toolchain === null) return { sandbox: plain, gaps: [] };
@@ -29,7 +29,7 @@ export async function equip(
     };
 
   const base = plain.on(await toolchain.rootWith([], watcher));
-  const wanted = programs.filter((program) => !base.has(program)).map(partWith);
+  const wanted = needs.flatMap((one) => (typeof one !== "string" ? one : base.has(one) ? [] : partWith(one)));
   const [parts, gaps]: [Part[], Gap[]] = [[], []];
   for (const part of new Map(wanted.map((one) => [one.name, one])).values()) {
     const reason = await whyNotFetched(toolchain, part, watcher);

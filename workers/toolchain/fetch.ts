@@ -5,6 +5,7 @@ import { createInterface } from "node:readline";
 import { PACKAGE_ROOT } from "../../src/model/package-root.js";
 import { diskUsage } from "../sandbox/folders.js";
 import { describeMissing, findProgram } from "../sandbox/programs.js";
+import type { Part } from "./parts.js";
 
 const SCRIPT = join(PACKAGE_ROOT, "assets/make-toolchain.sh");
 const DEFAULT_MIRROR = "http://deb.debian.org/debian";
@@ -24,7 +25,7 @@ export interface Watcher {
 
 /** Makes `folder` of the packages that `base` lacks. It runs on the host, and no series chooses the packages. */
 export async function fetchPackages(
-  { folder, base, packages }: { folder: string; base: string; packages: string[] },
+  { folder, base, packages, guest }: { folder: string; base: string } & Part,
   { signal, onStage }: Watcher,
 ): Promise<void> {
   signal.throwIfAborted();
@@ -35,7 +36,7 @@ export async function fetchPackages(
   const child = spawn("bash", ["-c", script, "sh", SCRIPT, folder, base, mirror, ...packages], {
     detached: true,
     stdio: ["pipe", "ignore", "pipe"],
-    env: { ...process.env, LC_ALL: "C" },
+    env: { ...process.env, LC_ALL: "C", architecture: guest?.architecture ?? "", guest: guest?.folder ?? "" },
   });
   const stop = (): void => void child.stdin.destroy();
   signal.addEventListener("abort", stop);

@@ -59,7 +59,8 @@ export class Toolchain {
   async rootWith(parts: Part[], watcher: Watcher): Promise<SystemRoot> {
     const added = parts.toSorted((a, b) => a.name.localeCompare(b.name));
     const identity = await this.identity(added);
-    if (added.length === 0) return { identity, path: this.placeOf(BASE) };
+    const forKernels = await this.identity(added.filter(({ onlyForTests }) => !onlyForTests));
+    if (added.length === 0) return { identity, forKernels, path: this.placeOf(BASE) };
     const path = join(this.folder, `root-${digest(identity)}`);
     await this.#makeOnce(path, watcher, async () => {
       const draft = `${path}.partial`;
@@ -68,7 +69,7 @@ export class Toolchain {
         await runOnHost("cp", ["-alT", "--remove-destination", this.placeOf(part), draft]);
       await rename(draft, path);
     });
-    return { identity, path };
+    return { identity, forKernels, path };
   }
 
   async #makeOnce(path: string, { signal }: Watcher, make: () => Promise<void>): Promise<void> {

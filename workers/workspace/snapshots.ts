@@ -20,6 +20,8 @@ export interface Snapshot<T> {
 export interface SnapshotRecipe<T> {
   /** Snapshots of one family can be made from each other. The toolchain root is added to it. */
   family: unknown[];
+  /** True for a kernel, which the parts of the root that only tests use cannot change. */
+  isKernel?: boolean;
   variant: string[];
   schema: z.ZodType<T>;
   /** Shown while it is made. */
@@ -44,7 +46,8 @@ export async function sourceSnapshot(bench: Workbench): Promise<Tree> {
 /** Finds or makes a snapshot of the job's trusted commit. No other commit can be asked for. */
 export async function snapshot<T>(bench: Workbench, recipe: SnapshotRecipe<T>): Promise<Snapshot<T>> {
   const { mode, root } = bench.sandbox;
-  const family = digest(FORMAT, mode, recipe.family, ...(root && recipe !== SOURCE ? [root.identity] : []));
+  const identity = root && recipe !== SOURCE ? [recipe.isKernel ? root.forKernels : root.identity] : [];
+  const family = digest(FORMAT, mode, recipe.family, ...identity);
   const id = digest(family, recipe.variant, bench.subject.trusted);
   return (
     (await open(bench, id, recipe.schema)) ??

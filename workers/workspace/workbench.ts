@@ -8,13 +8,14 @@ import { type Fact, factsOf } from "../../src/model/evidence.js";
 import type { GapCause } from "../../src/model/gap.js";
 import type { Job } from "../../src/model/job.js";
 import type { Artifact } from "../../src/model/outcome.js";
+import { readSourceDiff } from "../../src/model/source-diff.js";
 import { commitAt, type Subject } from "../../src/model/subject.js";
-import { readSourceDiff } from "../../src/verdict/source-changes.js";
 import { describeMissing } from "../sandbox/programs.js";
 import { makeSharedFolder, type Sandbox } from "../sandbox/sandbox.js";
 import { Budget, now } from "./budget.js";
 import { checkOut } from "./checkout.js";
 import { addLayer } from "./layers.js";
+import type { RunMemory, RunNotes } from "./run-memory.js";
 import { openScratch, type Scratch } from "./scratch.js";
 import { SnapshotStore } from "./snapshot-store.js";
 import { Tree } from "./tree.js";
@@ -29,14 +30,13 @@ export interface WorkerOptions {
   /** The disk that snapshots may take. */
   cacheBytes?: number;
   cores?: number;
-  /** The seconds that each run's ranked jobs have taken on this worker. */
-  spent?: Map<string, number>;
+  runs?: RunMemory;
   signal: AbortSignal;
   onStage?(stage: string): void;
 }
 
 /** The subject has no patches where only the base is built. */
-type Work = Pick<Job, "subject" | "budgetSeconds">;
+type Work = Pick<Job, "subject" | "budgetSeconds"> & Partial<Pick<RunNotes, "failing">>;
 
 export interface Derived<T> {
   tree: Tree;
@@ -54,13 +54,14 @@ export class Workbench {
   readonly cores: number;
   readonly budget: Budget;
   readonly signal: AbortSignal;
+  readonly failing: RunNotes["failing"];
   readonly #facts: Fact[] = [];
   readonly #closing = new AbortController();
   readonly #cleanups: (() => void)[] = [];
   #folders = 0;
 
   private constructor(
-    { subject, budgetSeconds }: Work,
+    { subject, budgetSeconds, failing = new Set() }: Work,
     private readonly options: WorkerOptions,
     readonly store: SnapshotStore,
     private readonly scratch: Scratch,
@@ -68,6 +69,7 @@ export class Workbench {
     this.sandbox = options.sandbox;
     this.git = new Git(subject.repository);
     this.subject = subject;
+    this.failing = failing;
     this.patches = subject.patches;
     this.tipStep = this.patches.length;
     this.cores = options.cores ?? availableParallelism();

@@ -1,9 +1,9 @@
+import { SourceTree } from "../../git/source-tree.js";
 import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { type Build, Kbuild } from "../kbuild/kbuild.js";
 import { isMakefile } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
-import { SourceTree } from "../tree.js";
 
 const histories = new WeakMap<PlannedSeries, KbuildHistory>();
 

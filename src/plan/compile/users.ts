@@ -1,11 +1,11 @@
 import { posix } from "node:path";
 import { grep, type Match } from "../../git/grep.js";
+import type { SourceTree } from "../../git/source-tree.js";
 import { once } from "../../model/once.js";
 import { changedMembers, changedNames, includesOf } from "../c-text.js";
 import { stemOf } from "../kbuild/kbuild.js";
 import { isSource } from "../paths.js";
 import { bothTexts, type PlannedSeries } from "../series.js";
-import type { SourceTree } from "../tree.js";
 
 const MAX_NAMES = 60;
 const MAX_LEVELS = 3;

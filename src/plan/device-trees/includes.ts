@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { grep } from "../../git/grep.js";
-import type { SourceTree } from "../tree.js";
+import type { SourceTree } from "../../git/source-tree.js";
 
 export const BOARD_FILES = ["arch/*/boot/dts/*", "include/dt-bindings/*"];
 

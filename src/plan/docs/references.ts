@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { grep, grepTexts, type Match } from "../../git/grep.js";
-import type { SourceTree } from "../tree.js";
+import type { SourceTree } from "../../git/source-tree.js";
 
 const DOCUMENTS = ["Documentation/*.rst"];
 /** A toctree's entry, which any line of one word may be, or a `:doc:` role. */

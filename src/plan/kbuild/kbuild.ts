@@ -1,8 +1,8 @@
 import { posix } from "node:path";
+import type { SourceTree } from "../../git/source-tree.js";
 import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { type Condition, MakeTarget } from "../compile/task.js";
-import type { SourceTree } from "../tree.js";
 import { readMakefiles } from "./makefile.js";
 import { under, type Variables, type Word } from "./variables.js";
 

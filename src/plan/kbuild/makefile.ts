@@ -1,6 +1,6 @@
 import { posix } from "node:path";
+import type { SourceTree } from "../../git/source-tree.js";
 import type { Condition } from "../compile/task.js";
-import type { SourceTree } from "../tree.js";
 import { isSet, negated, splitOutside, Variables } from "./variables.js";
 
 const MAX_INCLUDES = 300;

@@ -1,7 +1,7 @@
+import type { SourceTree } from "../../git/source-tree.js";
 import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { isKconfig } from "../paths.js";
-import type { SourceTree } from "../tree.js";
 import { type Expression, parseExpression } from "./expression.js";
 import { type Entry, parseKconfig, type Statement } from "./parse.js";
 

@@ -1,50 +1,117 @@
+import { posix } from "node:path";
 import { type Gap, gap } from "../../model/gap.js";
-import type { Target } from "../../model/kernel.js";
+import type { KernelOptions, Target } from "../../model/kernel.js";
+import { once } from "../../model/once.js";
 import { listSome } from "../../model/text.js";
-import { isKernelCode } from "../paths.js";
+import { architectureNamed, architecturesFor, readArchitectures } from "../architecture.js";
+import { type Build, Kbuild } from "../kbuild/kbuild.js";
+import { Configuration } from "../kconfig/configuration.js";
+import { isKernelCode, isSource } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import type { Builds } from "./builds.js";
+import type { Collections } from "./collections.js";
+import { ownerOf } from "./foreign.js";
+import { kernelNameFor, sharedKernel } from "./kernels.js";
 import type { Mapping } from "./mapping.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
 import { runSettings } from "./settings.js";
-import type { Collection } from "./task.js";
+import { type KselftestTask, type RunSettings, SELFTESTS } from "./task.js";
+import { type ChangedFile, mergeWords } from "./words.js";
 
-export interface Chosen {
-  collections: Collection[];
-  reasons: string[];
+/** Of the collections that only the tree ties to a series, the surest so many run. */
+const MAX_TIED = 6;
+
+/** What the profiles of one series share. */
+export interface Survey {
+  rules: SelftestRules;
+  base: Collections;
+  tip: Collections;
+  changed: ChangedFile[];
+}
+
+export interface Chosen extends Pick<KselftestTask, "collections" | "kernels" | "reasons"> {
   gaps: Gap[];
 }
 
 /** What is done with each collection. Null `ties` is for a profile that runs nothing. */
 export async function chooseCollections(
   series: PlannedSeries,
-  input: Builds & { rules: SelftestRules; kernel: Target; ties: Mapping[] | null },
+  { rules, base, tip, changed }: Survey,
+  input: Builds & { kernel: Target; ties: Mapping[] | null },
 ): Promise<Chosen> {
-  const { own, users, rules, kernel } = input;
-  const allMappings = input.ties ?? [];
-  const kernelFile = series.changes.find(({ path }) => isKernelCode(path))?.path;
-  const chosen: Chosen = { collections: [], reasons: [], gaps: [] };
-  for (const name of new Set([...own.keys(), ...allMappings.map((one) => one.collection), ...users.keys()])) {
+  const { own, users, kernel } = input;
+  const mappings = input.ties ?? [];
+  const kernelFiles = series.changes.map(({ path }) => path).filter(isKernelCode);
+  const optionsOf = once((name: string): Promise<KernelOptions> => sharedKernel(base, rules, name, kernel));
+  const builds = kernelBuilds(series, kernel.arch);
+  const chosen: Chosen = { collections: [], kernels: {}, reasons: [], gaps: [] };
+  let room = MAX_TIED;
+  for (const name of new Set([...own.keys(), ...mappings.map((one) => one.collection), ...users.keys()])) {
     const rule = ruleFor(rules, name);
     const role = own.has(name) ? "own" : users.has(name) ? "user" : "tied";
     const touched = own.get(name) ?? users.get(name) ?? [];
-    const ties = allMappings.filter(({ collection }) => collection === name);
+    const isNative = (ownerOf(rules, `${SELFTESTS}/${name}/Makefile`) ?? kernel.arch) === kernel.arch;
+    let ties = mappings.filter(({ collection }) => collection === name && isNative);
+    let run: RunSettings | null = null;
+    if (input.ties !== null && (role === "own" || ties.length > 0)) {
+      const shared = await optionsOf(kernelNameFor(rules, name));
+      run = await runSettings(tip, name, { rules, shared });
+      const options = { ...shared, ...run.options };
+      const isBuilt = await Promise.all(ties.map(({ path, always }) => always || builds(path, options)));
+      ties = ties.filter((_, index) => isBuilt[index]);
+    }
     // A series that changes the kernel and a collection is likely to change what that collection tests.
-    if (role === "own" && kernelFile && ties.length === 0 && Object.hasOwn(rules.collections, name)) {
+    for (const path of role === "own" && ties.length === 0 ? kernelFiles.slice(0, 1) : []) {
       const reason = "the series changes it along with the kernel";
-      ties.push({ collection: name, path: kernelFile, programs: rule.programs, bears: false, reason });
+      ties.push({ collection: name, path, programs: rule.programs, bears: false, always: false, reason });
     }
-    const wanted = input.ties !== null && (role === "own" || ties.length > 0);
-    const lacks = (wanted && rule.needs.hardware) || null;
-    if (lacks && role === "tied") {
+    if (role !== "own" && ties.length === 0) run = null;
+    const isCrossBpf = run?.btf && kernel.crossCompile !== "";
+    const lacks =
+      (run && (rule.needs.hardware ?? (isCrossBpf && `a compiler that runs on ${kernel.arch}`))) || null;
+    const isCrowdedOut = run && !lacks && role !== "own" && !ties.some(({ always }) => always) && room-- <= 0;
+    if (isCrowdedOut) chosen.gaps.push(gap("excluded", `The ${name} selftests`, "nearer collections ran"));
+    if (lacks && role === "tied")
       chosen.gaps.push(gap("missing-hardware", `The ${name} selftests`, `they need ${lacks}`));
-      continue;
+    if (lacks || isCrowdedOut) run = null;
+    if (!run && role === "tied") continue;
+
+    if (run) {
+      const paths = [...touched, ...ties.map(({ path }) => path)];
+      run.words = mergeWords(changed.filter(({ path }) => paths.includes(path)).map(({ words }) => words));
+      run.ties = ties.map(({ collection: _collection, reason: _reason, ...tie }) => tie);
+      chosen.kernels[run.kernel] = await optionsOf(run.kernel);
     }
-    const run = wanted && !lacks ? await runSettings(series.tip, name, { rule, kernel, ties }) : null;
     chosen.collections.push({ name, role, touched, installs: name === input.sample, run, lacks });
     if (role !== "tied") chosen.reasons.push(`Builds ${name}, for ${listSome(touched, 2)}.`);
     if (run) chosen.reasons.push(`Runs ${name}, since ${ties[0]?.reason ?? "the series changes it"}.`);
     if (lacks) chosen.reasons.push(`Does not run ${name}, which needs ${lacks}.`);
   }
   return chosen;
+}
+
+/** Tells whether a kernel may use a file. Only the build shows that of a header, or of a source that another includes. */
+function kernelBuilds(
+  series: PlannedSeries,
+  arch: string,
+): (path: string, options: KernelOptions) => Promise<boolean> {
+  const kbuild = new Kbuild(series.tip, architectureNamed(series.rules, arch));
+  return async (path, options) => {
+    if (!architecturesFor(path, readArchitectures(series.rules)).some(({ name }) => name === arch))
+      return false;
+    const ways = isSource(path) ? await kbuild.buildsOf(path) : [];
+    if (ways.length === 0)
+      return !/^(drivers|sound)\//.test(path) || !(await isInUnbuiltFolder(path, options));
+    return ways.some(await isMetBy(options));
+  };
+
+  async function isMetBy(options: KernelOptions): Promise<(build: Build) => boolean> {
+    const config = new Configuration(await series.kconfig.symbols(kbuild.architecture), options, null);
+    return ({ when }) => config.meets(when);
+  }
+
+  async function isInUnbuiltFolder(path: string, options: KernelOptions): Promise<boolean> {
+    const beside = await kbuild.buildsIn(posix.dirname(path));
+    return (await series.tip.has("Kbuild")) && !beside.some(await isMetBy(options));
+  }
 }

@@ -1,12 +1,19 @@
 import { posix } from "node:path";
-import type { SourceTree } from "../tree.js";
+import { listFiles } from "../../git/grep.js";
+import type { SourceTree } from "../../git/source-tree.js";
+import { type KernelOptions, parseKernelOptions } from "../../model/kernel.js";
+import { once } from "../../model/once.js";
+import { ancestors } from "../kbuild/kbuild.js";
 import { CollectionName, SELFTESTS } from "./task.js";
+
+const PLAIN_VALUE = /^([ymn]|\d+|0x[\da-f]+|"[\w,-]*")$/i;
+const UNTOUCHABLE = /^(COMPILE_TEST|WERROR|BROKEN|RUST|64BIT|INITRAMFS_SOURCE|CMDLINE\w*)$/;
 
 /** What the selftests' own makefiles say of their collections. */
 export class Collections {
   #listed: Promise<string[]> | undefined;
 
-  constructor(private readonly tree: SourceTree) {}
+  constructor(readonly tree: SourceTree) {}
 
   /** Those in the top makefile's `TARGETS` that are there. */
   listed(): Promise<string[]> {
@@ -32,6 +39,36 @@ export class Collections {
       if (listed.includes(name) || (usesLibMk(makefile) && !builtFromAbove)) found = { name, makefile };
     }
     return found?.name ?? null;
+  }
+
+  /** Every file of the selftests, from their top folder. */
+  readonly files = once(async (): Promise<string[]> => {
+    const paths = await listFiles(this.tree.git, this.tree.commit, [SELFTESTS]);
+    return paths.map((path) => path.slice(SELFTESTS.length + 1));
+  });
+
+  /** Those that `TARGETS` lacks too, each with its own files. */
+  readonly all = once(async (): Promise<Map<string, string[]>> => {
+    const files = await this.files();
+    const folders = files.filter((file) => file.endsWith("/Makefile")).map((file) => posix.dirname(file));
+    const holders = await Promise.all(
+      folders.map((folder) => this.holding(`${SELFTESTS}/${folder}/Makefile`)),
+    );
+    const all = new Map(
+      folders.flatMap((name, index) => (holders[index] === name ? [[name, [] as string[]]] : [])),
+    );
+    for (const file of files) all.get(ancestors(file).find((folder) => all.has(folder)) ?? "")?.push(file);
+    return all;
+  });
+
+  /** A collection's `config`. A series may have written it, and a string can end up in a command. */
+  async config(name: string): Promise<KernelOptions> {
+    const options = parseKernelOptions((await this.tree.read(`${SELFTESTS}/${name}/config`)) ?? "");
+    return Object.fromEntries(
+      Object.entries(options).filter(
+        ([option, value]) => PLAIN_VALUE.test(value) && !UNTOUCHABLE.test(option),
+      ),
+    );
   }
 
   #makefile(name: string): Promise<string | null> {

@@ -1,18 +1,23 @@
 import picomatch from "picomatch";
-import { parseMaintainers, subsystemsOf } from "../../git/maintainers.js";
+import { parseMaintainers } from "../../git/maintainers.js";
 import { isHeader, isKernelCode, isSource } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import type { Collections } from "./collections.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
-import { type ProgramMapping, SELFTESTS } from "./task.js";
+import type { ProgramMapping } from "./task.js";
+import { type Tie, tiesInTree } from "./tree-ties.js";
+import type { ChangedFile } from "./words.js";
 
-export type Mapping = ProgramMapping & { collection: string; reason: string };
+export interface Mapping extends ProgramMapping {
+  collection: string;
+  reason: string;
+}
 
-/** The programs to run for the files that the series changes: by rule, and else by the base's MAINTAINERS. */
+/** The programs to run for the files that the series changes, the surest first: by rule, and by what the tree says. */
 export async function mappingsOf(
   series: PlannedSeries,
   rules: SelftestRules,
-  collections: Collections,
+  { collections, changed }: { collections: Collections; changed: ChangedFile[] },
 ): Promise<Mapping[]> {
   const paths = series.changes.map(({ path }) => path);
   const byRule = Object.entries(rules.ties).flatMap(([name, rule]) =>
@@ -22,39 +27,28 @@ export async function mappingsOf(
         rule.run.map((entry): Mapping => {
           const [collection = "", program] = entry.split(":");
           const programs = program ? [program] : ruleFor(rules, collection).programs;
-          return { collection, path, programs, bears: true, reason: `the rule ${name} maps it to ${path}` };
+          const reason = `the rule ${name} maps it to ${path}`;
+          return { collection, path, programs, bears: true, always: true, reason };
         }),
       ),
   );
-  const unmapped = paths.filter(
-    (path) =>
-      isKernelCode(path) && (isSource(path) || isHeader(path)) && !byRule.some((one) => one.path === path),
-  );
-  const all = [...byRule, ...(unmapped.length > 0 ? await byMaintainers(series, rules, unmapped) : [])];
-  const listed = all.length > 0 ? await collections.listed() : [];
-  return all.filter(({ collection }) => listed.includes(collection));
-}
+  const code = changed.filter(({ path }) => isKernelCode(path) && (isSource(path) || isHeader(path)));
+  if (byRule.length + code.length === 0) return [];
 
-/** Only the entry nearest to a file counts, and only collections that the rules know to run. */
-async function byMaintainers(
-  { base }: PlannedSeries,
-  rules: SelftestRules,
-  paths: string[],
-): Promise<Mapping[]> {
-  const subsystems = parseMaintainers((await base.read("MAINTAINERS")) ?? "");
-  return paths.flatMap((path) => {
-    const [nearest] = subsystemsOf(subsystems, path);
-    const named = (nearest?.fields.F ?? [])
-      .filter((pattern) => pattern.startsWith(`${SELFTESTS}/`))
-      .map((pattern) => pattern.slice(SELFTESTS.length + 1).replace(/\/\*?$/, ""));
-    return named
-      .filter((name) => Object.hasOwn(rules.collections, name) && !ruleFor(rules, name).needs.hardware)
-      .map((collection) => ({
-        collection,
-        path,
-        programs: ruleFor(rules, collection).programs,
-        bears: false,
-        reason: `MAINTAINERS lists it with ${path} under ${nearest?.name}`,
-      }));
-  });
+  const subsystems = parseMaintainers((await series.base.read("MAINTAINERS")) ?? "");
+  const found = await Promise.all(code.map((file) => tiesInTree(series, { collections, subsystems }, file)));
+  const ties = found.flat().filter(({ collection }) => !ruleFor(rules, collection).needs.hardware);
+  const weights = new Map<string, number>();
+  for (const { collection, strength } of ties)
+    weights.set(collection, (weights.get(collection) ?? 0) + strength + 1);
+  const weightOf = ({ collection }: Tie): number => weights.get(collection) ?? 0;
+  const byTree = ties
+    .sort((a, b) => weightOf(b) - weightOf(a) || b.strength - a.strength)
+    .map(({ strength: _, programs, ...tie }) => ({
+      ...tie,
+      programs: programs ?? ruleFor(rules, tie.collection).programs,
+      always: false,
+    }));
+  const all = await collections.all();
+  return [...byRule.filter(({ collection }) => all.has(collection)), ...byTree];
 }

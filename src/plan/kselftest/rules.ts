@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { Rules } from "../../config/rules.js";
 import { Target } from "../../model/kernel.js";
 import { OptionRules } from "../profiles.js";
-import { CollectionName, RunSettings } from "./task.js";
+import { CollectionName, RunSettings, ruleFields } from "./task.js";
 
 const Globs = z.array(z.string().min(1));
 
@@ -16,6 +16,7 @@ const Needs = z.strictObject({
     .default({}),
   /** What the guest cannot have. A collection that needs it is built and not run. */
   hardware: z.string().optional(),
+  virtualization: z.boolean().default(false),
 });
 
 const CollectionRule = z.strictObject({
@@ -23,12 +24,16 @@ const CollectionRule = z.strictObject({
   options: OptionRules.default({}),
   /** What runs when a mapping names the collection alone. */
   programs: Globs.default(["*"]),
-  standalone: Globs.default([]),
-  exclude: z.record(z.string(), z.string()).default({}),
-  selfContained: z.boolean().default(false),
+  /** By feature of a worker's processor, the changed files whose tests need it. */
+  prefers: z.record(z.string(), Globs).default({}),
+  ...ruleFields,
 });
 
 const SelftestRules = z.strictObject({
+  /** The kernels that collections share. `options` overrule what their `config` files ask for. */
+  kernels: z
+    .record(z.string(), z.strictObject({ collections: Globs.default([]), options: OptionRules.default({}) }))
+    .default({}),
   collections: z.record(CollectionName, CollectionRule).default({}),
   ties: z
     .record(
@@ -60,6 +65,6 @@ export function ruleFor({ collections }: SelftestRules, name: string): Collectio
   const known = (folder: string): z.infer<typeof CollectionRule> | undefined =>
     Object.hasOwn(collections, folder) ? collections[folder] : undefined;
   const folders = name.split("/").map((_, index, parts) => parts.slice(0, parts.length - index).join("/"));
-  const needs = folders.map((folder) => known(folder)?.needs).find(Boolean) ?? { tools: {} };
+  const needs = folders.map((folder) => known(folder)?.needs).find(Boolean) ?? Needs.parse({});
   return { ...(known(name) ?? CollectionRule.parse({})), needs };
 }

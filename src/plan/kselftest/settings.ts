@@ -1,39 +1,49 @@
-import { parseKernelOptions, type Target } from "../../model/kernel.js";
-import type { SourceTree } from "../tree.js";
-import type { CollectionRule } from "./rules.js";
-import { type ProgramMapping, type RunSettings, SELFTESTS } from "./task.js";
+import { posix } from "node:path";
+import type { KernelOptions } from "../../model/kernel.js";
+import type { Collections } from "./collections.js";
+import { kernelNameFor, unmetBy } from "./kernels.js";
+import { ruleFor, type SelftestRules } from "./rules.js";
+import { CollectionName, type RunSettings, SELFTESTS } from "./task.js";
 
 /** kselftest's runner has the same. */
 const DEFAULT_TIMEOUT_SECONDS = 45;
 
-/** A series may have written the file, and a string can end up in a command. */
-const PLAIN_VALUE = /^([ymn]|\d+|0x[\da-f]+|"[\w,-]*")$/i;
-const UNTOUCHABLE = /^(COMPILE_TEST|WERROR|BROKEN|RUST|64BIT|INITRAMFS_SOURCE|CMDLINE\w*)$/;
-
-/** How to run a collection, from its own `config` and `settings` and from its rule. */
+/** How to run a collection, from its own files and from its rule. `shared` are the options of its kernel. */
 export async function runSettings(
-  tree: SourceTree,
+  collections: Collections,
   name: string,
-  { rule, kernel, ties }: { rule: CollectionRule; kernel: Target; ties: ProgramMapping[] },
+  { rules, shared }: { rules: SelftestRules; shared: KernelOptions },
 ): Promise<RunSettings> {
-  const [settings, ...configs] = await Promise.all(
-    ["settings", "config", `config.${kernel.arch}`].map((file) => tree.read(`${SELFTESTS}/${name}/${file}`)),
+  const read = async (file: string): Promise<string> =>
+    (await collections.tree.read(`${SELFTESTS}/${file}`)) ?? "";
+  const all = await collections.all();
+  const below = (all.get(name) ?? []).filter(
+    (file) => file.endsWith("/Makefile") && CollectionName.safeParse(posix.dirname(file)).success,
   );
-  const asked = Object.entries(parseKernelOptions(configs.join("\n"))).filter(
-    ([option, value]) =>
-      PLAIN_VALUE.test(value) && !UNTOUCHABLE.test(option) && kernel.options[option] !== "y",
-  );
+  const [config, settings, makefile, ...makefilesBelow] = await Promise.all([
+    collections.config(name),
+    ...[`${name}/settings`, `${name}/Makefile`, ...below].map(read),
+  ]);
+  const kernel = kernelNameFor(rules, name);
+  const overruled = rules.kernels[kernel]?.options ?? {};
+  const asked = Object.entries(unmetBy(shared, config)).filter(([option]) => !(option in overruled));
   const timeout = [...(settings ?? "").matchAll(/^timeout=(\d+)/gm)].at(-1)?.[1];
-  const { standalone, exclude, selfContained } = rule;
+  const { needs, options, programs: _programs, prefers: _prefers, ...rule } = ruleFor(rules, name);
   return {
-    options: { ...Object.fromEntries(asked), ...rule.options },
+    ...rule,
+    kernel,
+    options: { ...Object.fromEntries(asked), ...options },
     timeoutSeconds: timeout === undefined ? DEFAULT_TIMEOUT_SECONDS : Number(timeout),
     tools: Object.fromEntries(
-      Object.entries(rule.needs.tools).map(([tool, version]) => [tool, version === "any" ? "" : version]),
+      Object.entries(needs.tools).map(([tool, version]) => [tool, version === "any" ? "" : version]),
     ),
-    standalone,
-    exclude,
-    selfContained,
-    ties: ties.map(({ path, programs, bears }) => ({ path, programs, bears })),
+    virtualization: needs.virtualization,
+    btf: /\bVMLINUX_BTF\b/.test(makefile ?? ""),
+    modules: below.flatMap((file, index) =>
+      /\bobj-m\b/.test(makefilesBelow[index] ?? "") ? posix.dirname(file) : [],
+    ),
+    inner: [...all.keys()].filter((other) => other.startsWith(`${name}/`)),
+    ties: [],
+    words: {},
   };
 }

@@ -17,25 +17,72 @@ export const ProgramMapping = z.object({
   path: z.string(),
   /** Globs on program names. */
   programs: z.array(z.string()),
-  /** True when a rule says that they exercise the file. MAINTAINERS only says that they might. */
+  /** True when a rule or their name says that they exercise the file. MAINTAINERS only says that they might. */
   bears: z.boolean(),
+  /** True when a rule names them, and they run however long they take. */
+  always: z.boolean().default(true),
 });
 export type ProgramMapping = z.infer<typeof ProgramMapping>;
 
+const Pattern = z.string().refine(isPattern, "write a regular expression");
+
+/** A program that runs many tests. The bot takes each file or group of them for a program of its own. */
+export const Runner = z.strictObject({
+  /** A glob on the files that each hold some tests. */
+  files: z.string().optional(),
+  /** Or else a pattern for each group in the runner's own text, with the group `name` and any that `arguments` use. */
+  each: Pattern.optional(),
+  /** `{file}` and the groups of `each` are filled in. */
+  arguments: z.array(z.string()).default([]),
+  /** A pattern for the name of each test in a file, where the runner must be told them. */
+  tests: Pattern.optional(),
+  /** The arguments that choose tests. One with `{test}` is repeated for each. */
+  select: z.array(z.string()).default([]),
+  /** A pattern for the test that a failing case belongs to. */
+  case: Pattern.optional(),
+  /** Globs on the sources that its tests name. With these, only the tests that run are built. */
+  uses: z.array(z.string()).default([]),
+});
+export type Runner = z.infer<typeof Runner>;
+
+/** What only a collection's rule can say. */
+export const ruleFields = {
+  /** Globs on programs that the collection builds but does not list, and that run without arguments. */
+  standalone: z.array(z.string().min(1)).default([]),
+  /** Globs on programs that are never run, each with the reason. */
+  exclude: z.record(z.string(), z.string()).default({}),
+  /** True when it needs nothing more than this, so that a new test's failure is the series' fault. */
+  selfContained: z.boolean().default(false),
+  runners: z.record(z.string().regex(/^\w[\w.-]*$/), Runner).default({}),
+  /** Shell commands that the guest runs first. */
+  setUp: z.array(z.string()).default([]),
+  /** Globs on programs that need more processors than the machine has, each with how many. */
+  processors: z.record(z.string(), z.int().positive()).default({}),
+  /** Collections that are installed beside it. */
+  with: z.array(CollectionName).default([]),
+};
+
 export const RunSettings = z.object({
-  /** From the collection's `config` and its rule. */
+  ...ruleFields,
+  /** Which of the task's `kernels` it runs on. */
+  kernel: z.string().default(""),
+  /** What its `config` and its rule add to that. */
   options: KernelOptions,
   /** From its `settings`. 0 is no limit. */
   timeoutSeconds: z.number(),
   /** The programs that the guest needs, each with its least version or an empty string. */
   tools: z.record(z.string().regex(/^\w[\w.+-]*$/), z.string()),
-  /** Globs on programs that the collection builds but does not list, and that run without arguments. */
-  standalone: z.array(z.string()),
-  /** Globs on programs that are never run, each with the reason. */
-  exclude: z.record(z.string(), z.string()),
-  /** True when it needs nothing more than this, so that a new test's failure is the series' fault. */
-  selfContained: z.boolean(),
+  /** Whether the guest must be able to run guests. */
+  virtualization: z.boolean().default(false),
+  /** Whether its build reads the kernel's BTF. */
+  btf: z.boolean().default(false),
+  /** Its folders of kernel modules. */
+  modules: z.array(CollectionName).default([]),
+  /** The collections in its own folder. */
+  inner: z.array(CollectionName).default([]),
   ties: z.array(ProgramMapping),
+  /** The words of the change in lower case, each with its weight. The programs that use them run first. */
+  words: z.record(z.string(), z.number()).default({}),
 });
 export type RunSettings = z.infer<typeof RunSettings>;
 
@@ -59,6 +106,10 @@ export const KselftestTask = z.object({
   ...taskFields,
   /** The toolchain, and the kernel that collections' options are added to. */
   kernel: Target,
+  /** The options of each kernel that several collections share, in place of those of `kernel`. */
+  kernels: z.record(z.string(), KernelOptions).default({}),
+  /** True for a kernel with sanitizers, which runs only the programs that are nearest to the change. */
+  sanitizers: z.boolean().default(false),
   /** Absent when nothing is run. */
   machine: MachineSpec.optional(),
   /** A folder on the worker that is the guest's root. Null gives the guest the sandbox's own. */
@@ -71,3 +122,11 @@ export const KselftestTask = z.object({
   quarantined: z.array(z.string()),
 });
 export type KselftestTask = z.infer<typeof KselftestTask>;
+
+function isPattern(source: string): boolean {
+  try {
+    return Boolean(new RegExp(source));
+  } catch {
+    return false;
+  }
+}

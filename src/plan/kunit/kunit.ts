@@ -1,117 +1,130 @@
 import { z } from "zod";
-import type { Gap } from "../../model/gap.js";
-import { MachineSpec, type Target } from "../../model/kernel.js";
-import { architectureNamed } from "../architecture.js";
+import { gap } from "../../model/gap.js";
+import { MachineSpec } from "../../model/kernel.js";
+import { listSome } from "../../model/text.js";
+import { architectureNamed, ownsFile } from "../architecture.js";
 import { Kbuild } from "../kbuild/kbuild.js";
-import { isSet } from "../kbuild/variables.js";
-import { changedOptions } from "../kconfig/changes.js";
-import { Configuration } from "../kconfig/configuration.js";
 import { readKnownNoise } from "../noise.js";
-import { isHeader, isKernelCode, isSource } from "../paths.js";
+import { isKernelCode, isSource } from "../paths.js";
 import type { PlanPart } from "../plan.js";
-import { KernelRules, kernelOn, type Profile, profileFields } from "../profiles.js";
+import { bootingFields, KernelRules, kernelOn, type Profile, profileFields } from "../profiles.js";
+import { instrumented } from "../sanitizers.js";
 import type { PlannedSeries } from "../series.js";
-import { rulesFor, watch } from "./mapping.js";
-import { isTestOption, needsOf, TestOptions } from "./options.js";
+import { type Additions, additions } from "./additions.js";
+import { watch } from "./mapping.js";
 import type { KunitTask } from "./task.js";
-import { type RelatedTest, testsRelatedTo } from "./tests.js";
+import { testsRelatedTo } from "./tests.js";
 
-const KunitProfile = z.strictObject({ ...profileFields, kernel: KernelRules, machine: MachineSpec });
+const KunitProfile = z.strictObject({
+  ...profileFields,
+  ...bootingFields,
+  kernel: KernelRules,
+  machine: MachineSpec,
+});
+type KunitProfile = z.infer<typeof KunitProfile> & Profile;
 
-/** Of the tests that merely call a touched file or depend on its option, so many are worth options of their own. */
-const MAX_USERS = 2;
+interface Planned extends Pick<Additions, "tests"> {
+  task: KunitTask;
+  /** The touched files of its architecture that its kernel builds. */
+  ownCode: string[];
+}
 
-type Additions = Pick<KunitTask, "addedOptions" | "seriesOptions" | "reasons"> & { gaps: Gap[] };
+/** One profile's plan depends on what the others can build. */
+const plans = new WeakMap<PlannedSeries, Promise<Map<string, Planned>>>();
 
 export async function planKunit(series: PlannedSeries, { name }: Profile): Promise<PlanPart> {
-  const profile = series.rules.read(`profiles/${name}`, KunitProfile);
-  const touched = series.changes.filter((change) => isKernelCode(change.path));
-  if (touched.length === 0) return {};
+  const all = plans.get(series) ?? planAll(series);
+  plans.set(series, all);
+  const planned = [...(await all).values()];
+  const task = (await all).get(name)?.task;
+  if (!task) return {};
+  const lacking = (test: string): Planned[] => planned.filter(({ tests }) => tests.has(test));
+  const gaps = unbuiltIn(planned)
+    .filter((test) => lacking(test)[0]?.task === task)
+    .map((test) => gap("excluded", test, `ARCH=${task.kernel.arch} cannot build what is needed`));
+  return { tasks: [task], gaps };
+}
+
+/** The profiles that always run, and then each further one that adds something. */
+async function planAll(series: PlannedSeries): Promise<Map<string, Planned>> {
+  const touched = series.changes.map(({ path }) => path).filter(isKernelCode);
+  const profiles = series.profiles
+    .filter(({ kind }) => kind === "kunit")
+    .map((one): KunitProfile => ({ ...series.rules.read(`profiles/${one.name}`, KunitProfile), ...one }))
+    .sort((a, b) => Number(b.always) - Number(a.always) || (a.rank ?? 0) - (b.rank ?? 0));
+  const planned = new Map<string, Planned>();
+  for (const profile of touched.length > 0 ? profiles : []) {
+    const earlier = [...planned.values()];
+    const one = profile.always
+      ? await planOne(series, profile, "Kernel code changed, so every suite of the profile runs.")
+      : await planIfNeeded(series, profile, earlier);
+    if (one) planned.set(profile.name, one);
+  }
+  return planned;
+}
+
+async function planIfNeeded(
+  series: PlannedSeries,
+  profile: KunitProfile,
+  earlier: Planned[],
+): Promise<Planned | null> {
+  const { arch } = profile.kernel;
+  if (profile.sanitizers) {
+    const plain = earlier.find(({ task }) => task.kernel.arch === arch);
+    const hasTests = plain && [...plain.tests.values()].includes(true);
+    return hasTests ? planOne(series, profile, `The tests on ${arch} also run under sanitizers.`) : null;
+  }
+  const architecture = architectureNamed(series.rules, arch);
+  const unbuilt = unbuiltIn(earlier);
+  const isTouched = series.changes.some(({ path }) => isKernelCode(path) && ownsFile(architecture, path));
+  if (!(isTouched || unbuilt.length > 0) || !(await series.tip.has(`arch/${architecture.folder}/Kconfig`)))
+    return null;
+  const one = await planOne(series, profile);
+  one.task.reasons.unshift(
+    ...unbuilt.flatMap((test) => (one.tests.get(test) ? `${test} can be built for ${arch}.` : [])),
+    ...(one.ownCode.length > 0 ? [`The series changes ${arch} code: ${listSome(one.ownCode, 2)}.`] : []),
+  );
+  return one.ownCode.length > 0 || unbuilt.some((test) => one.tests.get(test)) ? one : null;
+}
+
+function unbuiltIn(planned: Planned[]): string[] {
+  const wanted = new Set(planned.flatMap(({ tests }) => [...tests.keys()]));
+  return [...wanted].filter((test) => !planned.some(({ tests }) => tests.get(test)));
+}
+
+async function planOne(series: PlannedSeries, profile: KunitProfile, ...why: string[]): Promise<Planned> {
   const kbuild = new Kbuild(series.tip, architectureNamed(series.rules, profile.kernel.arch));
-  const present = touched.filter(({ status }) => status !== "deleted").map(({ path }) => path);
-  const [kernel, related] = await Promise.all([
+  const present = series.changes.flatMap(({ path, status }) =>
+    isKernelCode(path) && status !== "deleted" ? path : [],
+  );
+  const [plain, related] = await Promise.all([
     kernelOn(series.base, profile.kernel),
     Promise.all(present.map(async (path) => [path, await testsRelatedTo(kbuild, path)] as const)),
   ]);
-  const { gaps, reasons, ...options }: Additions = series.plain
-    ? { addedOptions: {}, seriesOptions: {}, reasons: [], gaps: [] }
+  const { kernel, machine } = instrumented(series.rules, profile, plain);
+  const { tests, meets, reasons, ...options }: Additions = series.plain
+    ? { addedOptions: {}, seriesOptions: {}, reasons: [], tests: new Map(), meets: () => true }
     : await additions(series, kbuild, kernel, new Map(related));
+  const ownCode: string[] = [];
+  for (const path of present.filter((one) => ownsFile(kbuild.architecture, one))) {
+    const isBuilt = isSource(path)
+      ? (await kbuild.buildsOf(path)).some(({ when }) => meets(when))
+      : /^arch\/[^/]+\/(include|kernel|lib|mm|entry)\/(?!.*kvm).*\.h$/.test(path);
+    if (isBuilt) ownCode.push(path);
+  }
   const task: KunitTask = {
     kind: "kunit",
-    profile: name,
-    reasons: ["Kernel code changed, so every suite of the profile runs.", ...reasons],
+    profile: profile.name,
+    reasons: [...why, ...reasons],
     kernel,
-    machine: profile.machine,
+    machine,
+    sanitizers: profile.sanitizers,
     ...options,
-    buildEveryPatch: !series.plain,
-    watched: await Promise.all(related.map(([path, tests]) => watch(series, kbuild, path, tests))),
+    buildEveryPatch: !series.plain && (profile.requested || profile.rank === undefined),
+    watched: await Promise.all(related.map(([path, some]) => watch(series, kbuild, path, some))),
     noise: readKnownNoise(series.rules),
     quarantined: [],
     hunt: null,
   };
-  return { tasks: [task], gaps };
-}
-
-async function additions(
-  series: PlannedSeries,
-  kbuild: Kbuild,
-  kernel: Target,
-  related: Map<string, RelatedTest[]>,
-): Promise<Additions> {
-  const [symbols, changed] = await Promise.all([
-    series.kconfig.symbols(kbuild.architecture),
-    changedOptions(series),
-  ]);
-  const chosen = new TestOptions(new Configuration(symbols, kernel.options, null), kbuild);
-  const fresh = changed.filter(({ added }) => added).map(({ name }) => name);
-
-  for (const [path, tests] of related) {
-    if (isSource(path) || isHeader(path) || path.endsWith("/.kunitconfig")) await chosen.addKunitconfig(path);
-    for (const rule of rulesFor(series.rules, path)) {
-      const known = rule.options.filter((option) => symbols.get(option));
-      chosen.require(known.map(isSet), `by the rule ${rule.name}, for ${path}`);
-    }
-    const [build] = tests.length > 0 ? await kbuild.buildsOf(path) : [];
-    const needsFile = ({ when }: RelatedTest): boolean =>
-      needsOf(symbols, when.at(-1)?.option ?? "").includes(build?.option ?? "");
-    addTests(chosen, path, tests, needsFile);
-  }
-  const newTests = fresh.filter((name) => isTestOption(symbols, name) && symbols.get(name)?.type !== "text");
-  const running = newTests.filter((name) => {
-    if (chosen.require([isSet(name)], "for a test that the series adds")) return true;
-    chosen.leaveOut(`The new test CONFIG_${name}`);
-    return false;
-  });
-
-  const all = Object.entries({
-    ...chosen.options,
-    ...Object.fromEntries(running.map((name) => [name, "y"])),
-  });
-  return {
-    addedOptions: Object.fromEntries(all.filter(([name]) => !fresh.includes(name))),
-    seriesOptions: Object.fromEntries(all.filter(([name]) => fresh.includes(name))),
-    reasons: [...chosen.reasons, ...running.map((name) => `The series adds the test CONFIG_${name}.`)],
-    gaps: [...chosen.gaps.values()],
-  };
-}
-
-function addTests(
-  chosen: TestOptions,
-  path: string,
-  tests: RelatedTest[],
-  needsFile: (test: RelatedTest) => boolean,
-): void {
-  const own = tests.filter(({ relation }) => relation !== "calls" && relation !== "nearby");
-  for (const { source, when, relation } of own) {
-    const purpose =
-      relation === "self" ? `for the touched test ${path}` : `for ${source}, which tests ${path}`;
-    if (!chosen.require(when, purpose)) chosen.leaveOut(`The tests in ${source}`);
-  }
-  const users = [
-    ...tests.filter(({ relation }) => relation === "calls"),
-    ...tests.filter((test) => test.relation === "nearby" && needsFile(test)),
-  ];
-  if ([...own, ...users].some(({ when }) => chosen.has(when))) return;
-  for (const { source, when, relation } of users.slice(0, MAX_USERS))
-    chosen.require(when, `for ${source}, which ${relation === "calls" ? "calls into" : "needs"} ${path}`);
+  return { task, tests, ownCode };
 }

@@ -1,5 +1,4 @@
 import { posix } from "node:path";
-import { type Gap, gap } from "../../model/gap.js";
 import { type KernelOptions, parseKernelOptions } from "../../model/kernel.js";
 import type { Condition } from "../compile/task.js";
 import { ancestors, type Kbuild } from "../kbuild/kbuild.js";
@@ -17,7 +16,8 @@ const UNTOUCHABLE = /^(COMPILE_TEST|MODULES|WERROR|BROKEN|RUST|64BIT)$/;
 export class TestOptions {
   readonly options: KernelOptions = {};
   readonly reasons: string[] = [];
-  readonly gaps = new Map<string, Gap>();
+  /** The tests that the series calls for, each with whether this architecture can build it. */
+  readonly tests = new Map<string, boolean>();
 
   constructor(
     private config: Configuration,
@@ -55,20 +55,13 @@ export class TestOptions {
     if (nearest < 0) return;
     const options = this.usable(parseKernelOptions(texts[nearest] ?? ""));
     const merged = this.config.with(options);
-    const builds = isSource(path) ? await this.kbuild.buildsOf(path) : [];
+    const ways = isSource(path) ? await this.kbuild.buildsOf(path) : [];
     const own = posix.dirname(files[nearest] ?? "").startsWith(posix.dirname(path));
-    if (!builds.some(({ when }) => merged.meets(when)) && !(own && builds.length === 0)) return;
+    if (!ways.some(({ when }) => merged.meets(when)) && !(own && ways.length === 0)) return;
     const tests = Object.keys(options).filter((name) => isTestOption(merged.symbols, name));
-    if (tests.some((name) => merged.value(name) === "y"))
-      this.add(options, `from ${files[nearest]}, the nearest to ${path}`);
-    else if (tests.length > 0) this.leaveOut(`The tests of ${files[nearest]}`);
-  }
-
-  leaveOut(subject: string): void {
-    this.gaps.set(
-      subject,
-      gap("excluded", subject, `ARCH=${this.kbuild.architecture.name} cannot build what is needed`),
-    );
+    const builds = tests.some((name) => merged.value(name) === "y");
+    if (builds) this.add(options, `from ${files[nearest]}, the nearest to ${path}`);
+    if (tests.length > 0) this.tests.set(`The tests of ${files[nearest]}`, builds);
   }
 
   /** A series may have written the file, so only plain values pass: a string can end up in a command. */

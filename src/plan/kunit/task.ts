@@ -34,6 +34,8 @@ export const KunitTask = z.object({
   seriesOptions: KernelOptions,
   /** False builds the tip, and other patches only to bisect. */
   buildEveryPatch: z.boolean(),
+  /** True for a kernel with sanitizers. */
+  sanitizers: z.boolean().default(false),
   watched: z.array(WatchedFile),
   noise: z.array(KnownNoise),
   /** Tests that have flaked on a base. It takes more boots to blame or to excuse them. */

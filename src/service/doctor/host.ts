@@ -19,7 +19,7 @@ const BUILD_TOOLS = ["git", "make", "gcc", "ld", "flex", "bison", "bc", "perl"];
 const OPTIONAL_TOOLS: Record<string, string[]> = {
   "static checks": ["sparse", "spatch", "shellcheck", "python3"],
   "compiling with clang": ["clang", "ld.lld"],
-  selftests: ["qemu-system-x86_64", "busybox", "rsync", "depmod", "ip"],
+  selftests: ["qemu-system-x86_64", "busybox", "cpio", "rsync", "depmod", "ip"],
   "compiling for arm64": machine() === "aarch64" ? ["gcc"] : ["aarch64-linux-gnu-gcc"],
 };
 

@@ -28,3 +28,12 @@ export function toolchainFor({ kernel, machine }: Task): string[] {
     TOOLCHAIN.test(name),
   );
 }
+
+/** A feature of a worker's processor, as it stands among the worker's programs and a queue's needs. */
+export function asFeature(name: string): string {
+  return `cpu:${name}`;
+}
+
+export function isFeature(need: string): boolean {
+  return need.startsWith(asFeature(""));
+}

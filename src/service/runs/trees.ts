@@ -2,6 +2,7 @@ import type { Rules } from "../../config/rules.js";
 import { setUpTime } from "../../config/starter.js";
 import type { UpstreamBranch } from "../../git/base/sources.js";
 import { Mirror } from "../../git/repository/mirror.js";
+import type { Task } from "../../model/job.js";
 import type { WarmBase } from "../../model/scheduler.js";
 import type { Submission } from "../../model/submission.js";
 import { planSeries } from "../../plan/plan.js";
@@ -15,8 +16,8 @@ const POLL_MS = 2000;
 const CATCH_UP_MS = 60_000;
 /** The mirror reports only failures, and repeats a failed fetch within a minute. */
 const RECOVERED_AFTER_MS = 90_000;
-/** Planning for a change to this file gives the builds that most series need. */
-const TYPICAL_CHANGE = { path: "init/main.c", status: "modified" } as const;
+/** Planning for a change to each of these gives the builds that most series need: KUnit's, and each selftest kernel. */
+const TYPICAL_FILES = ["init/main.c", "mm/mmap.c", "net/core/sock.c", "kernel/bpf/core.c"];
 
 /** The configured trees, kept fetched, and what idle workers should build of them. */
 export class Trees {
@@ -86,15 +87,26 @@ export class Trees {
 
   async #planWarming(commit: string): Promise<WarmBase> {
     const { git, config } = this.context;
-    const patches = [{ commit, subject: "", changes: [TYPICAL_CHANGE] }];
-    const plan = await planSeries({
-      git,
-      base: commit,
-      patches,
-      rules: this.rules,
-      ...profileChoice(config),
-    });
-    return { commit, tasks: plan.tasks.filter((task) => "kernel" in task) };
+    const tasks: Task[] = [];
+    for (const [index, path] of TYPICAL_FILES.entries()) {
+      const patches = [{ commit, subject: "", changes: [{ path, status: "modified" as const }] }];
+      const plan = await planSeries({
+        git,
+        base: commit,
+        patches,
+        rules: this.rules,
+        ...profileChoice(config),
+      });
+      tasks.push(
+        ...plan.tasks.filter((task) =>
+          index === 0 ? task.kernel : task.kind === "kselftest" && task.machine,
+        ),
+      );
+    }
+    // Of those that take longest, the ones that a series cannot do without come first.
+    const isLast = (task: Task): number =>
+      Number(task.kind === "kselftest") * (task.rank === undefined ? 1 : 2);
+    return { commit, tasks: tasks.sort((a, b) => isLast(a) - isLast(b)) };
   }
 }
 

@@ -2,6 +2,7 @@ import { runJob, warmBase } from "../../../workers/run-job.js";
 import type { Limits } from "../../../workers/sandbox/limits.js";
 import { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
+import { RunMemory } from "../../../workers/workspace/run-memory.js";
 import type { CommandLimits } from "../../config/sections/service.js";
 import type { Evidence } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
@@ -32,7 +33,7 @@ function inSandboxTerms({ processes, memory, disk, output }: CommandLimits): Lim
 }
 
 export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: CommitSource): Builder {
-  const host = { sandbox, cacheBytes, spent: new Map<string, number>() };
+  const host = { sandbox, cacheBytes, runs: new RunMemory() };
   return {
     async run(job, options): Promise<Evidence> {
       const { trusted, base, patches } = job.subject;

@@ -29,7 +29,7 @@ export interface WorkerOptions {
 export async function runWorker(options: WorkerOptions): Promise<void> {
   const { info, scheduler, redis, log, drain } = options;
   const wakeUp = new WakeUp();
-  const warmer = new Warmer(options.builder, log);
+  const warmer = new Warmer(options.builder, log, () => wakeUp.wake());
   const consumers = new Map<string, Worker>();
   const running = new Set<Promise<void>>();
   const subscriber = redis.duplicate({ lazyConnect: false });

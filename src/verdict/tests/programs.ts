@@ -55,7 +55,7 @@ export function isInDoubt(suite: Compared, finding: Finding, isResult: boolean):
 
   // A script that grows a new check may need what the guest lacks, and prints no case to show that it is new.
   const suspected = patch === null ? patches : patches.slice(patch - 1, patch);
-  const mayNeedMore = (/\.(sh|py)$/.test(name) || !!newSymptom) && !selfContained;
+  const mayNeedMore = (/\.(sh|py)(\/|$)/.test(programOf(suite, name)) || !!newSymptom) && !selfContained;
   return (
     kind === "test-failure" &&
     !touchedPaths(suspected).some(affectsKernel) &&

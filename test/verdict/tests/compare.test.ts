@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../../src/model/observation.js";
-import { readSourceDiff, SourceChanges } from "../../../src/verdict/source-changes.js";
+import { readSourceDiff } from "../../../src/model/source-diff.js";
+import { SourceChanges } from "../../../src/verdict/source-changes.js";
 import { compare } from "../../../src/verdict/tests/compare.js";
 import { nameOf } from "../../../src/verdict/tests/symptom.js";
 import { aRun, aSplat, aStop } from "../../support/observations.js";

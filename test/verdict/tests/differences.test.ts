@@ -1,7 +1,8 @@
 import { describe, expect, it } from "vitest";
 import type { Incident, Observation } from "../../../src/model/observation.js";
+import { readSourceDiff } from "../../../src/model/source-diff.js";
 import { SplatParser } from "../../../src/results/splats.js";
-import { readSourceDiff, SourceChanges } from "../../../src/verdict/source-changes.js";
+import { SourceChanges } from "../../../src/verdict/source-changes.js";
 import { compare } from "../../../src/verdict/tests/compare.js";
 import { lookFor, nameOf } from "../../../src/verdict/tests/symptom.js";
 import { aRun, aStop } from "../../support/observations.js";

@@ -23,9 +23,12 @@ export async function planAndRun(
   const patches = [];
   for (const commit of repository.git("rev-list", "--reverse", `${base}..HEAD`).split("\n"))
     patches.push({ commit, subject: "", changes: await changesBetween(git, `${commit}^`, commit) });
-  const { tasks } = await plan(describeSeries({ git, base, patches, rules: loadRules([]), plain: false }), {
-    name: "static",
-  });
+  const { tasks } = await plan(
+    describeSeries({ git, base, patches, rules: loadRules([]), plain: false, profiles: [] }),
+    {
+      name: "static",
+    },
+  );
   const subject = { repository: repository.path, trusted: base, base, patches };
   const job = { id: "job", runId: "run", subject, budgetSeconds, task: adjust(tasks[0]) };
   opened ??= Sandbox.open(scratchFolder(), { enabled: true });

@@ -47,6 +47,7 @@ export async function buildBase(bench: Workbench, goal: BuildGoal): Promise<Snap
     variant: Object.entries(options)
       .map(([name, value]) => `${name}=${value}`)
       .sort(),
+    isKernel: true,
     schema: BuildState,
     stage: "building the base",
     async make(draft, earlier) {

@@ -86,7 +86,7 @@ export function objectsBuilder(
     name,
     target: spec,
     snapshot,
-    build(parent, commit, step): Promise<Compiled> {
+    build(parent, commit, { step }): Promise<Compiled> {
       parents.set(step, parent);
       return compiler.compile(parent, commit, planAt(step).units);
     },

@@ -1,20 +1,23 @@
-import { join } from "node:path";
 import { z } from "zod";
 import { changesBetween } from "../../../src/git/changes.js";
 import { Diagnostic, madeDiagnostic } from "../../../src/model/diagnostic.js";
 import { digest } from "../../../src/model/digest.js";
 import type { Target } from "../../../src/model/kernel.js";
+import { shellWord } from "../../../src/model/text.js";
 import { type Collection, SELFTESTS } from "../../../src/plan/kselftest/task.js";
 import { parseDiagnostics } from "../../../src/results/diagnostics.js";
 import { carryDiagnostics } from "../../../src/verdict/diagnostics.js";
 import type { Builder, Described } from "../../engine/builder.js";
+import type { Point } from "../../engine/series-builds.js";
 import type { Exit } from "../../sandbox/supervise.js";
 import { type Snapshot, snapshot } from "../../workspace/snapshots.js";
 import type { Tree } from "../../workspace/tree.js";
 import type { Derived, Workbench } from "../../workspace/workbench.js";
 import { makeVariables, throwOnHostTrouble, toolchainVersion } from "../kbuild/make.js";
+import type { Btf, BtfSource } from "./btf.js";
 import { usagesIn } from "./coverage.js";
 import { Compilation, collectionBuilt, readMakeLog } from "./make-log.js";
+import { PartialBuild, type SomeTests } from "./some-tests.js";
 import { affectsHeaders, affectsSelftests, invalidate } from "./staleness.js";
 
 const TestsState = z.object({
@@ -28,6 +31,8 @@ const TestsState = z.object({
   outputs: z.record(z.string(), z.array(z.string())),
   /** Only for the sources that the series had compiled again. */
   compilations: z.record(z.string(), z.array(Compilation)).optional(),
+  /** The digest of the BTF that it was built against. */
+  btf: z.string().optional(),
   log: z.string(),
 });
 export type TestsState = z.infer<typeof TestsState>;
@@ -35,28 +40,45 @@ export type TestsBuild = Derived<TestsState>;
 
 const NOTHING_BUILT: TestsState = { builtFor: null, diagnostics: [], failure: null, outputs: {}, log: "" };
 
+/** For a collection that is built against a kernel, or only in part. */
+export interface Inputs {
+  btf?: BtfSource;
+  only?: SomeTests;
+}
+
 /** Builds one collection in the source tree, as its authors do, on the kernel's own headers. */
 export class TestsBuilder implements Builder<TestsState> {
   readonly builder = "selftests";
   readonly name: string;
   snapshot!: Snapshot<TestsState>;
+  readonly #partial: PartialBuild | undefined;
 
   private constructor(
     private readonly bench: Workbench,
     readonly target: Target,
     private readonly collection: Collection,
     private readonly key: string,
+    private readonly inputs: Inputs,
   ) {
+    this.#partial =
+      inputs.only && new PartialBuild(collection.name, collection.run?.runners ?? {}, inputs.only);
     this.name = collection.name;
   }
 
   /** Builds the trusted commit's collection. That starts from the headers alone, which all collections share. */
-  static async open(bench: Workbench, target: Target, collection: Collection): Promise<TestsBuilder> {
+  static async open(
+    bench: Workbench,
+    target: Target,
+    collection: Collection,
+    inputs: Inputs = {},
+  ): Promise<TestsBuilder> {
     const { crossCompile, compiler, makeVariables } = target;
     const version = await toolchainVersion(bench.sandbox, target);
     const toolchain = digest(crossCompile, compiler, version, ...Object.entries(makeVariables ?? {}));
-    const key = `${collection.name} ${toolchain}${collection.installs ? " install" : ""}`;
-    const builder = new TestsBuilder(bench, target, collection, key);
+    const names = [collection.name, ...(collection.run?.with ?? [])].join();
+    const key = `${names} ${toolchain}${collection.installs ? " install" : ""}`;
+    const builder = new TestsBuilder(bench, target, collection, key, inputs);
+    const btf = await inputs.btf?.(null);
     const common = { family: ["selftests", target.arch], schema: TestsState };
     await snapshot(bench, {
       ...common,
@@ -71,21 +93,32 @@ export class TestsBuilder implements Builder<TestsState> {
     });
     builder.snapshot = await snapshot(bench, {
       ...common,
-      variant: [key],
+      variant: [key, ...(btf ? [btf.digest] : [])],
       stage: `building the base's ${collection.name}`,
       make: async (draft, earlier) => ({
-        ...(await builder.#bringUpToDate(draft, earlier)),
+        ...(await builder.#bringUpToDate(draft, earlier, btf, [])),
         compilations: {},
       }),
     });
+    if (inputs.only) {
+      const { id, tree, value } = builder.snapshot;
+      const chosen = await bench.onBase(`building the base's chosen ${collection.name} tests`, () =>
+        bench.derive(tree, tree.commit, (draft) =>
+          builder.#bringUpToDate(draft, { commit: tree.commit, value }, btf),
+        ),
+      );
+      builder.snapshot = { id, ...chosen };
+    }
     return builder;
   }
 
-  async build(parent: TestsBuild, commit: string): Promise<TestsBuild> {
+  async build(parent: TestsBuild, commit: string, point: Point): Promise<TestsBuild> {
     const changes = await changesBetween(this.bench.git, parent.tree.commit, commit);
-    if (!changes.some(({ path }) => affectsSelftests(path))) return parent;
+    const btf = await this.inputs.btf?.(point);
+    const hasNewTypes = btf && btf.digest !== parent.value.btf;
+    if (!hasNewTypes && !changes.some(({ path }) => affectsSelftests(path))) return parent;
     const earlier = { commit: parent.tree.commit, value: parent.value };
-    return this.bench.derive(parent.tree, commit, (draft) => this.#bringUpToDate(draft, earlier));
+    return this.bench.derive(parent.tree, commit, (draft) => this.#bringUpToDate(draft, earlier, btf));
   }
 
   describe(build: TestsBuild): Described {
@@ -101,32 +134,27 @@ export class TestsBuilder implements Builder<TestsState> {
   }
 
   /** Installs whatever was built, into a folder of the host's that a guest can be given. */
-  async install({ tree }: TestsBuild): Promise<string> {
-    const { bench } = this;
-    const folder = await bench.sandbox.makeWritable(join(await bench.newFolder(), "tests"));
-    await bench.derive(tree, tree.commit, async (draft) => {
+  async install({ tree }: TestsBuild, folder: string): Promise<void> {
+    await this.bench.derive(tree, tree.commit, async (draft) => {
       const view = draft.withFolder(folder);
-      await this.#make(view.tree, [
-        ...this.#selecting(),
-        "--ignore-errors",
-        "install",
-        `KSFT_INSTALL_PATH=${view.path}`,
-      ]);
+      const install = [...this.#selecting(), "--ignore-errors", "install", `KSFT_INSTALL_PATH=${view.path}`];
+      await (this.#partial?.install(view.tree, view.path) ?? this.#make(view.tree, install));
     });
-    return folder;
   }
 
   /** Commands that repeat the build without the bot. */
   reproduce(install: boolean): string[] {
     return [
       `make ARCH=${this.target.arch} headers`,
-      `make ${this.#selecting().join(" ")}${install ? " install" : ""}`,
+      `make ${this.#selecting().map(shellWord).join(" ")}${install ? " install" : ""}`,
     ];
   }
 
   async #bringUpToDate(
     draft: Tree,
     earlier: { commit: string; value: TestsState } | null,
+    btf: Btf | null | undefined,
+    chosen = this.inputs.only?.sources ?? [],
   ): Promise<TestsState> {
     const { name: collection, installs } = this.collection;
     const keeps = earlier?.value.builtFor === this.key;
@@ -141,11 +169,16 @@ export class TestsBuilder implements Builder<TestsState> {
       return { ...NOTHING_BUILT, diagnostics: await this.#listedInVain(draft) };
 
     const verbosely = ["--keep-going", "--output-sync=target", "--print-directory", "V=1"];
-    const { output } = await this.#make(draft, [
-      ...this.#selecting(),
-      ...verbosely,
-      ...(installs ? ["install"] : []),
-    ]);
+    if (btf) {
+      // The makefiles look for it there, and go by its time.
+      const view = draft.withFolder(btf.folder);
+      await view.tree.shell('cmp -s "$1/vmlinux" vmlinux || cp "$1/vmlinux" vmlinux', [view.path]);
+    }
+    const make = async (args: string[]): Promise<string> =>
+      (await this.#make(draft, [...verbosely, ...args])).output;
+    const output = await (this.#partial?.make(draft, chosen, (args) =>
+      make([...makeVariables(this.target), ...args]),
+    ) ?? make([...this.#selecting(), ...(installs ? ["install"] : [])]));
     const { failure, outputs, compilations, messages } = readMakeLog(output, draft.root);
     const kept = earlier && stale?.rebuilt ? earlier.value : NOTHING_BUILT;
     const rebuilt = stale?.rebuilt ?? [];
@@ -156,6 +189,7 @@ export class TestsBuilder implements Builder<TestsState> {
       failure,
       outputs: { ...Object.fromEntries(unchanged), ...outputs },
       compilations: { ...kept.compilations, ...compilations },
+      btf: btf?.digest ?? earlier?.value.btf,
       log: output,
     };
   }
@@ -188,6 +222,7 @@ export class TestsBuilder implements Builder<TestsState> {
 
   /** Left alone, SKIP_TARGETS drops bpf without a word. */
   #selecting(): string[] {
-    return [...makeVariables(this.target), "-C", SELFTESTS, `TARGETS=${this.name}`, "SKIP_TARGETS="];
+    const targets = [this.name, ...(this.collection.run?.with ?? [])].join(" ");
+    return [...makeVariables(this.target), "-C", SELFTESTS, `TARGETS=${targets}`, "SKIP_TARGETS="];
   }
 }

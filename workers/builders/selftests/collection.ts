@@ -3,7 +3,7 @@ import type { Collection } from "../../../src/plan/kselftest/task.js";
 import { buildSeries } from "../../engine/build.js";
 import type { SeriesBuilds } from "../../engine/series-builds.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { TestsBuilder, type TestsState } from "./builder.js";
+import { type Inputs, TestsBuilder, type TestsState } from "./builder.js";
 import { type Usage, usagesIn, whyUnbuilt } from "./coverage.js";
 import { recordDroppedLines } from "./dropped-lines.js";
 
@@ -20,9 +20,10 @@ export async function buildCollection(
   bench: Workbench,
   target: Target,
   collection: Collection,
+  { everyPatch = true, ...inputs }: Inputs & { everyPatch?: boolean } = {},
 ): Promise<BuiltCollection> {
-  const builder = await TestsBuilder.open(bench, target, collection);
-  const builds = await buildSeries(bench, builder, collection.role === "own");
+  const builder = await TestsBuilder.open(bench, target, collection, inputs);
+  const builds = await buildSeries(bench, builder, everyPatch && collection.role === "own");
   const tip = await builds.tip();
   const usages = await usagesIn(bench.git, tip, collection.touched);
   const changes = bench.patches.flatMap((patch) => patch.changes);

@@ -1,22 +1,19 @@
-import { digest } from "../../../src/model/digest.js";
 import type { TimeLimit } from "../../../src/model/evidence.js";
-import { endsBoot, mergeObservations, type Observation } from "../../../src/model/observation.js";
-import { type TestResult, timedOut } from "../../../src/model/test-result.js";
-import { listSome } from "../../../src/model/text.js";
+import { mergeObservations, type Observation } from "../../../src/model/observation.js";
+import { listSome, plural } from "../../../src/model/text.js";
 import type { Suite } from "../../engine/suite.js";
 import type { Workbench } from "../../workspace/workbench.js";
+import { isEndless } from "./allowance.js";
+import { runOnBase } from "./base-runs.js";
 import type { Guests } from "./guests.js";
-import { ProgramRun, type Runs } from "./runner.js";
+import type { Choice } from "./programs.js";
+import { type Runs, resultOf } from "./runner.js";
 import { timeLimitFor } from "./time-limits.js";
 
 const MIN_SHARE_SECONDS = 30;
 
-interface Wanted {
-  /** As `dir:prog`. */
-  program: string;
-  changed: boolean;
-  onBase: boolean;
-}
+/** `program` is as `dir:prog`. */
+type Wanted = Omit<Choice, "covers"> & { onBase: boolean };
 
 /** Runs each program once on the base, unless that is remembered, and once on the tip. */
 export async function runOnBothSides(
@@ -26,9 +23,14 @@ export async function runOnBothSides(
 ): ReturnType<Suite["runAll"]> {
   const { runner, settings, seconds, tests } = guests.collection;
   const { name } = tests.collection;
-  const own = (settings.timeoutSeconds || Number.POSITIVE_INFINITY) * runner.machine.slowdown;
+  const own = (settings.timeoutSeconds || Number.POSITIVE_INFINITY) * runner.slowdown;
   const most = Math.floor(Math.min(own, Math.max(MIN_SHARE_SECONDS, seconds / 4)));
-  const base = await baseRuns(bench, guests, wanted, most);
+  const base = await runOnBase(
+    bench,
+    guests,
+    wanted.filter(({ onBase }) => onBase),
+    most,
+  );
   const side = ({ byProgram, failedBoot }: Runs, log: string, programs: string[]): Observation => {
     const failed = failedBoot ? [failedBoot] : [];
     const logs = new Set([...byProgram.values(), ...failed].map((one) => one.log));
@@ -41,10 +43,11 @@ export async function runOnBothSides(
   /** Programs that were stopped at a limit that proves nothing, each with that limit. */
   const cut = new Map<string, number>();
   const limits = new Map<string, TimeLimit>();
-  for (const { program, changed, onBase } of wanted) {
+  for (const { program, changed, onBase, wanted: how } of wanted) {
     const before = base.byProgram.get(program);
-    if (before && isEndless(before) && !changed) cut.set(program, before.limitSeconds);
-    else if (before || !onBase) {
+    if (before && isEndless(before) && !changed) {
+      if (how !== "far") cut.set(program, before.limitSeconds);
+    } else if (!onBase || (before && base.affordable.includes(program))) {
       const passed = resultOf(before)?.status === "pass";
       const known = before ? { passed, seconds: before.observation.seconds } : null;
       const limit = timeLimitFor({ changed, base: known }, { own, most });
@@ -52,7 +55,9 @@ export async function runOnBothSides(
       guests.limits.set(program, limit.seconds);
     }
   }
-  const tip = await bench.stage(`running ${name}`, () => guests.runAll(bench.tipStep, guests.limits));
+  const tip = await bench.stage(`running ${name}`, () =>
+    guests.runAll(bench.tipStep, guests.limits, seconds / 2),
+  );
 
   const stopped: Record<string, TimeLimit> = {};
   for (const [program, after] of tip.byProgram) {
@@ -69,15 +74,22 @@ export async function runOnBothSides(
   }
 
   for (const [program, limit] of cut) bench.gap("stopped", program, `${limit} s`);
-  const unreached = wanted
-    .map(({ program }) => program)
-    .filter((one) => !cut.has(one) && !tip.byProgram.has(one));
-  if (unreached.length > 0 && !tip.failedBoot) bench.gap("no-time", listSome(unreached, 2));
-  for (const { program, changed } of wanted) {
-    const result = resultOf(tip.byProgram.get(program));
-    if (changed && result?.status === "skip")
-      bench.gap("skipped", program, result.detail[0]?.replace(/^#? */, ""));
-  }
+  const crashed = [...new Set([...base.crashedEmulator, ...tip.crashedEmulator])];
+  if (crashed.length > 0)
+    bench.gap("not-comparable", `The result of ${listSome(crashed, 2)}`, "the emulator crashed");
+  const unreached = wanted.filter(
+    ({ program }) => !cut.has(program) && !tip.byProgram.has(program) && !crashed.includes(program),
+  );
+  const near = unreached.flatMap(({ program, wanted: how }) => (how === "far" ? [] : program));
+  const far = unreached.length - near.length;
+  if (near.length > 0 && !tip.failedBoot) bench.gap("no-time", listSome(near, 2));
+  if (far > 0 && !tip.failedBoot)
+    bench.gap(
+      "excluded",
+      `${plural(far, "program")} of ${name}`,
+      "far from the change, and slow or failing on the base",
+    );
+  recordSkips(bench, wanted, tip);
   const compared = [...tip.byProgram.keys()].filter((program) => !cut.has(program));
   return {
     base: { observation: side(base, "base-console", compared) },
@@ -85,39 +97,13 @@ export async function runOnBothSides(
   };
 }
 
-async function baseRuns(bench: Workbench, guests: Guests, wanted: Wanted[], most: number): Promise<Runs> {
-  const { task, runner, kernel, tests } = guests.collection;
-  const programs = wanted.flatMap(({ program, onBase }) => (onBase ? program : []));
-  // Prerequisites make the base this series' own.
-  const isShared = bench.subject.base === bench.subject.trusted;
-  const noteFor = (program: string): string =>
-    `kselftest-${digest(task.machine, task.rootfs, task.treeRunner, task.noise, runner.machine.slowdown, tests.builder.snapshot.id, program)}.json`;
-  const byProgram = new Map<string, ProgramRun>();
-  for (const program of isShared ? programs : []) {
-    const kept = await bench.store.read(kernel.snapshot.id, noteFor(program), ProgramRun);
-    const deservesMoreTime = kept && isEndless(kept) && kept.limitSeconds * 2 <= most;
-    if (kept && !deservesMoreTime) byProgram.set(program, kept);
+/** One gap for each reason. Of the programs that are far from the change, only the results tell. */
+function recordSkips(bench: Workbench, wanted: Wanted[], tip: Runs): void {
+  const byReason = new Map<string, string[]>();
+  for (const { program } of wanted.filter((one) => one.wanted !== "far")) {
+    const result = resultOf(tip.byProgram.get(program));
+    const reason = result?.detail[0]?.replace(/^(1\.\.0 )?#? *(SKIP\b[ :-]*)?/, "") ?? "";
+    if (result?.status === "skip") byReason.set(reason, [...(byReason.get(reason) ?? []), program]);
   }
-  const limits = new Map(programs.filter((one) => !byProgram.has(one)).map((program) => [program, most]));
-  if (limits.size === 0) return { byProgram, failedBoot: null };
-  const fresh = await bench.onBase(`running ${tests.collection.name} on the base`, () =>
-    guests.runAll(0, limits),
-  );
-  for (const [program, run] of fresh.byProgram) {
-    byProgram.set(program, run);
-    // A guest that stopped may be the host's fault, which must not be remembered as the base's.
-    if (isShared && !run.observation.incidents.some(endsBoot))
-      await bench.store.write(kernel.snapshot.id, noteFor(program), run);
-  }
-  return { byProgram, failedBoot: fresh.failedBoot };
-}
-
-/** The program's own, and not a case's. */
-function resultOf(run: ProgramRun | undefined): TestResult | undefined {
-  return run?.observation.results.find(({ path }) => path.length === 1);
-}
-
-function isEndless(run: ProgramRun): boolean {
-  const result = resultOf(run);
-  return result !== undefined && timedOut(result);
+  for (const [reason, programs] of byReason) bench.gap("skipped", listSome(programs, 2), reason);
 }

@@ -6,11 +6,14 @@ import type { BootEnd } from "../../guest/boot.js";
 import { BootConsole } from "../../guest/console.js";
 import { USERSPACE_MARK } from "../../guest/machine.js";
 import { now } from "../../workspace/budget.js";
+import { CaseTranslator } from "./cases.js";
 
 const MAX_RESULTS = 20_000;
 
 /** What the guest's first process says. A program's own lines all start with `# `. */
 const MARKER = /^testedby: (ready|done|start (\S+))$/;
+/** kselftest_harness.h says this before each case. */
+const HARNESS = /^# # +RUN {2,}\S+ \.\.\.$/;
 
 /** Follows one selftest boot, and knows at each line which program is running. */
 export class GuestReader {
@@ -18,6 +21,8 @@ export class GuestReader {
   readonly secondsByProgram = new Map<string, number>();
   /** The program that has started and not ended. */
   running: string | null = null;
+  readonly withHarness = new Set<string>();
+  readonly #cases = new CaseTranslator();
   #done = false;
   #startedAt = 0;
   /** The kernel's lines can arrive just after the result of the program that caused them. */
@@ -42,9 +47,12 @@ export class GuestReader {
     const [, marker, program] = MARKER.exec(line) ?? [];
     this.#done ||= marker === "done";
     if (program) [this.running, this.#latest, this.#startedAt] = [program, program, now()];
+    if (program) this.#cases.reset();
     if (marker) return true;
+    if (this.running && HARNESS.test(line)) this.withHarness.add(this.running);
     const wasRunning = this.running;
-    this.#ktap.line(line);
+    if (!line.startsWith("# ")) this.#ktap.line(line);
+    else for (const text of this.#cases.translate(line.slice(2))) this.#ktap.line(`# ${text}`);
     return this.running !== wasRunning;
   }
 

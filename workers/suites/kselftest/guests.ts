@@ -7,15 +7,25 @@ import type { BuiltCollection } from "../../builders/selftests/collection.js";
 import type { Point } from "../../engine/series-builds.js";
 import type { Tree } from "../../workspace/tree.js";
 import type { BootingTask, Kernel } from "./kernels.js";
-import type { Guest, GuestRunner, Limits, Runs } from "./runner.js";
+import type { Call, Guest, GuestRunner, Runs } from "./runner.js";
+import type { Entry } from "./scope.js";
+import { selecting, type TestSources } from "./sources.js";
 import { SteadyNames } from "./steady-names.js";
+
+/** Past this many, a program runs whole. */
+const MAX_CASES = 64;
 
 export interface CollectionRun {
   task: BootingTask;
   settings: RunSettings;
   runner: GuestRunner;
   kernel: Kernel;
+  /** The kernel at a point with the collection's own modules, ready to boot. */
+  bootable(point: Point): Promise<Tree>;
   tests: BuiltCollection;
+  sourcesAt(step: number): TestSources;
+  /** Makes a folder for an installation. */
+  newFolder(): Promise<string>;
   /** Its share of the job's time, confirming included. */
   seconds: number;
 }
@@ -25,9 +35,11 @@ export class Guests {
   readonly names = new SteadyNames();
   /** The seconds that each program is given. */
   readonly limits = new Map<string, number>();
-  readonly #installed = once(
-    (build: TestsBuild): Promise<string> => this.collection.tests.builder.install(build),
-  );
+  readonly #installed = once(async (build: TestsBuild): Promise<string> => {
+    const folder = await this.collection.newFolder();
+    await this.collection.tests.builder.install(build, folder);
+    return folder;
+  });
 
   constructor(readonly collection: CollectionRun) {}
 
@@ -36,30 +48,23 @@ export class Guests {
     return build.tree.withFolder(await this.#installed(build));
   }
 
-  /** Null when the kernel does not build there. */
-  async #at(point: Point): Promise<Guest | null> {
-    const { kernel, tests } = this.collection;
-    const build = await kernel.builds.at(point);
-    if (!build.value.ok) return null;
-    return {
-      tests: await this.#installed(await tests.builds.at(point)),
-      kernel: await kernel.bootable(build),
-    };
-  }
-
-  /** As many boots as the programs need, in half of the collection's time. */
-  async runAll(step: number, limits: Limits): Promise<Runs> {
-    const { runner, seconds } = this.collection;
+  /** As many boots as the programs need. None starts after `seconds`. */
+  async runAll(step: number, limits: ReadonlyMap<string, number>, seconds: number): Promise<Runs> {
     const guest = await this.#at({ step });
-    return guest ? runner.run(guest, limits, seconds / 2) : { byProgram: new Map(), failedBoot: null };
+    if (!guest) return { byProgram: new Map(), failedBoot: null, crashedEmulator: [] };
+    const calls = [...limits].map(([program, limit]) => this.#call({ program, cases: [] }, limit, step));
+    return this.collection.runner.run(guest, await Promise.all(calls), seconds);
   }
 
-  /** One boot. */
-  async run(point: Point, programs: string[]): Promise<Observation | null> {
+  /** One boot, or one run from a saved guest. */
+  async run(point: Point, entries: Entry[], mayResume: boolean): Promise<Observation | null> {
     const guest = await this.#at(point);
     if (!guest) return null;
-    const limits = programs.flatMap((one) => [...this.limits].filter(([program]) => program === one));
-    const observation = await this.collection.runner.observe(guest, new Map(limits));
+    const calls = entries
+      .filter(({ program }) => this.limits.has(program))
+      .map((entry) => this.#call(entry, this.limits.get(entry.program) ?? 0, point.step));
+    const observation = await this.collection.runner.observe(guest, await Promise.all(calls), mayResume);
+    if (!observation) return null;
     // A program that is not there has not failed. If it only did not build, this point cannot tell.
     const missing = observation.results.filter(({ detail }) =>
       /^Warning: file \S+ is missing!/.test(detail[0] ?? ""),
@@ -68,6 +73,42 @@ export class Guests {
       return null;
     const results = observation.results.filter((result) => !missing.includes(result));
     return this.names.apply({ ...observation, results });
+  }
+
+  /** What a program must be told in order to run only these of its cases. Empty when it cannot be. */
+  selectable(program: string, cases: string[]): string[] {
+    const { runner, settings } = this.collection;
+    const pattern = settings.runners[/:([^/]+)\//.exec(program)?.[1] ?? ""]?.case;
+    const form = pattern ? new RegExp(pattern) : runner.withHarness.has(program) ? /^([\w.]+)$/ : null;
+    const tests = [...new Set(cases.map((name) => form?.exec(name)?.[1] ?? ""))];
+    return tests.length > MAX_CASES || tests.includes("") ? [] : tests;
+  }
+
+  /** How a program is started in its collection's folder. Undefined when its name is all. */
+  async command({ program, cases }: Entry, step: number): Promise<string[] | undefined> {
+    const { settings, sourcesAt } = this.collection;
+    const name = program.slice(program.indexOf(":") + 1);
+    const own = (await sourcesAt(step).ofRunners()).find((one) => one.program?.name === name)?.program;
+    if (!own) return cases.length > 0 ? [name, ...selecting(["-r{test}"], cases)] : undefined;
+    const select = settings.runners[own.runner]?.select ?? [];
+    return [own.runner, ...own.arguments, ...selecting(select, cases.length > 0 ? cases : own.tests)];
+  }
+
+  async #call(entry: Entry, seconds: number, step: number): Promise<Call> {
+    const command = await this.command(entry, step);
+    return { program: entry.program, seconds, ...(command && { command }) };
+  }
+
+  /** Null when the kernel does not build there. */
+  async #at(point: Point): Promise<Guest | null> {
+    const { kernel, tests, bootable } = this.collection;
+    const build = await kernel.builds.at(point);
+    if (!build.value.ok) return null;
+    return {
+      tests: await this.#installed(await tests.builds.at(point)),
+      kernel: await bootable(point),
+      image: build,
+    };
   }
 
   async #errorsAt(point: Point): Promise<number> {

@@ -1,42 +1,54 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { UsageError } from "../../../src/model/errors.js";
 import { compilerOf, isClang } from "../../../src/model/kernel.js";
 import { listSome } from "../../../src/model/text.js";
-import { KselftestTask } from "../../../src/plan/kselftest/task.js";
+import { type Collection, KselftestTask } from "../../../src/plan/kselftest/task.js";
 import { programsFor } from "../../builders/kbuild/make.js";
-import { type BuiltCollection, buildCollection } from "../../builders/selftests/collection.js";
-import { testSeries } from "../../engine/test.js";
-import { machinePrograms, openMachine } from "../../guest/machines.js";
+import { buildCollection } from "../../builders/selftests/collection.js";
+import { machinePrograms } from "../../guest/machines.js";
+import { guestRootFor, type Part, SELFTESTS_PART } from "../../toolchain/parts.js";
 import { now } from "../../workspace/budget.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { type CollectionRun, Guests } from "./guests.js";
-import { type BootingTask, baseFor, kernelsFor } from "./kernels.js";
-import { lackedTools } from "./needs.js";
-import { GuestRunner } from "./runner.js";
-import { selftestSuite } from "./suite.js";
+import { CollectionTests } from "./collection-tests.js";
+import { type BootingTask, baseFor } from "./kernels.js";
 
 /** The share of the budget for collections that only use a changed file. Their bases count too. */
 const BUDGET_SHARE_FOR_USERS = 0.5;
 
 export const Task = KselftestTask;
 
+export function programs({ kernel, machine, rootfs }: KselftestTask): Part[] {
+  const guest = machine && rootfs === null ? guestRootFor(kernel.arch) : undefined;
+  return [SELFTESTS_PART, ...(guest ? [guest] : [])];
+}
+
 /** Builds each collection, and runs the chosen programs in the kernel under test. */
 export async function run(bench: Workbench, task: KselftestTask): Promise<void> {
-  const { kernel, machine, collections } = task;
+  const { kernel, machine } = task;
   const reason = bench.lacks([compilerOf(kernel), "make", "rsync"]);
   // Clang only repeats what gcc builds.
   if (reason && isClang(kernel)) return;
   if (reason) {
-    for (const path of collections.flatMap(({ touched }) => touched))
+    for (const path of task.collections.flatMap(({ touched }) => touched))
       bench.compiled(path, ["missing-tool", reason]);
     return bench.gap("missing-tool", "The selftests' build", reason);
   }
+  const collections = task.collections.filter((one) => !(task.sanitizers && failsAlready(bench, one)));
   const wanted = collections.filter(({ role, installs, run }) => role === "own" || installs || run);
-  const built: BuiltCollection[] = [];
-  for (const collection of wanted) built.push(await buildCollection(bench, kernel, collection));
-  for (const { name, lacks } of wanted)
+  const tests =
+    machine && canBoot(bench, { ...task, machine }) ? new CollectionTests(bench, { ...task, machine }) : null;
+  // A fault in the build is told even if the tests use up the time.
+  const prepared = [];
+  for (const collection of wanted) {
+    const { name, run: settings, lacks } = collection;
+    if (tests && settings) prepared.push(await tests.build(collection, settings));
+    else await buildCollection(bench, kernel, collection);
     if (lacks) bench.gap("missing-hardware", `The ${name} selftests`, `they need ${lacks}`);
-  if (machine) await runAll(bench, { ...task, machine }, built);
+  }
+  const runnable = prepared.filter((one) => one !== null);
+  for (const [index, one] of runnable.entries())
+    await tests?.run(one, bench.budget.remaining() / (runnable.length - index));
 
   const deadline = now() + bench.budget.remaining() * BUDGET_SHARE_FOR_USERS;
   const unbuilt: string[] = [];
@@ -49,47 +61,21 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
 }
 
 export async function warm(bench: Workbench, { machine, ...task }: KselftestTask): Promise<void> {
-  if (machine) await baseFor(bench, { ...task, machine });
+  for (const kernel of Object.keys(task.kernels))
+    if (machine) await baseFor(bench, { ...task, machine }, { kernel, options: {} });
 }
 
-async function runAll(bench: Workbench, task: BootingTask, built: BuiltCollection[]): Promise<void> {
-  const { machine, rootfs, profile } = task;
-  const onHost = bench.lacks([...programsFor(task.kernel), ...machinePrograms(machine), "depmod"]);
-  if (onHost) return bench.gap("missing-tool", "The selftests", onHost);
-  if (rootfs !== null && !existsSync(`${rootfs}/usr/bin`))
+/** To confirm and bisect a failure again, several times slower, would hold up a reply that already says FAIL. */
+function failsAlready(bench: Workbench, { name }: Collection): boolean {
+  const fails = [...bench.failing].some((program) => program === null || program.startsWith(`${name}:`));
+  if (fails) bench.gap("excluded", `Under sanitizers, the ${name} selftests`, "they already fail without");
+  return fails;
+}
+
+function canBoot(bench: Workbench, { kernel, machine, rootfs, profile }: BootingTask): boolean {
+  const lacked = bench.lacks([...programsFor(kernel), ...machinePrograms(machine), "depmod", "cpio"]);
+  if (lacked) bench.gap("missing-tool", "The selftests", lacked);
+  else if (rootfs !== null && !existsSync(join(rootfs, "usr/bin")))
     throw new UsageError(`the rootfs of the profile ${profile}, ${rootfs}, has no usr/bin on this worker`);
-
-  const runnable: Pick<CollectionRun, "tests" | "settings">[] = [];
-  for (const tests of built) {
-    const { name, run: settings } = tests.collection;
-    if (!settings) continue;
-    const { tree, value } = await tests.builds.tip();
-    const lacked = (await lackedTools(tree, settings.tools, rootfs)).join(", ");
-    const hasBuilt =
-      value.builtFor !== null && (value.failure === null || Object.keys(value.outputs).length > 0);
-    if (lacked) bench.gap("missing-tool", `The ${name} selftests`, `they need ${lacked}`);
-    else if (hasBuilt) runnable.push({ tests, settings });
-    else bench.gap("build-failed", `The ${name} selftests`, "none of them builds");
-  }
-
-  const kernelFor = kernelsFor(bench, task);
-  for (const [index, run] of runnable.entries()) {
-    const kernel = await kernelFor(run.tests.collection);
-    const [base, tip] = [await kernel.builds.at({ step: 0 }), await kernel.builds.tip()];
-    if (!base.value.ok) return bench.gap("build-failed", "The selftests", "the base does not build");
-    if (!tip.value.ok) {
-      bench.gap("build-failed", `The ${run.tests.collection.name} selftests`, "the kernel does not build");
-      continue;
-    }
-    const runner = new GuestRunner(
-      await openMachine(bench, machine, kernel.snapshot.tree),
-      task,
-      bench.cores,
-    );
-    const seconds = bench.budget.remaining() / (runnable.length - index);
-    await testSeries(
-      bench,
-      await selftestSuite(bench, new Guests({ ...run, task, runner, kernel, seconds })),
-    );
-  }
+  return !lacked;
 }

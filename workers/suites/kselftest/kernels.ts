@@ -1,6 +1,6 @@
-import type { MachineSpec } from "../../../src/model/kernel.js";
+import { type MachineSpec, withOptions } from "../../../src/model/kernel.js";
 import { once } from "../../../src/model/once.js";
-import type { Collection, KselftestTask } from "../../../src/plan/kselftest/task.js";
+import type { KselftestTask, RunSettings } from "../../../src/plan/kselftest/task.js";
 import type { Build } from "../../builders/kbuild/build.js";
 import { make, makeVariables } from "../../builders/kbuild/make.js";
 import { type BaseKernel, baseKernel, buildKernel, type KernelBuilds } from "../../builders/kernel.js";
@@ -17,14 +17,18 @@ export interface Kernel extends BaseKernel {
 
 export function baseFor(
   bench: Workbench,
-  { kernel, machine }: BootingTask,
-  options = {},
+  { kernel, kernels, machine }: BootingTask,
+  run: Pick<RunSettings, "kernel" | "options">,
 ): Promise<BaseKernel> {
-  return baseKernel(bench, { spec: kernel, targets: [machine.target, "modules"] }, options);
+  const spec = withOptions(kernel, kernels[run.kernel] ?? {});
+  return baseKernel(bench, { spec, targets: [machine.target, "modules"] }, run.options);
 }
 
-/** Gives the kernel that a collection runs on. Collections that need nothing added share one. */
-export function kernelsFor(bench: Workbench, task: BootingTask): (collection: Collection) => Promise<Kernel> {
+/** Gives the kernel that a collection runs on. Collections that need nothing added to the same kernel share it. */
+export function kernelsFor(
+  bench: Workbench,
+  task: BootingTask,
+): (name: string, run: RunSettings) => Promise<Kernel> {
   const command = `make ${makeVariables(task.kernel).join(" ")}`;
   const reproduce = [`${command} defconfig kselftest-merge`, command];
 
@@ -39,5 +43,5 @@ export function kernelsFor(bench: Workbench, task: BootingTask): (collection: Co
     return { ...base, builds, bootable: once(installModules) };
   }
   const shared = once(build, ([base]) => base.snapshot.id);
-  return async ({ name, run }) => shared(await baseFor(bench, task, run?.options), name);
+  return async (name, run) => shared(await baseFor(bench, task, run), name);
 }

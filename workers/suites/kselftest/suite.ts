@@ -1,5 +1,5 @@
 import { touchedPaths } from "../../../src/model/commit.js";
-import { listSome, shellWord } from "../../../src/model/text.js";
+import { listSome, plural, shellWord } from "../../../src/model/text.js";
 import { SELFTESTS } from "../../../src/plan/kselftest/task.js";
 import { hasPassed } from "../../../src/verdict/tests/suite.js";
 import { groupOf } from "../../../src/verdict/tests/symptom.js";
@@ -10,24 +10,39 @@ import { compiledAmong } from "../../workspace/kbuild-records.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { runOnBothSides } from "./first-runs.js";
 import type { Guests } from "./guests.js";
-import { choosePrograms, takeStock } from "./programs.js";
+import { takeStock } from "./inventory.js";
+import { choosePrograms } from "./programs.js";
+import { type Entry, formatScope, parseScope } from "./scope.js";
+import type { Selection } from "./selection.js";
 
-/** The chosen programs of one collection. A scope is programs with blanks between. */
-export async function selftestSuite(bench: Workbench, guests: Guests): Promise<Suite> {
-  const { task, settings, runner, kernel, tests } = guests.collection;
+/** The chosen programs of one collection. */
+export async function selftestSuite(bench: Workbench, guests: Guests, selection: Selection): Promise<Suite> {
+  const { task, settings, runner, kernel, tests, sourcesAt } = guests.collection;
   const { name } = tests.collection;
   const full = (program: string): string => `${name}:${program}`;
-  const base = await takeStock(await guests.installedAt(0), name, settings.standalone);
-  const tip = await takeStock(await guests.installedAt(bench.tipStep), name, settings.standalone);
-  const isWhole = (await tests.builds.tip()).value.failure === null;
+  const stockAt = async (step: number): ReturnType<typeof takeStock> =>
+    takeStock(await guests.installedAt(step), name, settings, await sourcesAt(step).ofRunners());
+  const [base, tip] = [await stockAt(0), await stockAt(bench.tipStep)];
+  const { failure, outputs } = (await tests.builds.tip()).value;
+  const isWhole = failure === null;
   const { tree: tipKernel } = await kernel.builds.tip();
+  const isOneKernel = (await kernel.builds.tip()) === (await kernel.builds.at({ step: 0 }));
 
-  const { choices, leftOut } = choosePrograms({ base, tip }, tests.usages, settings);
+  const runnable = { ...tip, programs: tip.programs.filter(selection.isBuilt) };
+  const chosen = choosePrograms(
+    { ...selection, base, tip: runnable, usages: tests.usages, outputs },
+    settings,
+  );
+  const { leftOut } = chosen;
+  const choices = chosen.choices.filter(({ wanted }) => !task.sanitizers || wanted !== "far");
+  const unbuilt = tip.programs.length - runnable.programs.length;
+  if (unbuilt > 0 && settings.ties.length > 0 && !task.sanitizers)
+    bench.gap("excluded", `${plural(unbuilt, "program")} of ${name}`, "only those near the change are built");
   for (const reason of new Set(leftOut.values())) {
     const programs = [...leftOut].filter(([, why]) => why === reason).map(([program]) => full(program));
     bench.gap("excluded", listSome(programs, 2), reason);
   }
-  if (choices.length + leftOut.size === 0)
+  if (chosen.choices.length + leftOut.size === 0)
     bench.gap("excluded", `The ${name} selftests`, "they list no program that uses the change");
   const paths = [...new Set(choices.flatMap(({ covers }) => covers))];
   const inKernel = await compiledAmong(tipKernel, paths);
@@ -35,16 +50,25 @@ export async function selftestSuite(bench: Workbench, guests: Guests): Promise<S
     const programs = choices.flatMap(({ program, covers }) => (covers.includes(path) ? full(program) : []));
     bench.record({ fact: "file", path, compiled: inKernel.includes(path), tests: programs });
   }
-  const wanted = choices.map(({ program, changed }) => ({
+  const wanted = choices.map(({ program, covers: _, ...choice }) => ({
+    ...choice,
     program: full(program),
-    changed,
     onBase: base.programs.includes(program),
   }));
 
-  const byHand = (program: string): string =>
-    `(cd ${SELFTESTS}/kselftest_install/${name} && ${shellWord(`./${program.slice(name.length + 1)}`)})`;
-  const setUp = [...tests.builder.reproduce(true), "# as root, on a kernel built from this tree:"];
-  const reproduce = (programs: string[]): string[] => [...setUp, ...programs.map(byHand)];
+  const byHand = async (entry: Entry): Promise<string> => {
+    const [file, ...args] = (await guests.command(entry, bench.tipStep)) ?? [
+      entry.program.slice(name.length + 1),
+    ];
+    const command = [...settings.setUp, [`./${file}`, ...args].map(shellWord).join(" ")];
+    return `(cd ${SELFTESTS}/kselftest_install/${name} && ${command.join(" && ")})`;
+  };
+  const onKernel = `# as root, on a kernel built from this tree${task.sanitizers ? " with sanitizers" : ""}:`;
+  const reproduce = async (entries: Entry[]): Promise<string[]> => [
+    ...tests.builder.reproduce(true),
+    onKernel,
+    ...(await Promise.all(entries.map(byHand))),
+  ];
   return {
     parallel: runner.parallel,
     list: () => ({
@@ -53,17 +77,30 @@ export async function selftestSuite(bench: Workbench, guests: Guests): Promise<S
       target: { ...kernel.builds.builder.target, guestRoot: task.rootfs ?? undefined },
       listed: { base: base.programs.map(full), ...(isWhole && { tip: tip.programs.map(full) }) },
       quarantined: task.quarantined,
-      selfContained: settings.selfContained,
+      // A new test may be too slow for sanitizers.
+      selfContained: settings.selfContained && !task.sanitizers,
     }),
     async runAll(): ReturnType<Suite["runAll"]> {
       const runs = wanted.length > 0 ? await runOnBothSides(bench, guests, wanted) : {};
       const programs = Object.keys(runs.tip?.observation.scopes ?? {});
-      if (programs.length > 0) bench.record({ fact: "reproduce", commands: reproduce(programs.slice(0, 3)) });
+      const commands = await reproduce(parseScope(programs.slice(0, 3).join(" ")));
+      if (programs.length > 0) bench.record({ fact: "reproduce", commands });
       return runs;
     },
     alone: (program) => program ?? "",
-    run: (point, scope) => guests.run(point, scope.split(" ")),
-    reproduce: (_scope, symptom) => reproduce([groupOf(symptom) ?? ""].filter(Boolean)),
+    narrow(program, symptoms): string | null {
+      const cases = symptoms.flatMap((one) => (one.kind === "failure" ? one.result.path.slice(1) : []));
+      const selected = guests.selectable(program, cases);
+      return selected.length > 0 ? formatScope([{ program, cases: selected }]) : null;
+    },
+    run: (point, scope, sample) =>
+      guests.run(
+        point,
+        parseScope(scope),
+        scope !== "" && (sample === "any" || (sample === "paired" && isOneKernel)),
+      ),
+    reproduce: (scope, symptom) =>
+      reproduce(parseScope(scope).filter(({ program }) => program === groupOf(symptom))),
     locate: (lines) => traceWithSourceLines(tipKernel, lines, task.kernel.crossCompile),
     async binary(step): Promise<string> {
       const { tree, path } = await guests.installedAt(step);

@@ -16,12 +16,13 @@ export interface KunitBase extends BaseKernel {
 
 /** The trusted commit built and tested, with the options that the series calls for if it works with them. */
 export async function prepareBase(bench: Workbench, task: KunitTask): Promise<KunitBase> {
-  const { kernel, machine, noise, addedOptions } = task;
+  const { kernel, machine, noise, addedOptions, sanitizers } = task;
   bench.requirePrograms(machinePrograms(machine));
   const goal = { spec: kernel, targets: [machine.target] };
   const plain = await baseKernel(bench, goal, {});
-  const runner = new KunitRunner(await openMachine(bench, machine, plain.snapshot.tree), noise, bench.cores);
-  const note = `kunit-${digest(machine, noise)}.json`;
+  const opened = await openMachine(bench, machine, plain.snapshot.tree);
+  const runner = new KunitRunner(opened, noise, bench.cores, sanitizers);
+  const note = `kunit-${digest(machine, noise, sanitizers)}.json`;
 
   const runOn = once(async ({ id, tree }: BaseKernel["snapshot"]): Promise<SuiteRun> => {
     const kept = await bench.store.read(id, note, SuiteRun);

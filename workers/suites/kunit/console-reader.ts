@@ -12,11 +12,16 @@ import { HEADER, type Listing, SHUTDOWN } from "./listing.js";
 /** With `kunit.stats_enabled=2`, this comes just before the result of each case and of each suite. */
 const STATISTICS = /^( *)# (.+): pass:\d+ fail:\d+ skip:\d+ total:\d+$/;
 const KERNEL_CLOCK = /^\[ *(\d+\.\d+)\]/;
+/** From here on lockdep and the checks of spinlocks report nothing. */
+const LOCKDEP_OFF =
+  /^(Disabling lock debugging due to kernel taint|turning off the locking correctness validator)/;
 
 /** Follows one KUnit boot's console, and knows at each line which test is running. */
 export class ConsoleReader {
   readonly secondsBySuite: Record<string, number> = {};
   readonly secondsByCase: Record<string, Record<string, number>> = {};
+  /** The suite in which the kernel gave up its lock debugging. */
+  endsLockdep: string | null = null;
   readonly #results: TestResult[] = [];
   readonly console: BootConsole;
   readonly #finished = new Set<string>();
@@ -65,6 +70,7 @@ export class ConsoleReader {
     if (HEADER.test(line) && !started) [this.#started, this.#lastResultAt] = [true, now()];
     this.#shutDown ||= SHUTDOWN.test(line);
     this.console.line(raw, this.place);
+    if (LOCKDEP_OFF.test(line)) this.endsLockdep ??= this.place.group;
     this.#kernelClock = Number(KERNEL_CLOCK.exec(raw)?.[1] ?? this.#kernelClock);
     if (!this.#stall) {
       this.#noteEnd(line);
@@ -92,6 +98,12 @@ export class ConsoleReader {
     return group === null
       ? []
       : this.#expected().filter((suite) => suite !== group && !this.#finished.has(suite));
+  }
+
+  /** The suites of the scope behind the one that ended lock debugging. */
+  withoutLockdep(): string[] {
+    const expected = this.#expected();
+    return this.endsLockdep === null ? [] : expected.slice(expected.indexOf(this.endsLockdep) + 1);
   }
 
   finish(end: BootEnd): Observation {

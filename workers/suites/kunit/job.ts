@@ -12,6 +12,8 @@ export const warm = prepareBase;
 
 export async function run(bench: Workbench, task: KunitTask): Promise<void> {
   const { profile: name, seriesOptions: options, buildEveryPatch: everyPatch } = task;
+  if (task.rank !== undefined && bench.failing.has(null))
+    return bench.gap("excluded", `The ${name} tests`, "the series already fails at boot");
   const base = await prepareBase(bench, task);
   const asked = { ...base.goal.spec.options, ...options };
   const commandsFor = await kunitCommands(bench.git, bench.subject.base, task.kernel);

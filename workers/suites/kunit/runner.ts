@@ -1,5 +1,5 @@
 import pLimit, { type LimitFunction } from "p-limit";
-import type { Observation } from "../../../src/model/observation.js";
+import { type Observation, withoutGroups } from "../../../src/model/observation.js";
 import { once } from "../../../src/model/once.js";
 import type { KnownNoise } from "../../../src/model/splat.js";
 import { boot } from "../../guest/boot.js";
@@ -26,6 +26,8 @@ export class KunitRunner {
     private readonly machine: Machine,
     private readonly noise: KnownNoise[],
     cores: number,
+    /** Whether a suite that runs after the end of lock debugging runs again. */
+    private readonly needsLockdep = false,
   ) {
     this.parallel = Math.min(cores, MAX_BOOTS_AT_ONCE);
     this.#limit = pLimit(this.parallel);
@@ -45,10 +47,13 @@ export class KunitRunner {
   }
 
   async #runScope(tree: Tree, scope: string, listing: Listing, depth = 0): Promise<Booted[]> {
-    const first = await this.#boot(tree, scope, listing);
+    const booted = await this.#boot(tree, scope, listing);
+    const unchecked = this.needsLockdep ? booted.withoutLockdep : [];
+    const first = { ...booted, observation: withoutGroups(booted.observation, unchecked) };
     const stopped = first.observation.incidents.some(({ kind }) => kind !== "splat");
     const suites = Object.keys(listing);
-    const rest = stopped && depth < suites.length ? globsForSuites(first.unreached, suites) : [];
+    const again = [...new Set([...unchecked, ...(stopped ? first.unreached : [])])];
+    const rest = depth < suites.length ? globsForSuites(again, suites) : [];
     const behind = await Promise.all(rest.map((glob) => this.#runScope(tree, glob, listing, depth + 1)));
     return [first, ...behind.flat()];
   }
@@ -65,11 +70,14 @@ export class KunitRunner {
       const { secondsBySuite, secondsByCase } = reader;
       this.timeouts.learnFrom({ observation, secondsByCase });
       const log = reader.console.log.join("\n");
-      return { observation, listing, secondsBySuite, secondsByCase, log, unreached: reader.unreached() };
+      const endLockdep = reader.endsLockdep === null ? [] : [reader.endsLockdep];
+      const run = { observation, listing, secondsBySuite, secondsByCase, endLockdep, log };
+      return { ...run, unreached: reader.unreached(), withoutLockdep: reader.withoutLockdep() };
     });
   }
 }
 
 interface Booted extends SuiteRun {
   unreached: string[];
+  withoutLockdep: string[];
 }

@@ -9,6 +9,8 @@ export const SuiteRun = z.object({
   listing: z.record(z.string(), z.array(z.string())),
   secondsBySuite: Times,
   secondsByCase: z.record(z.string(), Times),
+  /** The suites that taint the kernel, which ends its lock debugging. */
+  endLockdep: z.array(z.string()).default([]),
   log: z.string(),
 });
 export type SuiteRun = z.infer<typeof SuiteRun>;
@@ -26,6 +28,7 @@ export function mergeRuns(runs: SuiteRun[]): SuiteRun {
     listing: runs[0]?.listing ?? {},
     secondsBySuite: Object.assign({}, ...runs.map((run) => run.secondsBySuite)),
     secondsByCase: Object.assign({}, ...runs.map((run) => run.secondsByCase)),
+    endLockdep: runs.flatMap((run) => run.endLockdep),
     log: runs.map(({ log }) => log).join("\n\n"),
   };
 }

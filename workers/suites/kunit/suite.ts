@@ -1,5 +1,5 @@
-import { endsBoot, type Observation } from "../../../src/model/observation.js";
-import { plural } from "../../../src/model/text.js";
+import { endsBoot, type Observation, withoutGroups } from "../../../src/model/observation.js";
+import { listSome, plural } from "../../../src/model/text.js";
 import type { KunitTask } from "../../../src/plan/kunit/task.js";
 import { binaryOf, type KernelBuilds } from "../../builders/kernel.js";
 import type { FirstRun, Suite } from "../../engine/suite.js";
@@ -7,15 +7,18 @@ import { traceWithSourceLines } from "../../guest/source-lines.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import type { KunitBase } from "./base.js";
 import { findCoverage } from "./coverage.js";
-import { ALL_SUITES, globForSuite, NO_SUITE, spreadOverBoots } from "./globs.js";
+import { ALL_SUITES, globForSuite, globsForSuites, NO_SUITE, spreadOverBoots } from "./globs.js";
 import { runRepeats } from "./repeats.js";
 import type { KunitCommand } from "./reproduce.js";
 import { hasBooted, type SuiteRun } from "./suite-run.js";
 
+/** Under sanitizers, a suite that takes longer on the base runs only if it covers the change. */
+const SLOW_SECONDS = 5;
+
 /** All of a kernel's KUnit suites. A scope is a glob on their names. */
 export async function kunitSuite(
   bench: Workbench,
-  { profile, watched, hunt, quarantined, machine }: KunitTask,
+  { profile, watched, hunt, quarantined, machine, rank, sanitizers }: KunitTask,
   { base, builds, command }: { base: KunitBase; builds: KernelBuilds; command: KunitCommand },
 ): Promise<Suite> {
   const { runner } = base;
@@ -27,6 +30,20 @@ export async function kunitSuite(
   for (const { path, compiled, suites } of files)
     bench.record({ fact: "file", path, compiled, tests: suites });
   const tests = Object.entries(listing).flatMap(([suite, cases]) => cases.map((name) => `${suite}.${name}`));
+  // To confirm and bisect a failure again on each further kernel would tell nothing new.
+  const failing = Object.keys(listing).filter((suite) => rank !== undefined && bench.failing.has(suite));
+  if (failing.length > 0)
+    bench.gap("excluded", `On ${profile}, ${listSome(failing, 2)}`, "the failure is already confirmed");
+  const isCostly = (suite: string): boolean =>
+    (base.run?.secondsBySuite[suite] ?? 0) > SLOW_SECONDS || (base.run?.endLockdep.includes(suite) ?? false);
+  const spared = Object.keys(listing).filter(
+    (suite) =>
+      sanitizers &&
+      rank !== undefined &&
+      isCostly(suite) &&
+      !files.some(({ suites }) => suites.includes(suite)),
+  );
+  const leftOut = [...failing, ...spared];
   const touched = files.filter(({ ownSuites }) => ownSuites.length > 0);
 
   async function runBase(): Promise<SuiteRun | null> {
@@ -37,7 +54,7 @@ export async function kunitSuite(
 
   function kept(run: SuiteRun, log: string): FirstRun {
     bench.attach(log, run.log);
-    return { observation: run.observation, booted: hasBooted(run) };
+    return { observation: withoutGroups(run.observation, leftOut), booted: hasBooted(run) };
   }
 
   return {
@@ -54,7 +71,12 @@ export async function kunitSuite(
     async runAll(): ReturnType<Suite["runAll"]> {
       const baseRun = await runBase();
       if (baseRun) runner.timeouts.learnFromBase(baseRun);
-      const scopes = spreadOverBoots(baseRun?.secondsBySuite ?? {}, runner.parallel);
+      const all = Object.keys(listing);
+      const others = all.filter((suite) => !leftOut.includes(suite));
+      const scopes =
+        leftOut.length > 0 && others.length > 0
+          ? globsForSuites(others, all)
+          : spreadOverBoots(baseRun?.secondsBySuite ?? {}, runner.parallel);
       const tipRun =
         (sameKernel && baseRun) ||
         (await bench.stage("running the tests", () => runner.run(tip.tree, scopes)));

@@ -1,6 +1,7 @@
 import { describe, expect, it } from "vitest";
 import type { Observation } from "../../../../src/model/observation.js";
 import type { BootEnd } from "../../../../workers/guest/boot.js";
+import { isEmulatorFault } from "../../../../workers/guest/emulator-crash.js";
 import { USERSPACE_MARK } from "../../../../workers/guest/machine.js";
 import { GuestReader } from "../../../../workers/suites/kselftest/guest-reader.js";
 import { SteadyNames } from "../../../../workers/suites/kselftest/steady-names.js";
@@ -47,6 +48,31 @@ describe("a guest's console", () => {
 
     expect(results).toMatchObject([{ name: "ring:push", status: "pass" }]);
     expect(incidents).toEqual([]);
+  });
+
+  it.each([
+    ["    TEST: ping: IPv6      [ OK ]", "ping: IPv6", "pass"],
+    ["TEST: route #2 [FAIL]", "route 2", "fail"],
+    ["TEST: too slow [XFAIL]", "too slow", "skip"],
+    ["#12/3    kfunc_call/bad ctx:FAIL", "kfunc_call/bad ctx", "fail"],
+    ["#12      kfunc_call:OK (SKIP: 1/4)", "kfunc_call", "pass"],
+    ["#7/u calls: not on unpriv SKIP", "u calls: not on unpriv", "skip"],
+  ])("reads %j as a case", (line, name, status) => {
+    const { results } = boot(runs("push", "ok NAME", line, "All error logs:", line));
+
+    expect(results).toMatchObject([{ path: ["ring:push", name], status }, { path: ["ring:push"] }]);
+  });
+
+  it("tells a breakpoint that the emulator left behind from any other oops", () => {
+    const diesOf = (trap: string) =>
+      read([
+        ...starts("pop"),
+        `Oops: ${trap}: 0000 [#1] SMP NOPTI`,
+        "Kernel panic - not syncing: Fatal exception",
+      ]);
+
+    expect(diesOf("int3").incidents.map(isEmulatorFault)).toEqual([true]);
+    expect(diesOf("invalid opcode").incidents.map(isEmulatorFault)).toEqual([false]);
   });
 
   it("keeps a new splat behind one that repeats without end", () => {
@@ -128,14 +154,36 @@ describe("the outcome", () => {
 
   it("sees a new failed check far above the end of a script that was already failing", async () => {
     const script = (...checks: string[]) =>
-      boot(runs("push.sh", "not ok NAME # exit=1", ...checks, ...Array(30).fill("TEST: more [ OK ]")));
+      boot(runs("push.sh", "not ok NAME # exit=1", ...checks, ...Array(30).fill("more: OK")));
 
-    const { findings } = await judged(
-      script("TEST: ping [FAIL]"),
-      script("TEST: ping [FAIL]", "TEST: route [FAIL]"),
-    );
+    const { findings } = await judged(script("ping: FAIL"), script("ping: FAIL", "route: FAIL"));
 
     expect(findings).toMatchObject([{ name: "ring:push.sh", newSymptom: true }]);
+  });
+
+  it.each([
+    ["by themselves", true, "two"],
+    ["in their whole program when they pass by themselves", false, "ring:push"],
+  ])("confirms and bisects failing cases %s", async (_how, failsAlone, scope) => {
+    const failing = boot(runs("push", "not ok NAME # exit=1", "ok 1 one", "not ok 2 two"));
+    const patches = patchesTo("a.c", "b.c");
+    const later = [];
+    const suite = {
+      runAll: async () => ({ base: { observation: healthy }, tip: { observation: failing } }),
+      narrow: (_group, symptoms) => symptoms.flatMap(({ result }) => result.path.slice(1)).join(),
+      async run({ step }, asked, sample) {
+        if (sample) later.push(`${asked} ${sample}`);
+        return step === 2 && (failsAlone || asked !== "two") ? failing : healthy;
+      },
+    };
+
+    const { findings } = judgedFacts(
+      await factsFrom(suite, { patches, listing: { format: "kselftest" } }),
+      patches,
+    );
+
+    expect(findings).toMatchObject([{ name: "ring:push.two", patch: 2 }]);
+    expect(later).toEqual([...Array(20).fill(`${scope} paired`), ...Array(4).fill(`${scope} any`)]);
   });
 
   it("takes a bail-out for a failure, and the cases behind it not for removed", async () => {

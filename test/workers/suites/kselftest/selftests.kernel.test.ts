@@ -22,7 +22,7 @@ it("names the kernel patch that breaks a selftest on x86_64", async () => {
     "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited();",
     "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited() ?: -EBUSY;",
   ];
-  const rules = selftestRules('ties: { membarrier: { run: ["membarrier:*single*"] } }');
+  const rules = selftestRules('collections: { membarrier: { programs: ["*single*"] } }');
   const series = new KernelSeries()
     .commit("membarrier: refuse a registration", [refuses])
     .commit("Documentation: add a note", [["Documentation/ring.rst", "", "Ring\n====\n"]]);
@@ -64,6 +64,26 @@ it("runs a new collection with its config's module, and builds no kernel for it"
     compiled: true,
     tests: ["ring:counts"],
   });
+});
+
+it("confirms a test's own failing case by itself, from one saved guest, and tells how to run it", async () => {
+  const source = `${SELFTESTS}/core/close_range_test.c`;
+  const start = "TEST(close_range_unshare)\n{\n";
+  const series = new KernelSeries()
+    .commit("selftests: core: add a note", [[source, start, `/* A note. */\n${start}`]])
+    .commit("selftests: core: expect more", [[source, start, `${start}\tASSERT_EQ(1, 2);\n`]]);
+
+  const { findings } = await series.check("--only", "kselftest");
+
+  expect(findings).toMatchObject([
+    {
+      kind: "test-failure",
+      name: "core:close_range_test.global.close_range_unshare",
+      patch: 2,
+      confirmation: "10 of 10 boots with the series, 0 of 10 without",
+    },
+  ]);
+  expect(findings[0].reproduce.at(-1)).toContain("./close_range_test -rglobal.close_range_unshare");
 });
 
 it("finds build errors and warnings patch by patch, although make hides them", async () => {

@@ -1,4 +1,4 @@
-import type { Git } from "../git/git.js";
+import type { Git } from "./git.js";
 
 /** One commit's files as text. Reads made in the same tick share one git process, and each is made once. */
 export class SourceTree {

@@ -1,0 +1,98 @@
+import { posix } from "node:path";
+import { type Runner, SELFTESTS } from "../../../src/plan/kselftest/task.js";
+import type { Tree } from "../../workspace/tree.js";
+
+/** The sources of the tests that are to be built, and a way to find those that a further text names. */
+export interface SomeTests {
+  sources: string[];
+  usedBy(text: string): Promise<string[]>;
+}
+
+const ASIDE = ".aside";
+
+/**
+ * BPF's makefile builds whatever its wildcards find, in three or four flavours, which takes over 20 minutes on two
+ * cores. So the sources that are not on standard input stand aside while it runs. One test stays in any case.
+ */
+const SET_ASIDE = `
+cd "$1"; tests=$2; shift; sort >"$TMPDIR/kept"
+grep -q "^\${tests%%[*]*}" "$TMPDIR/kept" || ls -Sr $tests | head -1 | sort -o "$TMPDIR/kept" - "$TMPDIR/kept"
+cmp -s "$TMPDIR/kept" .kept || { cp "$TMPDIR/kept" .kept; rm -f "\${tests%/*}/tests.h"; }
+for glob; do
+  folder=$(dirname "$glob"); mkdir -p "${ASIDE}/$folder"
+  ls $glob | grep '[.]c$' | sort | comm -23 - .kept | xargs -r mv -t "${ASIDE}/$folder"
+done`;
+
+const PUT_BACK = `cd "$1/${ASIDE}"; for folder in *; do find "$folder" -type f -exec mv -t "../$folder" {} +; done; rm -r ../${ASIDE}`;
+
+/** `make install` would build all the rest. */
+const INSTALL = `
+mkdir -p "$2/$3"; cd "$1"
+find -L . -maxdepth 1 -type f \\( -perm -u+x -o -name '*.bpf.o' -o -name '*.so' -o -name '*.sh' -o -name '*.py' \\) \\
+  -exec cp -t "$2/$3" {} +
+cp progs/btf_dump_test_case_*.c "$2/$3" 2>/dev/null || true
+make -s --no-print-directory COLLECTION="$3" emit_tests 2>/dev/null | grep "^$3:" >"$2/kselftest-list.txt" || true`;
+
+/** Builds only some tests of a collection whose runner is linked from hundreds. */
+export class PartialBuild {
+  private readonly folder: string;
+
+  constructor(
+    private readonly collection: string,
+    private readonly runners: Record<string, Runner>,
+    private readonly tests: SomeTests,
+  ) {
+    this.folder = `${SELFTESTS}/${collection}`;
+  }
+
+  /** Runs make as often as it takes, and gives all that it printed. */
+  async make(draft: Tree, chosen: string[], make: (args: string[]) => Promise<string>): Promise<string> {
+    const makefile = (await draft.readFile(`${this.folder}/Makefile`)) ?? "";
+    // What the makefile names in its lists and dependencies must be there. Flags for a file do not need it.
+    const named = await this.tests.usedBy(
+      makefile.replace(/^\S+-CFLAGS.*|^\$\(OUTPUT\)\/bench.*(\\\n.*)*/gm, ""),
+    );
+    const own = (paths: string[]): string[] =>
+      paths
+        .filter((path) => path.startsWith(`${this.folder}/`))
+        .map((path) => posix.relative(this.folder, path));
+    const kept = own([...new Set([...chosen, ...named])]);
+    const globs = Object.values(this.runners).flatMap(({ files = "", uses }) => [files, ...uses]);
+    const inFolders = globs.filter((glob) => glob.includes("/"));
+    await draft.shell(SET_ASIDE, [this.folder, ...inFolders], { input: `${kept.join("\n")}\n` });
+
+    const common = ["-C", this.folder, `OUTPUT=${draft.root}/${this.folder}`, "TRUNNER_EXTRA_FILES="];
+    const runners = Object.keys(this.runners);
+    const others = await this.#furtherGoals(draft, own(chosen), makefile);
+    let output = "";
+    for (const goals of [runners, others].filter((some) => some.length > 0))
+      output += await make([...common, ...goals.map((goal) => `${draft.root}/${this.folder}/${goal}`)]);
+    await draft.shell(PUT_BACK, [this.folder]);
+    return output;
+  }
+
+  install(draft: Tree, destination: string): Promise<string> {
+    return draft.shell(INSTALL, [this.folder, destination, this.collection]);
+  }
+
+  /** The programs that the chosen sources are or start, and the objects of those that are neither. */
+  async #furtherGoals(draft: Tree, chosen: string[], makefile: string): Promise<string[]> {
+    const lists = makefile.replaceAll("\\\n", " ").match(/^TEST_GEN_\w+\s*[+:]?=.*/gm) ?? [];
+    const programs = lists.flatMap((line) => line.split(/\s+/)).filter((word) => /^[a-z][\w-]*$/.test(word));
+    const started = await draft.shell(
+      `cd "$1"; shift; grep -shoE '[.]/[A-Za-z0-9_-]+' "$@" </dev/null || true`,
+      [this.folder, ...chosen],
+    );
+    const goals = chosen.flatMap((file) => {
+      const [, folder = "", stem = ""] = /^(?:(.*)\/)?([^/]+)\.c$/.exec(file) ?? [];
+      if (programs.includes(stem) && folder === "") return stem;
+      return (
+        { verifier: "test_verifier", map_tests: "test_maps", benchs: `${stem}.o`, "": stem && `${stem}.o` }[
+          folder
+        ] || []
+      );
+    });
+    const helpers = programs.filter((name) => started.split("\n").includes(`./${name}`));
+    return [...new Set([...goals, ...helpers])].filter((goal) => !Object.hasOwn(this.runners, goal));
+  }
+}
