@@ -44,8 +44,9 @@ certificates=("$root"/usr/share/ca-certificates/mozilla/*.crt)
 [ ! -e "${certificates[0]}" ] || cat "${certificates[@]}" >"$root/etc/ssl/certs/ca-certificates.crt"
 # Debian's cross compiler looks for libraries there.
 if [ -n "$guest" ]; then
-	mkdir -p "$top/usr/lib"
-	ln -sr "$root"/usr/lib/*-linux-gnu* "$top/usr/lib"
+	libraries=$(cd "$root" && echo usr/lib/*-linux-gnu*)
+	mkdir -p "$top/$libraries"
+	ln -sr "$root/$libraries"/lib*.{so,a} "$top/$libraries"
 fi
 chmod -R u+w,a+rX,go-w,ug-s "$top"
 

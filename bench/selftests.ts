@@ -74,7 +74,7 @@ async function runsOf(name: string): Promise<Map<string, ProgramRun> | null> {
       .filter(({ program, path }) =>
         program ? isWanted(program.name) : /\/test_\w+\.(c|sh)$/.test(path) && values.programs === "*",
       )
-      .flatMap(({ path, uses }) => [path, ...uses]);
+      .map(({ path }) => path);
     const isPartial = Object.values(settings.runners).some(({ uses }) => uses.length > 0);
     const everything = {
       ranked: { all, near: [] },

@@ -118,6 +118,10 @@ ties:
   shmem:
     paths: [mm/shmem.c]
     run: [tmpfs, "memfd:memfd_test"]
+  # It is no kernel code, and every test is linked against it.
+  libbpf:
+    paths: ["tools/lib/bpf/*.[ch]"]
+    run: [bpf]
   # Every part of the verifier is tested by these, whatever the words of the change.
   verifier:
     paths: ["kernel/bpf/{verifier,log,tnum}.c", include/linux/bpf_verifier.h]
@@ -150,12 +154,16 @@ collections:
   mm:
     # It lists only run_vmtests.sh, which leaves some programs out and hides the cases of the rest.
     standalone: ["*", "!*.*"]
+    # As that script does.
+    setUp: [echo 128 >/proc/sys/vm/nr_hugepages, modprobe test_hmm]
     runners:
       run_vmtests.sh: { each: 'CATEGORY="(?<name>\w+)"', arguments: [-t, "{name}"] }
     exclude:
       ksft_*.sh: it runs a part of run_vmtests.sh
   cgroup:
     processors: { test_cpuset_prs.sh: 8 }
+    # With admission control, Linux 6.12's deadline server keeps a partition's last processor from going offline.
+    setUp: [echo -1 >/proc/sys/kernel/sched_rt_runtime_us]
     exclude:
       test_stress.sh: it is a stress test
       test_cpu: it measures the processor's time

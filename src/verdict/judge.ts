@@ -46,7 +46,9 @@ export function judge(
   // The plain kernel's verdict stands when a further one does not work on the base.
   const isFurther = job.task.rank !== undefined && job.task.machine !== undefined;
   const all = [...parts.flatMap((part) => part.gaps ?? []), ...recorded].map((one) =>
-    isFurther && one.cause === "broken-base" ? gap("build-failed", `The ${given.profile} tests`, one.detail) : one,
+    isFurther && one.cause === "broken-base"
+      ? gap("build-failed", `The ${given.profile} tests`, one.detail)
+      : one,
   );
   const gaps = all.filter(({ cause }) => !InconclusiveCause.safeParse(cause).success);
   const stop = all.findLast((one) => !gaps.includes(one));

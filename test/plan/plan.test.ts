@@ -67,7 +67,8 @@ describe("the KUnit task", () => {
     expect(kunit?.reasons.join()).toContain("glow_test.c, which needs drivers/lamp/dim.c");
   });
 
-  const kunitProfiles = ({ tasks }) => tasks.filter(({ kind }) => kind === "kunit").map(({ profile }) => profile);
+  const kunitProfiles = ({ tasks }) =>
+    tasks.filter(({ kind }) => kind === "kunit").map(({ profile }) => profile);
   const siteWith = (profile: string, yaml: string) => {
     const folder = scratchFolder();
     mkdirSync(join(folder, "profiles"));
@@ -118,7 +119,9 @@ describe("the KUnit task", () => {
       kernel: { options: { FAN: "y", KASAN: "y", UBSAN: "y", PROVE_LOCKING: "y", DEBUG_SPINLOCK: "y" } },
     });
     expect(kunitProfiles(await tree.plan(series, siteWith("kunit", "default: false")))).toEqual([]);
-    expect(kunitProfiles(await tree.plan(series, siteWith("kunit-debug", "default: false")))).toEqual(["kunit"]);
+    expect(kunitProfiles(await tree.plan(series, siteWith("kunit-debug", "default: false")))).toEqual([
+      "kunit",
+    ]);
   });
 
   it("switches on a new test with what it needs, but no other new option and no string", async () => {

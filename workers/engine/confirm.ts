@@ -6,6 +6,8 @@ import type { Session } from "./suite.js";
 
 /** For boots past the sweep, unless every one of the suspected kernel has shown the symptom. */
 const LONG_RUN_SECONDS = 180;
+/** The most that a sweep may take once the series is known to fail. A slower one would only hold up the reply. */
+const FURTHER_SWEEP_SECONDS = 150;
 
 /**
  * Boots both kernels in turn until luck is ruled out or time is up. Symptoms of one scope share the boots.
@@ -29,6 +31,7 @@ export async function confirm(
       const times = [one?.seconds ?? 0, two?.seconds ?? 0] as const;
       const seconds = suite.parallel < 2 ? times[0] + times[1] : Math.max(...times);
       spent += seconds;
+      const isTooSlow = bench.failing.size > 0 && seconds * SWEEP_PAIRS > FURTHER_SWEEP_SECONDS;
       for (const { symptom, pairs } of open)
         pairs.push([one ? lookFor(symptom, one) : "unknown", two ? lookForExactly(symptom, two) : "unknown"]);
       open = open.filter(({ symptom, pairs }) => {
@@ -37,7 +40,7 @@ export async function confirm(
         // What the base no longer shows cannot be shown to be fixed.
         const isIdle = spent > limit || (shownBy === "base" && tally.suspected === 0);
         const isOver = bench.budget.remaining() < 2 * seconds || (tally.pairs >= SWEEP_PAIRS && isIdle);
-        return !isOver && !rulingOn(facts, symptom, tally);
+        return !isOver && !isTooSlow && !rulingOn(facts, symptom, tally);
       });
     }
   } finally {

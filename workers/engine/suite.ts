@@ -27,6 +27,8 @@ export interface Suite {
   alone(group: string | null): string;
   /** The scope that runs only the cases of a group that show these symptoms, where there is one. */
   narrow?(group: string, symptoms: Symptom[]): string | null;
+  /** Orders groups by how long they take, where that differs much. */
+  costOf?(group: string): number;
   /** One boot. Builds the point first if need be, and gives null when it does not build or cannot tell. */
   run(point: Point, scope: string, sample?: Sample): Promise<Observation | null>;
   /** Commands that show a symptom without the bot. */

@@ -41,7 +41,10 @@ export async function testSeries(bench: Workbench, suite: Suite): Promise<void> 
   if (first.comparison.shared.length > 0)
     await bench.stage("running the base again", () => rerunBase(session));
   const suspects = suspectsOf(known()).flatMap(({ run, symptoms }) => byGroup(suite, run, symptoms));
-  for (const suspect of suspects.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b))))
+  const costOf = ({ group, symptoms }: SuspectGroup): number =>
+    group === null || suite.narrow?.(group, symptoms) ? 0 : (suite.costOf?.(group) ?? 0);
+  suspects.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b)) || costOf(a) - costOf(b));
+  for (const suspect of suspects)
     await investigate({ ...session, suite: underOldNames(suite, suspect) }, suspect);
   for (const fix of byGroup(suite, first.base.observation, first.comparison.fixes)) {
     const renamed = { ...session, suite: underOldNames(suite, fix) };

@@ -15,6 +15,8 @@ export interface BootWatcher {
   line(text: string): boolean;
   /** How long the test now running may take. */
   timeoutSeconds(): number;
+  /** Told now and then how much time the guest has had since its last progress. */
+  onTime?(seconds: number): void;
   /** Called when the boot is given up, before any trace that the machine then prints. */
   onStall?(): void;
   /** True once there is no time left for the tests still to run. */
@@ -56,6 +58,7 @@ export async function boot(
         overdue ||= watcher.isOverdue?.() ?? false;
         if (overdue) return "stop";
         clock.sample(processes);
+        watcher.onTime?.(clock.seconds);
         if (clock.seconds < watcher.timeoutSeconds()) return undefined;
         stall = { summary: `no result for ${Math.round(watcher.timeoutSeconds())} s`, samples: 0 };
         watcher.onStall?.();

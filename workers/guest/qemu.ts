@@ -10,6 +10,8 @@ import { type Machine, USERSPACE_MARK, type Userspace } from "./machine.js";
 const EMULATION_SLOWDOWN = 4;
 /** One thread for all processors does the same work in half the time, and cannot race with the kernel's code patching. */
 const EMULATION = "tcg,tb-size=256,thread=single";
+/** Emulation makes any long loop one. A real stall still ends as a hang. */
+const NO_RCU_STALLS = "rcupdate.rcu_cpu_stall_suppress=1";
 
 /** Gives the emulator an initramfs and the script on standard input, and merges the guest's two outputs. */
 const WITH_USERSPACE = readFileSync(join(PACKAGE_ROOT, "assets/start-guest.sh"), "utf8");
@@ -27,7 +29,12 @@ export function qemu(spec: MachineSpec, kvm: boolean): Machine {
     devices: kvm ? [KVM_DEVICE] : [],
     failsByItself: true,
     command(kernelArguments: string[], userspace?: Userspace): string[] {
-      const commandLine = ["panic=-1", ...spec.kernelArguments, ...kernelArguments];
+      const commandLine = [
+        "panic=-1",
+        ...(kvm ? [] : [NO_RCU_STALLS]),
+        ...spec.kernelArguments,
+        ...kernelArguments,
+      ];
       const emulator = [
         ...[program, "-nodefaults", "-no-user-config", "-display", "none", "-no-reboot", "-serial", "stdio"],
         ...[...board, "-m", String(spec.memoryMb)],

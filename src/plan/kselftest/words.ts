@@ -19,7 +19,16 @@ export interface ChangedFile {
   words: Words;
 }
 
-const WEIGHT = { message: 4, file: 3, function: 2, identifier: 2, changed: 1, folder: 1, nearby: 0.4 };
+const WEIGHT = {
+  message: 4,
+  name: 4,
+  file: 3,
+  function: 2,
+  identifier: 2,
+  changed: 1,
+  folder: 1,
+  nearby: 0.4,
+};
 const NEARBY_LINES = 8;
 const MAX_WORDS = 150;
 const MAX_FILES = 200;
@@ -106,6 +115,8 @@ function describe(
     lines,
     words: mergeWords([
       weighted(WEIGHT.message, messages),
+      // What users call a sysctl, a qdisc or a target.
+      weighted(WEIGHT.name, [code, ...nearby].join().match(/(?<==\s+)"[\w-]{2,}"/g) ?? []),
       weighted(WEIGHT.file, [stemOf(path), ...wordsIn(stemOf(path))]),
       weighted(WEIGHT.function, [...functions, ...wordsIn(functions.join())]),
       weighted(WEIGHT.identifier, identifiers(code)),

@@ -9,7 +9,11 @@ import { identityOf, nameOf, type Symptom } from "./symptom.js";
 import type { Tried } from "./trials.js";
 
 /** The line of a failure that says the most. KUnit's is its first. */
-const TELLING = { kunit: null, kselftest: /Bail out!|FAIL|Expected/, script: /^[\w.]+(?:Error|Exception)\b/ };
+const TELLING = {
+  kunit: null,
+  kselftest: /Bail out!|FAIL|Expected|^ +\S+\.[ch]:\d+: /,
+  script: /^[\w.]+(?:Error|Exception)\b/,
+};
 
 export function findingFor(suite: Compared, { symptom, tally }: Tried): Finding {
   const { difference } = symptom;
@@ -42,8 +46,12 @@ export function describe({ format, profile }: SuiteFacts, symptom: Symptom): Omi
     // An oops that kills only the test's thread is a crash all the same.
     return { kind: kind === "splat" && splat?.kind === "oops" ? "crash" : kind, ...common, summary };
   }
-  const plain = symptom.kind === "failure" ? (evidence[0]?.trim() ?? "not ok") : symptom.incident.summary;
-  const summary = evidence.findLast((line) => TELLING[format]?.test(line)) ?? plain;
+  // A selftest that gives up says why last.
+  const last =
+    format === "kselftest" ? evidence.findLast((line) => !/^(exit=\d+|\s*)$/.test(line)) : undefined;
+  const plain =
+    symptom.kind === "failure" ? ((last ?? evidence[0])?.trim() ?? "not ok") : symptom.incident.summary;
+  const summary = evidence.findLast((line) => TELLING[format]?.test(line))?.trim() ?? plain;
   if (symptom.kind !== "failure" || format !== "kselftest" || !timedOut(symptom.result))
     return { kind: "test-failure", ...common, summary };
   const seconds = /\d+/.exec(evidence.at(-1) ?? "");

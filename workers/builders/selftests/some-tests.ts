@@ -2,10 +2,10 @@ import { posix } from "node:path";
 import { type Runner, SELFTESTS } from "../../../src/plan/kselftest/task.js";
 import type { Tree } from "../../workspace/tree.js";
 
-/** The sources of the tests that are to be built, and a way to find those that a further text names. */
+/** The sources of the tests that are to be built, and a way to find all that they need at a commit. */
 export interface SomeTests {
   sources: string[];
-  usedBy(text: string): Promise<string[]>;
+  at(commit: string): { neededFor(sources: string[], makefile: string): Promise<string[]> };
 }
 
 const ASIDE = ".aside";
@@ -25,13 +25,13 @@ done`;
 
 const PUT_BACK = `cd "$1/${ASIDE}"; for folder in *; do find "$folder" -type f -exec mv -t "../$folder" {} +; done; rm -r ../${ASIDE}`;
 
-/** `make install` would build all the rest. */
+/** Any run of make would build all the rest. The list of programs is on standard input. */
 const INSTALL = `
 mkdir -p "$2/$3"; cd "$1"
 find -L . -maxdepth 1 -type f \\( -perm -u+x -o -name '*.bpf.o' -o -name '*.so' -o -name '*.sh' -o -name '*.py' \\) \\
   -exec cp -t "$2/$3" {} +
 cp progs/btf_dump_test_case_*.c "$2/$3" 2>/dev/null || true
-make -s --no-print-directory COLLECTION="$3" emit_tests 2>/dev/null | grep "^$3:" >"$2/kselftest-list.txt" || true`;
+cat >"$2/kselftest-list.txt"`;
 
 /** Builds only some tests of a collection whose runner is linked from hundreds. */
 export class PartialBuild {
@@ -49,21 +49,24 @@ export class PartialBuild {
   async make(draft: Tree, chosen: string[], make: (args: string[]) => Promise<string>): Promise<string> {
     const makefile = (await draft.readFile(`${this.folder}/Makefile`)) ?? "";
     // What the makefile names in its lists and dependencies must be there. Flags for a file do not need it.
-    const named = await this.tests.usedBy(
-      makefile.replace(/^\S+-CFLAGS.*|^\$\(OUTPUT\)\/bench.*(\\\n.*)*/gm, ""),
-    );
+    const lists = makefile.replace(/^\S+-CFLAGS.*|^\$\(OUTPUT\)\/bench.*(\\\n.*)*/gm, "");
+    const needed = await this.tests.at(draft.commit).neededFor(chosen, lists);
     const own = (paths: string[]): string[] =>
       paths
         .filter((path) => path.startsWith(`${this.folder}/`))
         .map((path) => posix.relative(this.folder, path));
-    const kept = own([...new Set([...chosen, ...named])]);
+    const kept = own(needed);
     const globs = Object.values(this.runners).flatMap(({ files = "", uses }) => [files, ...uses]);
     const inFolders = globs.filter((glob) => glob.includes("/"));
     await draft.shell(SET_ASIDE, [this.folder, ...inFolders], { input: `${kept.join("\n")}\n` });
 
     const common = ["-C", this.folder, `OUTPUT=${draft.root}/${this.folder}`, "TRUNNER_EXTRA_FILES="];
     const runners = Object.keys(this.runners);
-    const others = await this.#furtherGoals(draft, own(chosen), makefile);
+    const others = await this.#furtherGoals(
+      draft,
+      own(chosen.filter((path) => needed.includes(path))),
+      makefile,
+    );
     let output = "";
     for (const goals of [runners, others].filter((some) => some.length > 0))
       output += await make([...common, ...goals.map((goal) => `${draft.root}/${this.folder}/${goal}`)]);
@@ -71,14 +74,15 @@ export class PartialBuild {
     return output;
   }
 
-  install(draft: Tree, destination: string): Promise<string> {
-    return draft.shell(INSTALL, [this.folder, destination, this.collection]);
+  async install(draft: Tree, destination: string): Promise<void> {
+    const programs = listedIn((await draft.readFile(`${this.folder}/Makefile`)) ?? "", /TEST_(GEN_)?PROGS/);
+    const input = programs.map((name) => `${this.collection}:${name}\n`).join("");
+    await draft.shell(INSTALL, [this.folder, destination, this.collection], { input });
   }
 
   /** The programs that the chosen sources are or start, and the objects of those that are neither. */
   async #furtherGoals(draft: Tree, chosen: string[], makefile: string): Promise<string[]> {
-    const lists = makefile.replaceAll("\\\n", " ").match(/^TEST_GEN_\w+\s*[+:]?=.*/gm) ?? [];
-    const programs = lists.flatMap((line) => line.split(/\s+/)).filter((word) => /^[a-z][\w-]*$/.test(word));
+    const programs = listedIn(makefile, /TEST_GEN_\w+/).filter((name) => !name.includes("."));
     const started = await draft.shell(
       `cd "$1"; shift; grep -shoE '[.]/[A-Za-z0-9_-]+' "$@" </dev/null || true`,
       [this.folder, ...chosen],
@@ -86,13 +90,18 @@ export class PartialBuild {
     const goals = chosen.flatMap((file) => {
       const [, folder = "", stem = ""] = /^(?:(.*)\/)?([^/]+)\.c$/.exec(file) ?? [];
       if (programs.includes(stem) && folder === "") return stem;
-      return (
-        { verifier: "test_verifier", map_tests: "test_maps", benchs: `${stem}.o`, "": stem && `${stem}.o` }[
-          folder
-        ] || []
-      );
+      if (folder === "verifier") return "test_verifier";
+      if (folder === "map_tests") return "test_maps";
+      return stem && ["", "benchs"].includes(folder) ? `${stem}.o` : [];
     });
     const helpers = programs.filter((name) => started.split("\n").includes(`./${name}`));
     return [...new Set([...goals, ...helpers])].filter((goal) => !Object.hasOwn(this.runners, goal));
   }
+}
+
+/** The plain names that a makefile assigns to some variables. */
+function listedIn(makefile: string, variables: RegExp): string[] {
+  const lines =
+    makefile.replaceAll("\\\n", " ").match(new RegExp(`^${variables.source}\\s*[+:]?=.*`, "gm")) ?? [];
+  return lines.flatMap((line) => line.split(/\s+/)).filter((word) => /^[a-z][\w.-]*$/.test(word));
 }

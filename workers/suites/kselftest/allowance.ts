@@ -10,7 +10,7 @@ type Optional = Exclude<Choice["wanted"], "always">;
  */
 const ALLOWANCE: Record<Optional, { each: number; all: number }> = {
   near: { each: 150, all: 300 },
-  far: { each: 30, all: 120 },
+  far: { each: 20, all: 120 },
 };
 /** What is expected of a program that has never run. */
 const UNKNOWN_SECONDS = 1;
@@ -35,7 +35,7 @@ export function fitting(
   let [room, left] = [seconds, seconds];
   const fit = programs.filter((program) => {
     const run = onBase.get(program);
-    const cost = run?.observation.seconds ?? UNKNOWN_SECONDS;
+    const cost = run?.secondsHad ?? UNKNOWN_SECONDS;
     // What fails in this guest tells too little for its time, unless it is near the change.
     const isUseless =
       run && (isEndless(run) || (wanted === "far" && (resultOf(run)?.status ?? "fail") === "fail"));

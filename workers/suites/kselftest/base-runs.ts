@@ -61,7 +61,7 @@ export async function runOnBase(
     const limit = Math.min(most, allowance?.each ?? most);
     for (const program of isShared ? programs : []) {
       const kept = await bench.store.read(kernel.snapshot.id, noteFor(program), ProgramRun);
-      const deservesMoreTime = kept && isEndless(kept) && kept.limitSeconds * 2 <= limit;
+      const deservesMoreTime = kept && isEndless(kept) && kept.secondsHad * 1.5 <= limit;
       if (kept && !deservesMoreTime) runs.byProgram.set(program, kept);
     }
     if (kind === "always" || !allowance) {
@@ -71,7 +71,8 @@ export async function runOnBase(
     }
     const room = { wanted: kind, seconds: allowance.all };
     const hoped = fitting(programs, runs.byProgram, room);
-    await run(hoped.programs, limit, hoped.left / runner.parallel);
+    // A near program that turns out to be endless must not keep the next from being tried.
+    await run(hoped.programs, limit, kind === "near" ? allowance.all : hoped.left / runner.parallel);
     const known = programs.filter((one) => runs.byProgram.has(one));
     runs.affordable.push(...fitting(known, runs.byProgram, room).programs);
   }

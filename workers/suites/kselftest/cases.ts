@@ -7,6 +7,9 @@ const FORMS = [
   { pattern: /^#\d+\/(?<name>[pu] .+?) (?<status>OK|FAIL|SKIP)\b/, isTelling: true },
 ];
 
+/** What follows it is the reason, which a program's last words are taken for. */
+const SKIPS_ALL = /^1\.\.0 # SKIP[ :-]*(?=\w)/;
+
 /** test_progs goes on to print each failure again. */
 const SUMMARY = "All error logs:";
 
@@ -29,6 +32,6 @@ export class CaseTranslator {
       if (status === "FAIL") return [...(isTelling ? [output] : []), `not ${result}`];
       return [status === "OK" || status === "PASS" ? result : `${result} # SKIP`];
     }
-    return [output];
+    return [output.replace(SKIPS_ALL, "")];
   }
 }

@@ -33,9 +33,7 @@ export interface Runnable extends Pick<CollectionRun, "settings" | "tests" | "so
 export class CollectionTests {
   readonly #kernelFor: ReturnType<typeof kernelsFor>;
   readonly #root: Userspace["root"];
-  readonly #treeAt = once(
-    (step: number): SourceTree => new SourceTree(this.bench.git, commitAt(this.bench.subject, step)),
-  );
+  readonly #treeOf = once((commit: string): SourceTree => new SourceTree(this.bench.git, commit));
   readonly #saved = once(
     async (): Promise<SavedGuests> =>
       new SavedGuests(await this.bench.sandbox.makeWritable(join(await this.bench.newFolder(), "guests"))),
@@ -50,11 +48,12 @@ export class CollectionTests {
     this.#root = { path: task.rootfs ?? inToolchain, isOnHost: task.rootfs !== null };
   }
 
-  /** Null when it cannot be run, which a gap then explains. `selection` stands in for the series' own. */
+  /** Null when it cannot be run, which a gap then explains. `given` stands in for the series' own selection. */
   async build(collection: Collection, settings: RunSettings, given?: Selection): Promise<Runnable | null> {
     const { bench, task } = this;
     const { name } = collection;
-    const sourcesAt = once((step: number) => new TestSources(this.#treeAt(step), name, settings));
+    const sourcesOf = once((commit: string) => new TestSources(this.#treeOf(commit), name, settings));
+    const sourcesAt = (step: number): TestSources => sourcesOf(commitAt(bench.subject, step));
     const tip = sourcesAt(bench.tipStep);
     const selection = given ?? (await selectTests({ base: sourcesAt(0), tip }, collection, settings));
     const kernel = settings.btf ? await this.#workingKernel(name, settings) : null;
@@ -63,7 +62,7 @@ export class CollectionTests {
       everyPatch: !task.sanitizers,
       ...(kernel && { btf: exportBtf(bench, kernel) }),
       ...(selection.toBuild && {
-        only: { sources: selection.toBuild, usedBy: (text: string) => tip.usedBy(text) },
+        only: { sources: selection.toBuild, at: sourcesOf },
       }),
     });
     const { tree, value } = await tests.builds.tip();

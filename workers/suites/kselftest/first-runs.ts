@@ -102,7 +102,7 @@ function recordSkips(bench: Workbench, wanted: Wanted[], tip: Runs): void {
   const byReason = new Map<string, string[]>();
   for (const { program } of wanted.filter((one) => one.wanted !== "far")) {
     const result = resultOf(tip.byProgram.get(program));
-    const reason = result?.detail[0]?.replace(/^(1\.\.0 )?#? *(SKIP\b[ :-]*)?/, "") ?? "";
+    const reason = result?.detail[0]?.replace(/^#? *(SKIP\b[ :-]*)?/, "") ?? "";
     if (result?.status === "skip") byReason.set(reason, [...(byReason.get(reason) ?? []), program]);
   }
   for (const [reason, programs] of byReason) bench.gap("skipped", listSome(programs, 2), reason);

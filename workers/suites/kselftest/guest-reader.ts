@@ -19,6 +19,8 @@ const HARNESS = /^# # +RUN {2,}\S+ \.\.\.$/;
 export class GuestReader {
   /** For each program that gave its result. */
   readonly secondsByProgram = new Map<string, number>();
+  /** Likewise, less the time in which the guest waited for a core. */
+  readonly secondsHad = new Map<string, number>();
   /** The program that has started and not ended. */
   running: string | null = null;
   readonly withHarness = new Set<string>();

@@ -48,10 +48,12 @@ export function rankTests(sources: TestSource[], words: RunSettings["words"]): R
   return { all: tests.map(({ source }) => source), near: near.map(({ source }) => source) };
 }
 
-/** How often a word stands with no letter or digit on either side. */
-function countOf(word: string, text: string): number {
+/** How often a word stands with no letter or digit on either side. One in quotes is no part of an identifier either. */
+function countOf(given: string, text: string): number {
+  const word = given.replace(/^"(.*)"$/, "$1");
+  const joins = word === given ? /[a-z\d]/ : /\w/;
   let count = 0;
   for (let at = text.indexOf(word); at >= 0 && count < MAX_COUNT; at = text.indexOf(word, at + 1))
-    if (!/[a-z\d]/.test(`${text[at - 1] ?? ""}${text[at + word.length] ?? ""}`)) count++;
+    if (!joins.test(`${text[at - 1] ?? ""}${text[at + word.length] ?? ""}`)) count++;
   return count;
 }

@@ -72,8 +72,10 @@ export function choosePrograms(
       ({ path, uses, program }) => program && [path, ...uses].includes(usage.path),
     );
     const users = inRunners.flatMap(programsOf);
-    const own = users.filter((name) => edited.includes(name));
-    const all = own.length > 0 ? [] : users.length > 0 ? users : indirect;
+    const altered = users.filter((name) => edited.includes(name));
+    // So many change at once through a helper.
+    const own = altered.length > MAX_INDIRECT_PROGRAMS ? [] : altered;
+    const all = own.length > 0 ? [] : ([altered, users].find((some) => some.length > 0) ?? indirect);
     return {
       path: usage.path,
       direct: [...direct, ...own],

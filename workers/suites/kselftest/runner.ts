@@ -40,7 +40,13 @@ export interface Call {
 }
 
 /** What one program showed, with any splats of the boot before it. */
-export const ProgramRun = z.object({ observation: Observation, limitSeconds: z.number(), log: z.string() });
+export const ProgramRun = z.object({
+  observation: Observation,
+  limitSeconds: z.number(),
+  /** Its time, less that in which the host was too busy for it. */
+  secondsHad: z.number(),
+  log: z.string(),
+});
 export type ProgramRun = z.infer<typeof ProgramRun>;
 
 export interface Runs {
@@ -121,6 +127,7 @@ export class GuestRunner {
         runs.byProgram.set(program, {
           observation: partOf(observation, program, seconds),
           limitSeconds,
+          secondsHad: reader.secondsHad.get(program) ?? seconds,
           log,
         });
       }
@@ -133,7 +140,7 @@ export class GuestRunner {
         ({ program }) => !runs.byProgram.has(program) && !runs.crashedEmulator.includes(program),
       );
       if (rest.length === left.length && !crashed && now() < deadline)
-        runs.failedBoot = { observation, limitSeconds: 0, log };
+        runs.failedBoot = { observation, limitSeconds: 0, secondsHad: 0, log };
       left = rest;
     }
   }
@@ -191,6 +198,7 @@ export class GuestRunner {
         const call = calls.find(({ program }) => program === reader.running);
         return call ? call.seconds + GRACE_SECONDS : BOOT_SECONDS * this.slowdown;
       },
+      onTime: (seconds: number): void => void reader.secondsHad.set(reader.running ?? "", seconds),
       isOverdue: (): boolean => {
         // One that is stopped short of its limit could be hanging, and would go unnoticed.
         if (now() <= deadline) startedInTime = reader.running;

@@ -6,7 +6,7 @@ import type { TestSource, TestSources } from "./sources.js";
 
 /** What a collection's sources say of a series, before anything is built. */
 export interface Selection extends Pick<Candidates, "ranked" | "edited"> {
-  /** Where only the tests that run are built: those, with every source that they use. Otherwise null. */
+  /** Where only the tests that run are built: their sources, and the touched files. Otherwise null. */
   toBuild: string[] | null;
   isBuilt(program: string): boolean;
 }
@@ -48,7 +48,7 @@ export async function selectTests(
   const names = [...chosen].map(nameOf);
   return {
     ...selection,
-    toBuild: [...new Set([...[...chosen].flatMap(({ path, uses }) => [path, ...uses]), ...touched])],
+    toBuild: [...new Set([...[...chosen].map(({ path }) => path), ...touched])],
     isBuilt: (program) => names.includes(program),
   };
 }

@@ -76,8 +76,15 @@ export class TestSources {
     );
   });
 
+  /** Those of some files that are there, with what they use and what a makefile names. */
+  async neededFor(paths: string[], makefile: string): Promise<string[]> {
+    const texts = await Promise.all(paths.map((path) => this.tree.read(path)));
+    const present = paths.filter((_, index) => texts[index] !== null);
+    return [...new Set([...present, ...(await this.usedBy([...texts, makefile].join("\n")))])];
+  }
+
   /** The sources that a text names, and those that they name in turn. */
-  async usedBy(text: string): Promise<string[]> {
+  private async usedBy(text: string): Promise<string[]> {
     const used = new Set(await this.namedIn(text));
     for (const path of used) for (const next of await this.namedInFile(path)) used.add(next);
     return [...used];
@@ -125,7 +132,7 @@ export class TestSources {
     return (await Promise.all(sources)).flat();
   }
 
-  /** A group's text is the shell function of its name with those that it calls, or else the lines that name it. */
+  /** A group's text is the shell function of its name with all that it comes to call, or else the lines that name it. */
   private async inRunner(
     runner: string,
     { each = "$^", arguments: template }: Runner,
@@ -133,14 +140,16 @@ export class TestSources {
     const path = `${this.folder}/${runner}`;
     const script = await this.read(path);
     const functions = new Map(
-      [...script.matchAll(/^(\w+)\(\)\s*\{\n(?:.*\n)*?\}/gm)].map(([body, name = ""]) => [name, body]),
+      script.split(/^(?=\w+\(\))/m).map((text) => [text.split("(", 1).join(), text.split("\n}", 1).join()]),
     );
     const sources = new Map<string, TestSource>();
     for (const { groups = {}, index } of script.matchAll(new RegExp(each, "gm"))) {
       const name = `${runner}/${groups.name}`;
       const body = functions.get(groups.name ?? "") ?? script.slice(index).split("\n", 1).join();
-      const called = [...new Set(body.match(/\w+/g))].flatMap((word) => functions.get(word) ?? []);
-      const text = [sources.get(name)?.text ?? "", ...new Set([body, ...called])].join("\n");
+      const bodies = new Set([body]);
+      for (const one of bodies)
+        for (const word of one.match(/\w+/g) ?? []) bodies.add(functions.get(word) ?? body);
+      const text = [sources.get(name)?.text ?? "", ...bodies].join("\n");
       const program = { name, runner, arguments: filledIn(template, groups), tests: [] };
       if (PLAIN_PATH.test(name)) sources.set(name, { path, text, uses: [], program });
     }

@@ -1,4 +1,5 @@
 import { touchedPaths } from "../../../src/model/commit.js";
+import { isError } from "../../../src/model/diagnostic.js";
 import { listSome, plural, shellWord } from "../../../src/model/text.js";
 import { SELFTESTS } from "../../../src/plan/kselftest/task.js";
 import { hasPassed } from "../../../src/verdict/tests/suite.js";
@@ -23,7 +24,7 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
   const stockAt = async (step: number): ReturnType<typeof takeStock> =>
     takeStock(await guests.installedAt(step), name, settings, await sourcesAt(step).ofRunners());
   const [base, tip] = [await stockAt(0), await stockAt(bench.tipStep)];
-  const { failure, outputs } = (await tests.builds.tip()).value;
+  const { failure, outputs, diagnostics } = (await tests.builds.tip()).value;
   const isWhole = failure === null;
   const { tree: tipKernel } = await kernel.builds.tip();
   const isOneKernel = (await kernel.builds.tip()) === (await kernel.builds.at({ step: 0 }));
@@ -38,6 +39,15 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
   const unbuilt = tip.programs.length - runnable.programs.length;
   if (unbuilt > 0 && settings.ties.length > 0 && !task.sanitizers)
     bench.gap("excluded", `${plural(unbuilt, "program")} of ${name}`, "only those near the change are built");
+  for (const { path } of task.sanitizers ? [] : selection.ranked.near) {
+    const error = diagnostics.find((one) => isError(one) && one.file === path);
+    if (error)
+      bench.gap(
+        "build-failed",
+        `The selftest ${path.slice(SELFTESTS.length + 1)}`,
+        `it does not build: ${error.text}`,
+      );
+  }
   for (const reason of new Set(leftOut.values())) {
     const programs = [...leftOut].filter(([, why]) => why === reason).map(([program]) => full(program));
     bench.gap("excluded", listSome(programs, 2), reason);
@@ -88,6 +98,7 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
       return runs;
     },
     alone: (program) => program ?? "",
+    costOf: (program) => guests.limits.get(program) ?? 0,
     narrow(program, symptoms): string | null {
       const cases = symptoms.flatMap((one) => (one.kind === "failure" ? one.result.path.slice(1) : []));
       const selected = guests.selectable(program, cases);

@@ -12,7 +12,7 @@ import { runRepeats } from "./repeats.js";
 import type { KunitCommand } from "./reproduce.js";
 import { hasBooted, type SuiteRun } from "./suite-run.js";
 
-/** Under sanitizers, a suite that takes longer on the base runs only if it covers the change. */
+/** On a further kernel, a suite that takes longer on the base runs only if it covers the change. */
 const SLOW_SECONDS = 5;
 
 /** All of a kernel's KUnit suites. A scope is a glob on their names. */
@@ -35,13 +35,10 @@ export async function kunitSuite(
   if (failing.length > 0)
     bench.gap("excluded", `On ${profile}, ${listSome(failing, 2)}`, "the failure is already confirmed");
   const isCostly = (suite: string): boolean =>
-    (base.run?.secondsBySuite[suite] ?? 0) > SLOW_SECONDS || (base.run?.endLockdep.includes(suite) ?? false);
+    (base.run?.secondsBySuite[suite] ?? 0) > SLOW_SECONDS ||
+    (sanitizers && (base.run?.endLockdep.includes(suite) ?? false));
   const spared = Object.keys(listing).filter(
-    (suite) =>
-      sanitizers &&
-      rank !== undefined &&
-      isCostly(suite) &&
-      !files.some(({ suites }) => suites.includes(suite)),
+    (suite) => rank !== undefined && isCostly(suite) && !files.some(({ suites }) => suites.includes(suite)),
   );
   const leftOut = [...failing, ...spared];
   const touched = files.filter(({ ownSuites }) => ownSuites.length > 0);

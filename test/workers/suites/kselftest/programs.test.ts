@@ -102,7 +102,8 @@ it("runs only the edited group of a runner, and a few groups for a change to wha
 
 it("fills the time with what the base's runs show to fit and to work", () => {
   const run = (seconds, status, detail = []) => ({
-    observation: { seconds, results: [{ path: ["x"], status, detail }] },
+    secondsHad: seconds,
+    observation: { results: [{ path: ["x"], status, detail }] },
   });
   const onBase = new Map(
     Object.entries({

@@ -63,6 +63,14 @@ describe("a guest's console", () => {
     expect(results).toMatchObject([{ path: ["ring:push", name], status }, { path: ["ring:push"] }]);
   });
 
+  it("keeps the reason for which a whole program skips", () => {
+    const { results } = boot(
+      runs("vmx", "ok NAME # SKIP", "Random seed: 1", "1..0 # SKIP - Requirement not met: VMX"),
+    );
+
+    expect(results).toMatchObject([{ status: "skip", detail: ["Requirement not met: VMX"] }]);
+  });
+
   it("tells a breakpoint that the emulator left behind from any other oops", () => {
     const diesOf = (trap: string) =>
       read([

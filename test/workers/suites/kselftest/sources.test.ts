@@ -79,8 +79,11 @@ it("takes a test for near by the words of the BPF program that it loads, or of t
 });
 
 it("builds only the BPF tests that are near or changed, with what they use", async () => {
-  const builtFor = async (touched: string[], more = {}) =>
-    (await select("bpf", touched, more)).toBuild?.map((path) => path.slice(`${S}/bpf/`.length));
+  async function builtFor(touched: string[], more = {}) {
+    const { toBuild } = await select("bpf", touched, more);
+    const needed = await sourcesOf("bpf").neededFor([...toBuild, `${S}/bpf/deleted.c`], "");
+    return needed.map((path) => path.slice(`${S}/bpf/`.length));
+  }
 
   expect(await builtFor([], { words: { ring: 1 }, ties: [{ programs: ["*"] }] })).toEqual([
     ...["prog_tests/ring.c", "progs/ring.c", "progs/common.h"],
