@@ -77,7 +77,7 @@ async function runsOf(name: string): Promise<Map<string, ProgramRun> | null> {
       .map(({ path }) => path);
     const isPartial = Object.values(settings.runners).some(({ uses }) => uses.length > 0);
     const everything = {
-      ranked: { all, near: [] },
+      ranked: { all, near: [], best: 0 },
       edited: [],
       toBuild: isPartial ? toBuild : null,
       isBuilt: (): boolean => true,

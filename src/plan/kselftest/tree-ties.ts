@@ -42,7 +42,8 @@ export async function tiesInTree(
   file: ChangedFile,
 ): Promise<Tie[]> {
   const contents = await collections.all();
-  const related = [byFolder(contents, file), byMaintainers(contents, subsystems, file)];
+  const related = [byMaintainers(contents, subsystems, file), byFolder(contents, file)];
+  // The weakest first.
   const signs = [
     await byConfig(series, collections, file),
     bySyscall(contents, file, file.syscalls),

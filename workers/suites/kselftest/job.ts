@@ -46,7 +46,9 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
     else await buildCollection(bench, kernel, collection);
     if (lacks) bench.gap("missing-hardware", `The ${name} selftests`, `they need ${lacks}`);
   }
-  const runnable = prepared.filter((one) => one !== null);
+  const runnable = prepared
+    .filter((one) => one !== null)
+    .sort((a, b) => b.selection.ranked.best - a.selection.ranked.best);
   for (const [index, one] of runnable.entries())
     await tests?.run(one, bench.budget.remaining() / (runnable.length - index));
 

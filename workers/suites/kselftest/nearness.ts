@@ -13,6 +13,8 @@ export interface Ranked {
   /** The best first. */
   all: TestSource[];
   near: TestSource[];
+  /** The score of the first. */
+  best: number;
 }
 
 /** Orders tests by the words that they share with a change, as a search engine would (BM25). */
@@ -43,9 +45,9 @@ export function rankTests(sources: TestSource[], words: RunSettings["words"]): R
     }
   }
   tests.sort((a, b) => b.score - a.score);
-  const least = NEAR.share * (tests[0]?.score ?? 0);
-  const near = tests.filter(({ score }) => score > least).slice(0, NEAR.most);
-  return { all: tests.map(({ source }) => source), near: near.map(({ source }) => source) };
+  const best = tests[0]?.score ?? 0;
+  const near = tests.filter(({ score }) => score > NEAR.share * best).slice(0, NEAR.most);
+  return { all: tests.map(({ source }) => source), near: near.map(({ source }) => source), best };
 }
 
 /** How often a word stands with no letter or digit on either side. One in quotes is no part of an identifier either. */

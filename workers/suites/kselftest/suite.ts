@@ -35,7 +35,10 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
     settings,
   );
   const { leftOut } = chosen;
-  const choices = chosen.choices.filter(({ wanted }) => !task.sanitizers || wanted !== "far");
+  const isInHaste = task.sanitizers || bench.failing.size > 0;
+  const choices = chosen.choices.filter(({ wanted }) => !isInHaste || wanted !== "far");
+  if (choices.length < chosen.choices.length && !task.sanitizers)
+    bench.gap("excluded", `The ${name} selftests that are far from the change`, "the series already fails");
   const unbuilt = tip.programs.length - runnable.programs.length;
   if (unbuilt > 0 && settings.ties.length > 0 && !task.sanitizers)
     bench.gap("excluded", `${plural(unbuilt, "program")} of ${name}`, "only those near the change are built");
