@@ -31,12 +31,11 @@ export function unlistedPrograms({ format, listed: { base, tip } }: SuiteFacts):
   return base.filter((name) => !tip.includes(name)).slice(tip.filter((name) => !base.includes(name)).length);
 }
 
-/** Whether `names` has a case of this program, which then speaks for it. */
+/** Whether `names` has a case of this program, or a subtest of this case, which then speaks for it. */
 export function hasCaseIn(suite: Compared, names: string[], program: string): boolean {
-  return (
-    suite.format === "kselftest" &&
-    names.some((name) => name !== program && isWithin(name, program) && programOf(suite, name) === program)
-  );
+  const isCase = (name: string): boolean =>
+    name !== program && isWithin(name, program) && programOf(suite, name) === program;
+  return suite.format === "kselftest" && names.some((name) => isCase(name) || name.startsWith(`${program}/`));
 }
 
 /** Whether the guest, or a fault that the base had all along, may be the cause of a selftest's failure. */

@@ -150,6 +150,15 @@ describe("the outcome", () => {
     expect(findings[0]?.advisory).toBeUndefined();
   });
 
+  it("names a failing subtest and not its test as well", async () => {
+    const side = (ending: string, status: string) =>
+      boot(runs("push", ending, `#1/1 ring/full:${status}`, `#1 ring:${status}`));
+
+    const { findings } = await judged(side("ok NAME", "OK"), side("not ok NAME # exit=1", "FAIL"));
+
+    expect(findings.map(({ name }) => name)).toEqual(["ring:push.ring/full"]);
+  });
+
   it("sees a new failing case in a program that was already failing", async () => {
     const { findings, changes } = await judged(
       boot(runs("push", "not ok NAME # exit=1", "not ok 1 one", "ok 2 two")),
