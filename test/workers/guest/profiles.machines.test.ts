@@ -46,6 +46,32 @@ it("finds a use after free under KASAN, which also fails the test that ran into 
   ]);
 });
 
+it("finds a lock that is used wrongly in a suite behind KASAN's own, which turns lock debugging off", async () => {
+  const series = new KernelSeries().commit(
+    "lib/math: take a lock",
+    inIntPow("\tstatic spinlock_t lock;\n\n\tspin_lock(&lock);\n\tspin_unlock(&lock);\n"),
+  );
+
+  const { findings } = await series.check("--only", "kunit-debug");
+
+  expect(findings).toMatchObject([{ kind: "splat", patch: 1, summary: "BUG: spinlock bad magic" }]);
+});
+
+it.each(["x86_64", "x86_64-debug", "i386", "arm", "riscv", "powerpc", "s390"])(
+  "runs KUnit on %s",
+  async (arch) => {
+    const series = new KernelSeries().commit(
+      "lib/math: add a comment",
+      inIntPow("\t/* Square and multiply. */"),
+    );
+
+    const report = await series.check("--only", `kunit-${arch}`);
+
+    expect(report).toMatchObject({ verdict: "pass", findings: [] });
+    expect(report.profiles[0]?.counts?.pass).toBeGreaterThan(300);
+  },
+);
+
 it("finds a warning that only clang gives in a selftest", async () => {
   const series = new KernelSeries().commit("selftests: sigaltstack: keep the size", [
     [SAS, "\tksft_print_header();\n", "\tstack_size = stack_size;\n\tksft_print_header();\n"],

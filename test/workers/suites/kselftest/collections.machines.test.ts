@@ -1,0 +1,84 @@
+import { expect, it } from "vitest";
+import { type Edit, KernelSeries } from "../../../support/kernel-series.js";
+
+const HOUR = 3_600_000;
+const BPF = "tools/testing/selftests/bpf";
+
+/** Each breaks what one test checks. No rule maps its file. */
+const FAULTS: [what: string, profile: string, edit: Edit, test: string][] = [
+  [
+    "KVM on x86_64",
+    "kselftest",
+    ["arch/x86/kvm/x86.c", "vcpu->arch.msr_hwcr = data;", "vcpu->arch.msr_hwcr = data & ~BIT_ULL(24);"],
+    "kvm:hwcr_msr_test",
+  ],
+  [
+    "KVM on arm64",
+    "kselftest-arm64",
+    [
+      "arch/arm64/kvm/hypercalls.c",
+      "\tif (memcmp(filter.pad, zero_page, sizeof(filter.pad)))\n",
+      "\tif (!zero_page)\n",
+    ],
+    "kvm:smccc_filter",
+  ],
+  [
+    "a BPF map",
+    "kselftest",
+    [
+      "kernel/bpf/bloom_filter.c",
+      "\t\t\treturn -ENOENT;\n",
+      "\t\t\treturn -ENOENT;\n\t\telse\n\t\t\treturn -EIO;\n",
+    ],
+    "bpf:test_progs/bloom_filter_map",
+  ],
+  [
+    "a tc action",
+    "kselftest",
+    ["net/sched/act_skbedit.c", "params_new->priority = *priority;", "params_new->priority = *priority + 1;"],
+    "tc-testing:tdc.py/actions/skbedit",
+  ],
+];
+
+it.each(FAULTS)(
+  "finds from the tree the test that a fault in %s breaks",
+  { timeout: HOUR },
+  async (_what, profile, edit, test) => {
+    const report = await new KernelSeries().commit("Make a change", [edit]).check("--only", profile);
+
+    expect(report.verdict).toBe("fail");
+    expect(report.findings).toContainEqual(
+      expect.objectContaining({ name: expect.stringContaining(test), patch: 1 }),
+    );
+  },
+);
+
+it("builds a changed BPF program with its test, and a changed test module", { timeout: HOUR }, async () => {
+  const [program, module] = [`${BPF}/progs/test_ksyms_module.c`, `${BPF}/bpf_testmod/bpf_testmod.c`];
+  const series = new KernelSeries()
+    .commit("selftests/bpf: keep a count", [
+      [module, "\nMODULE_AUTHOR(", "\nstatic int ring;\nMODULE_AUTHOR("],
+    ])
+    .commit("selftests/bpf: use a name", [
+      [program, "char LICENSE[]", "int ring = nothing;\nchar LICENSE[]"],
+    ]);
+
+  const { findings } = await series.check("--only", "kselftest");
+
+  expect(findings).toContainEqual(expect.objectContaining({ kind: "build-error", name: program, patch: 2 }));
+  expect(findings).toContainEqual(expect.objectContaining({ kind: "build-warning", name: module, patch: 1 }));
+});
+
+it("finds a use after free that a selftest runs into, under sanitizers", { timeout: HOUR }, async () => {
+  const start = "static int membarrier_get_registrations(void)\n{\n";
+  const freed = "\tint *kept = kzalloc(4, GFP_KERNEL);\n\n\tkfree(kept);\n\tREAD_ONCE(*kept);\n";
+  const series = new KernelSeries().commit("membarrier: keep a count", [
+    ["kernel/sched/membarrier.c", start, start + freed],
+  ]);
+
+  const { findings } = await series.check("--only", "kselftest-debug");
+
+  expect(findings).toMatchObject([
+    { kind: "splat", patch: 1, summary: expect.stringContaining("use-after-free") },
+  ]);
+});
