@@ -26,7 +26,7 @@ export const taskFields = Task.pick({
   prefers: true,
 }).shape;
 
-export function bootsKernel(task: Task): boolean {
+export function bootsKernel(task: Pick<Task, "machine">): boolean {
   return task.machine !== undefined;
 }
 

@@ -2,7 +2,7 @@ import type { AppliedPatch } from "../model/commit.js";
 import { type Evidence, type Fact, factsOf } from "../model/evidence.js";
 import { type Finding, failsSeries, type Suspect } from "../model/finding.js";
 import { describeGap, type Gap, gap, InconclusiveCause } from "../model/gap.js";
-import type { Task } from "../model/job.js";
+import { bootsKernel, type Task } from "../model/job.js";
 import { type FileCoverage, mergeChanges, type Outcome, type TestChanges } from "../model/outcome.js";
 import { type Counts, countResults } from "../model/test-result.js";
 import { listSome } from "../model/text.js";
@@ -44,7 +44,7 @@ export function judge(
   const changes = mergeChanges(parts.map((part) => part.changes ?? {}));
   const recorded = factsOf(facts, "gap").map(({ fact: _, ...one }) => one);
   // The plain kernel's verdict stands when a further one does not work on the base.
-  const isFurther = job.task.rank !== undefined && job.task.machine !== undefined;
+  const isFurther = job.task.rank !== undefined && bootsKernel(job.task);
   const all = [...parts.flatMap((part) => part.gaps ?? []), ...recorded].map((one) =>
     isFurther && one.cause === "broken-base"
       ? gap("build-failed", `The ${given.profile} tests`, one.detail)

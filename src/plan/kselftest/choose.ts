@@ -96,9 +96,9 @@ function kernelBuilds(
   arch: string,
 ): (path: string, options: KernelOptions) => Promise<boolean> {
   const kbuild = new Kbuild(series.tip, architectureNamed(series.rules, arch));
+  const architectures = readArchitectures(series.rules);
   return async (path, options) => {
-    if (!architecturesFor(path, readArchitectures(series.rules)).some(({ name }) => name === arch))
-      return false;
+    if (!architecturesFor(path, architectures).some(({ name }) => name === arch)) return false;
     const ways = isSource(path) ? await kbuild.buildsOf(path) : [];
     if (ways.length === 0)
       return !/^(drivers|sound)\//.test(path) || !(await isInUnbuiltFolder(path, options));

@@ -41,15 +41,10 @@ export class Collections {
     return found?.name ?? null;
   }
 
-  /** Every file of the selftests, from their top folder. */
-  readonly files = once(async (): Promise<string[]> => {
-    const paths = await listFiles(this.tree.git, this.tree.commit, [SELFTESTS]);
-    return paths.map((path) => path.slice(SELFTESTS.length + 1));
-  });
-
-  /** Those that `TARGETS` lacks too, each with its own files. */
+  /** Those that `TARGETS` lacks too, each with its own files, from the selftests' top folder. */
   readonly all = once(async (): Promise<Map<string, string[]>> => {
-    const files = await this.files();
+    const paths = await listFiles(this.tree.git, this.tree.commit, [SELFTESTS]);
+    const files = paths.map((path) => path.slice(SELFTESTS.length + 1));
     const folders = files.filter((file) => file.endsWith("/Makefile")).map((file) => posix.dirname(file));
     const holders = await Promise.all(
       folders.map((folder) => this.holding(`${SELFTESTS}/${folder}/Makefile`)),
@@ -62,14 +57,14 @@ export class Collections {
   });
 
   /** A collection's `config`. A series may have written it, and a string can end up in a command. */
-  async config(name: string): Promise<KernelOptions> {
+  readonly config = once(async (name: string): Promise<KernelOptions> => {
     const options = parseKernelOptions((await this.tree.read(`${SELFTESTS}/${name}/config`)) ?? "");
     return Object.fromEntries(
       Object.entries(options).filter(
         ([option, value]) => PLAIN_VALUE.test(value) && !UNTOUCHABLE.test(option),
       ),
     );
-  }
+  });
 
   #makefile(name: string): Promise<string | null> {
     return this.tree.read(`${SELFTESTS}/${name}/Makefile`);

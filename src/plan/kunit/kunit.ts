@@ -38,9 +38,8 @@ export async function planKunit(series: PlannedSeries, { name }: Profile): Promi
   const planned = [...(await all).values()];
   const task = (await all).get(name)?.task;
   if (!task) return {};
-  const lacking = (test: string): Planned[] => planned.filter(({ tests }) => tests.has(test));
   const gaps = unbuiltIn(planned)
-    .filter((test) => lacking(test)[0]?.task === task)
+    .filter((test) => planned.find(({ tests }) => tests.has(test))?.task === task)
     .map((test) => gap("excluded", test, `ARCH=${task.kernel.arch} cannot build what is needed`));
   return { tasks: [task], gaps };
 }

@@ -11,8 +11,8 @@ export interface SomeTests {
 const ASIDE = ".aside";
 
 /**
- * BPF's makefile builds whatever its wildcards find, in three or four flavours, which takes over 20 minutes on two
- * cores. So the sources that are not on standard input stand aside while it runs. One test stays in any case.
+ * BPF's makefile builds whatever its wildcards find, hundreds of programs in three or four flavours.
+ * So the sources that are not on standard input stand aside while it runs. One test stays in any case.
  */
 const SET_ASIDE = `
 cd "$1"; tests=$2; shift; sort >"$TMPDIR/kept"

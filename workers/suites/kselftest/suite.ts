@@ -96,8 +96,8 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
     async runAll(): ReturnType<Suite["runAll"]> {
       const runs = wanted.length > 0 ? await runOnBothSides(bench, guests, wanted) : {};
       const programs = Object.keys(runs.tip?.observation.scopes ?? {});
-      const commands = await reproduce(parseScope(programs.slice(0, 3).join(" ")));
-      if (programs.length > 0) bench.record({ fact: "reproduce", commands });
+      const some = programs.slice(0, 3).map((program) => ({ program, cases: [] }));
+      if (some.length > 0) bench.record({ fact: "reproduce", commands: await reproduce(some) });
       return runs;
     },
     alone: (program) => program ?? "",
