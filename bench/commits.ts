@@ -47,7 +47,8 @@ export class Commits {
       if (!text.includes(old)) throw new Error(`${file} is not as Linux 6.12 has it`);
       const edited = old ? text.replace(old, replacement) : text + replacement;
       const blob = this.git(["hash-object", "-w", "--stdin"], edited).trim();
-      this.git(["update-index", "--cacheinfo", `100644,${blob},${file}`]);
+      const mode = this.git(["ls-tree", "--format=%(objectmode)", parent, file]).trim();
+      this.git(["update-index", "--cacheinfo", `${mode},${blob},${file}`]);
       return this.git(["commit-tree", "-p", parent, this.git(["write-tree"]).trim()], MESSAGE).trim();
     }, base);
   }

@@ -33,7 +33,12 @@ const base = repository.commit("Base", {
   [`${S}/net/settings`]: "# an hour\ntimeout=3600\n",
 });
 
-async function plan(files: string[] | Files, site = "", only: string[] | null = ["kselftest"]) {
+async function plan(
+  files: string[] | Files,
+  site = "",
+  only: string[] | null = ["kselftest"],
+  profiles = {},
+) {
   const git = new Git(repository.path);
   repository.git("reset", "--quiet", "--hard", base);
   const contents = Array.isArray(files)
@@ -44,6 +49,8 @@ async function plan(files: string[] | Files, site = "", only: string[] | null = 
   const folder = scratchFolder();
   mkdirSync(join(folder, "profiles"));
   writeFileSync(join(folder, "kselftest.yaml"), site);
+  for (const [name, text] of Object.entries(profiles))
+    writeFileSync(join(folder, `profiles/${name}.yaml`), text);
   const whole = await planSeries({
     git,
     base,
@@ -182,6 +189,16 @@ it("cross-builds nothing for what only x86 builds, or for a collection that no r
   });
 
   expect(tasks.map(({ profile }) => profile)).toEqual(["kselftest"]);
+});
+
+it("cross-builds x86's own tests at a site whose profile boots another architecture", async () => {
+  const profiles = { board: "extends: kselftest\nkernel: { arch: riscv, crossCompile: riscv64-linux-gnu- }" };
+
+  const { tasks } = await plan([`${S}/kvm/x86/cpuid.c`], "", ["board"], profiles);
+
+  expect(tasks).toMatchObject([
+    { profile: "board-x86_64", kernel: { arch: "x86_64" }, collections: [{ name: "kvm", run: null }] },
+  ]);
 });
 
 it("lets a site add a tie and lift a need", async () => {

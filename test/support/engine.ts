@@ -18,13 +18,13 @@ export function judged(facts: Fact[], patches = EIGHT_PATCHES) {
 /** Runs the engine on a suite that boots nothing, and gives the facts as they would be stored. */
 export async function factsFrom(
   suite: Partial<Suite>,
-  { patches = EIGHT_PATCHES, known = [] as Fact[], listing = {} } = {},
+  { patches = EIGHT_PATCHES, known = [] as Fact[], listing = {}, failing = new Set() } = {},
 ) {
   const facts = [...known];
   const bench = {
     facts,
     patches,
-    failing: new Set(),
+    failing,
     tipStep: patches.length,
     budget: { remaining: () => 3600 },
     record: (fact) => facts.push(Fact.parse(JSON.parse(JSON.stringify(fact)))),

@@ -1,6 +1,8 @@
+import { failsSeries } from "../../src/model/finding.js";
 import { mergeObservations, type Observation } from "../../src/model/observation.js";
 import { firstChanges } from "../../src/verdict/tests/changes.js";
 import { SWEEP_PAIRS } from "../../src/verdict/tests/confidence.js";
+import { findingFor, isBlamed } from "../../src/verdict/tests/describe.js";
 import {
   type Compared,
   compared,
@@ -72,8 +74,11 @@ async function investigate(session: Session, suspect: SuspectGroup): Promise<voi
   });
   const confirmed = confirmedAmong(tried());
   if (confirmed.length === 0) return;
-  bench.failing.add(group);
   await bench.stage(`bisecting ${group ?? "boot"}`, () => bisect(session, group, confirmed));
+  const facts = session.known();
+  const blamed = confirmed.map((one) => findingFor(facts, one)).filter(isBlamed);
+  // A script's tests have no kernel, and their names may be anything.
+  if (facts.format !== "script" && blamed.some(failsSeries)) bench.failing.add(group);
 }
 
 /** One failure on the base excuses nothing. A test in quarantine is known to come and go there. */

@@ -4,7 +4,7 @@ const MAX_RUNS = 1000;
 export class RunNotes {
   /** Seconds taken by the jobs that boot kernels, and by the ranked ones that do not. */
   readonly spent = { booting: 0, matrix: 0 };
-  /** The KUnit suites and selftests whose failure is confirmed. Null stands for the boot itself. */
+  /** The KUnit suites and selftests that fail the series. Null stands for the boot itself. */
   readonly failing = new Set<string | null>();
 }
 

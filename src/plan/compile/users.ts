@@ -3,7 +3,7 @@ import { grep, type Match } from "../../git/grep.js";
 import type { SourceTree } from "../../git/source-tree.js";
 import { once } from "../../model/once.js";
 import { changedMembers, changedNames, includesOf } from "../c-text.js";
-import { stemOf } from "../kbuild/kbuild.js";
+import { withoutSuffix } from "../kbuild/kbuild.js";
 import { isSource } from "../paths.js";
 import { bothTexts, type PlannedSeries } from "../series.js";
 
@@ -188,7 +188,8 @@ function rank(
     const names = includes || found.some((name) => !name.startsWith(".")) ? found : [];
     const nearby = path.startsWith(isShared(file.path) ? "" : `${posix.dirname(file.path)}/`);
     if (!isSource(path) || !(includes || (nearby && names.length > 0))) continue;
-    const namesake = includes && posix.basename(stemOf(path)) === posix.basename(stemOf(file.path));
+    const namesake =
+      includes && posix.basename(withoutSuffix(path)) === posix.basename(withoutSuffix(file.path));
     const foreign = path.startsWith("arch/") && !file.path.startsWith("arch/");
     const score =
       (names.length > 0 ? 8 : 0) +

@@ -53,7 +53,7 @@ export class Kbuild {
 
   /** Every way in which a source file is built, with the conditions of the folders above it. */
   async buildsOf(source: string): Promise<Build[]> {
-    const stem = stemOf(source);
+    const stem = withoutSuffix(source);
     const above = ancestors(source);
     const search = async (folders: string[]): Promise<Build[]> => {
       const builds = await Promise.all(
@@ -158,7 +158,7 @@ function listedBuilds(folder: string, variables: Variables): Build[] {
   return builds.filter((build) => MakeTarget.safeParse(build.object).success);
 }
 
-export function stemOf(path: string): string {
+export function withoutSuffix(path: string): string {
   return path.replace(/\.\w+$/, "");
 }
 

@@ -1,16 +1,13 @@
-import { posix } from "node:path";
 import { type Gap, gap } from "../../model/gap.js";
 import type { KernelOptions, Target } from "../../model/kernel.js";
 import { once } from "../../model/once.js";
 import { listSome } from "../../model/text.js";
-import { architectureNamed, architecturesFor, readArchitectures } from "../architecture.js";
-import { type Build, Kbuild } from "../kbuild/kbuild.js";
-import { Configuration } from "../kconfig/configuration.js";
-import { isKernelCode, isSource } from "../paths.js";
+import { isKernelCode } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import type { Builds } from "./builds.js";
 import type { Collections } from "./collections.js";
 import { ownerOf } from "./foreign.js";
+import { kernelBuilds } from "./kernel-files.js";
 import { kernelNameFor, sharedKernel } from "./kernels.js";
 import type { Mapping } from "./mapping.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
@@ -88,30 +85,4 @@ export async function chooseCollections(
     if (lacks) chosen.reasons.push(`Does not run ${name}, which needs ${lacks}.`);
   }
   return chosen;
-}
-
-/** Tells whether a kernel may use a file. Only the build shows that of a header, or of a source that another includes. */
-function kernelBuilds(
-  series: PlannedSeries,
-  arch: string,
-): (path: string, options: KernelOptions) => Promise<boolean> {
-  const kbuild = new Kbuild(series.tip, architectureNamed(series.rules, arch));
-  const architectures = readArchitectures(series.rules);
-  return async (path, options) => {
-    if (!architecturesFor(path, architectures).some(({ name }) => name === arch)) return false;
-    const ways = isSource(path) ? await kbuild.buildsOf(path) : [];
-    if (ways.length === 0)
-      return !/^(drivers|sound)\//.test(path) || !(await isInUnbuiltFolder(path, options));
-    return ways.some(await isMetBy(options));
-  };
-
-  async function isMetBy(options: KernelOptions): Promise<(build: Build) => boolean> {
-    const config = new Configuration(await series.kconfig.symbols(kbuild.architecture), options, null);
-    return ({ when }) => config.meets(when);
-  }
-
-  async function isInUnbuiltFolder(path: string, options: KernelOptions): Promise<boolean> {
-    const beside = await kbuild.buildsIn(posix.dirname(path));
-    return (await series.tip.has("Kbuild")) && !beside.some(await isMetBy(options));
-  }
 }

@@ -1,7 +1,7 @@
 import { posix } from "node:path";
 import { includesOf, publicFunctions } from "../c-text.js";
 import type { Condition } from "../compile/task.js";
-import { type Build, type Kbuild, stemOf } from "../kbuild/kbuild.js";
+import { type Build, type Kbuild, withoutSuffix } from "../kbuild/kbuild.js";
 import { isSet } from "../kbuild/variables.js";
 import { isHeader, isSource } from "../paths.js";
 
@@ -104,7 +104,7 @@ async function testsOfHeader(kbuild: Kbuild, header: string): Promise<RelatedTes
 
 /** `test_sort.c`, `sort-test.c` and `sort_kunit.c` are all named after `sort.c`. */
 function isNamedAfter(test: string, path: string): boolean {
-  const words = (file: string): string[] => posix.basename(stemOf(file)).split(/[-_]/);
+  const words = (file: string): string[] => posix.basename(withoutSuffix(file)).split(/[-_]/);
   return (
     words(test)
       .filter((word) => !/^(tests?|kunit)$/.test(word))

@@ -34,6 +34,11 @@ export function findingFor(suite: Compared, { symptom, tally }: Tried): Finding 
   return isAdvisory ? { ...finding, advisory: true } : finding;
 }
 
+/** With no other patch to turn to, nothing in the series can be the cause. */
+export function isBlamed({ candidates }: Finding): boolean {
+  return candidates?.length !== 0;
+}
+
 export function countsOf({ format }: SuiteFacts, tally: Tally): string {
   return describeTally(tally, format === "script" ? "runs" : "boots");
 }

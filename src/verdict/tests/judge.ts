@@ -5,7 +5,7 @@ import type { TestChanges } from "../../model/outcome.js";
 import { plural } from "../../model/text.js";
 import type { Judgement } from "../judge.js";
 import { judgeChanges } from "./changes.js";
-import { countsOf, describe, findingFor } from "./describe.js";
+import { countsOf, describe, findingFor, isBlamed } from "./describe.js";
 import { hasCaseIn, unlistedPrograms } from "./programs.js";
 import { judgeRepeats } from "./repeats.js";
 import { type Compared, compared, runsOf, type SuiteFacts, suspectsOf, troubleIn } from "./suite.js";
@@ -25,8 +25,7 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
   const symptoms = suspectsOf(suite).flatMap((run) => run.symptoms);
   const tried = triedAmong(suite, symptoms, "tip");
   const confirmed = confirmedAmong(tried).map((one) => findingFor(suite, one));
-  // With no other patch to turn to, nothing in the series can be the cause.
-  const blamed = confirmed.filter(({ candidates }) => candidates?.length !== 0);
+  const blamed = confirmed.filter(isBlamed);
   const unchanged = confirmed.filter((one) => !blamed.includes(one));
   const suspects = [
     ...(suite.sameKernel ? [] : suspectsAmong(suite, symptoms, tried)),

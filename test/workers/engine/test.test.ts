@@ -109,6 +109,23 @@ describe("bisecting", () => {
     expect(outcome).toMatchObject({ findings: [], changes: { unconfirmed: ["a.one"] } });
   });
 
+  it.each([
+    ["a failure that is blamed", { format: "kunit" }, (step) => `binary ${step}`, ["a"]],
+    ["a failure that no patch can have caused", { format: "kunit" }, () => "same", []],
+    ["a script's failure", { format: "script" }, (step) => `binary ${step}`, []],
+  ])("tells later jobs what to leave out after %s", async (_what, listing, binary, expected) => {
+    const failing = new Set();
+    const run = async ({ step }) => aRun({ "a.one": failsIf(step > 0) });
+    const runAll = async () => ({
+      base: { observation: await run({ step: 0 }) },
+      tip: { observation: await run({ step: 1 }) },
+    });
+
+    await factsFrom({ run, runAll, binary }, { patches: patchesTo("1.c"), listing, failing });
+
+    expect([...failing]).toEqual(expected);
+  });
+
   it("says no more than is known, wherever an error cuts the facts off", async () => {
     const { facts } = await study((has) => aRun({ "a.one": failsIf(has(3)) }));
 

@@ -111,13 +111,13 @@ function programsUsing(
   { programs, mentions }: Inventory,
 ): { direct: string[]; indirect: string[]; isCommon: boolean } {
   const file = posix.basename(path);
-  const stemOf = (name: string): string => name.replace(/\.(o|py)$/, "");
-  const names = new Set([file, ...outputs.flatMap((name) => [name, stemOf(name)])]);
+  const bareName = (name: string): string => name.replace(/\.(o|py)$/, "");
+  const names = new Set([file, ...outputs.flatMap((name) => [name, bareName(name)])]);
   const direct = programs.filter((name) => names.has(name));
   // How the collection is built or run, or an object that is linked into programs unknown.
   const isCommon =
     /^(Makefile|config|settings)$/.test(file) || outputs.some((name) => /\.(o|so)$/.test(name));
-  if (file.endsWith(".py")) names.add(stemOf(file));
+  if (file.endsWith(".py")) names.add(bareName(file));
   for (let hop = 0; hop < MAX_HOPS && direct.length === 0; hop++) {
     const users = [...mentions].filter(([, words]) => [...names].some((name) => words.has(name)));
     for (const [script] of users) names.add(script);
