@@ -53,6 +53,15 @@ set +e
 [ -e /etc/passwd ] || printf 'root:x:0:0::/root:/bin/sh\nnobody:x:65534:65534::/:/bin/sh\n' >/etc/passwd
 [ -e /etc/group ] || printf 'root:x:0:\nnogroup:x:65534:\n' >/etc/group
 [ -e /etc/hosts ] || printf '127.0.0.1 localhost\n::1 localhost\n' >/etc/hosts
+# The real one refuses to start from files that are not root's, and the tests are root already.
+[ -e /usr/bin/sudo ] || {
+	cat >/usr/bin/sudo <<-'SUDO'
+		#!/bin/sh
+		[ "$1" != -u ] || { user=$2 && shift 2 && exec setpriv --reuid="$user" --regid="$(id -g "$user")" --clear-groups env "$@"; }
+		exec env "$@"
+	SUDO
+	chmod 755 /usr/bin/sudo
+}
 export PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin HOME=/root TERM=dumb
 
 # A line of the runner's own. A program's last line may lack its end.

@@ -162,8 +162,11 @@ collections:
       ksft_*.sh: it runs a part of run_vmtests.sh
   cgroup:
     processors: { test_cpuset_prs.sh: 8 }
-    # With admission control, Linux 6.12's deadline server keeps a partition's last processor from going offline.
-    setUp: [echo -1 >/proc/sys/kernel/sched_rt_runtime_us]
+    setUp:
+      # With admission control, Linux 6.12's deadline server keeps a partition's last processor from going offline.
+      - echo -1 >/proc/sys/kernel/sched_rt_runtime_us
+      # test_hugetlb_memcg skips without it.
+      - mount -o remount,nsdelegate,memory_hugetlb_accounting /sys/fs/cgroup
     exclude:
       test_stress.sh: it is a stress test
       test_cpu: it measures the processor's time

@@ -30,6 +30,7 @@ export async function runOnBase(
     task.rootfs,
     task.treeRunner,
     task.noise,
+    runner.init,
     runner.slowdown,
     setUp,
     runners,

@@ -77,7 +77,7 @@ export class GuestRunner {
   /** The programs that have shown that they are built on kselftest_harness.h. */
   readonly withHarness = new Set<string>();
   readonly #limit: LimitFunction;
-  readonly #init = readFileSync(join(PACKAGE_ROOT, "assets/selftest-init.sh"), "utf8");
+  readonly init = readFileSync(join(PACKAGE_ROOT, "assets/selftest-init.sh"), "utf8");
 
   constructor(
     private readonly host: { machine: Machine; root: Userspace["root"]; saved: SavedGuests; cores: number },
@@ -186,7 +186,7 @@ export class GuestRunner {
       return [run, ...program.split(":"), Math.ceil(seconds), ...(command ?? []).map(shellWord)].join(" ");
     });
     const slow = this.slowdown > 1 ? ["export KSFT_MACHINE_SLOW=yes"] : [];
-    return `${this.#init}\nprograms() {\n${[":", ...slow, ...this.settings.setUp, ...lines].join("\n")}\n}\nfinish\n`;
+    return `${this.init}\nprograms() {\n${[":", ...slow, ...this.settings.setUp, ...lines].join("\n")}\n}\nfinish\n`;
   }
 
   #watcher(reader: GuestReader, calls: Call[], deadline: number): BootWatcher & { gaveUp: boolean } {

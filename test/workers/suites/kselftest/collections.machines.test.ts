@@ -53,6 +53,14 @@ it.each(FAULTS)(
   },
 );
 
+it("runs a test that calls sudo", { timeout: HOUR }, async () => {
+  const series = new KernelSeries().commit("selftests/fat: say what is mounted", [
+    ["tools/testing/selftests/filesystems/fat/run_fat_tests.sh", "    sudo mount ", "    sudo mount -v "],
+  ]);
+
+  expect((await series.check("--only", "kselftest")).verdict).toBe("pass");
+});
+
 it("builds a changed BPF program with its test, and a changed test module", { timeout: HOUR }, async () => {
   const [program, module] = [`${BPF}/progs/test_ksyms_module.c`, `${BPF}/bpf_testmod/bpf_testmod.c`];
   const series = new KernelSeries()
