@@ -38,7 +38,6 @@ export async function chooseCollections(
 ): Promise<Chosen> {
   const { own, users, kernel } = input;
   const mappings = input.ties ?? [];
-  const kernelFiles = series.changes.map(({ path }) => path).filter(isKernelCode);
   const optionsOf = once((name: string): Promise<KernelOptions> => sharedKernel(base, rules, name, kernel));
   const builds = kernelBuilds(series, kernel.arch);
   const chosen: Chosen = { collections: [], kernels: {}, reasons: [], gaps: [] };
@@ -57,11 +56,7 @@ export async function chooseCollections(
       const isBuilt = await Promise.all(ties.map(({ path, always }) => always || builds(path, options)));
       ties = ties.filter((_, index) => isBuilt[index]);
     }
-    // A series that changes the kernel and a collection is likely to change what that collection tests.
-    for (const path of role === "own" && ties.length === 0 ? kernelFiles.slice(0, 1) : []) {
-      const reason = "the series changes it along with the kernel";
-      ties.push({ collection: name, path, programs: rule.programs, bears: false, always: false, reason });
-    }
+    if (role === "own" && ties.length === 0) ties = tiedBySeries(series, name, rule.programs);
     if (role !== "own" && ties.length === 0) run = null;
     const isCrossBpf = run?.btf && kernel.crossCompile !== "";
     const lacks =
@@ -85,4 +80,11 @@ export async function chooseCollections(
     if (lacks) chosen.reasons.push(`Does not run ${name}, which needs ${lacks}.`);
   }
   return chosen;
+}
+
+/** A series that changes the kernel and a collection is likely to change what that collection tests. */
+function tiedBySeries(series: PlannedSeries, collection: string, programs: string[]): Mapping[] {
+  const path = series.changes.map((change) => change.path).find(isKernelCode);
+  const reason = "the series changes it along with the kernel";
+  return path ? [{ collection, path, programs, bears: false, always: false, reason }] : [];
 }
