@@ -37,6 +37,8 @@ set +e
 	mount -t debugfs debugfs /sys/kernel/debug
 	mount -t tracefs tracefs /sys/kernel/tracing
 	mount -t securityfs securityfs /sys/kernel/security
+	mount -t configfs configfs /sys/kernel/config
+	mount -t bpf bpf /sys/fs/bpf
 	mount -t cgroup2 -o nsdelegate cgroup2 /sys/fs/cgroup
 	umount -l /.old
 	ln -s /proc/self/fd /dev/fd

@@ -48,7 +48,7 @@ function emulator(family: string, machines: string): Part {
 const FOR_SELFTESTS = words(
   "libcap-ng-dev libmnl-dev libpopt-dev liburing-dev libfuse-dev libfuse3-dev libkeyutils-dev",
   "python3-scapy python3-pyroute2 python3-psutil netbase net-tools iputils-arping iputils-tracepath ndisc6",
-  "traceroute netsniff-ng iperf3 ipvsadm ipset ebtables smcroute libteam-utils bpftool",
+  "traceroute netsniff-ng iperf3 ipvsadm ipset ebtables smcroute libteam-utils bpftool udev iperf ncat",
   "acl attr bsdextrautils dosfstools e2fsprogs file fuse3 libcap2-bin psmisc uuid-runtime xxd",
 );
 
