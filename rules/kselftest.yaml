@@ -224,7 +224,7 @@ collections:
     needs: { hardware: "the tests that use them, as they are a library" }
   tc-testing:
     needs: { tools: { tc: "6.1", python3: any, scapy: any, jq: any } }
-    setUp: [modprobe netdevsim]
+    setUp: [modprobe -a netdevsim sch_teql]
     runners:
       tdc.py:
         files: tc-tests/**/*.json
