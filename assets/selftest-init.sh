@@ -78,6 +78,7 @@ announce() {
 
 # Collection, program, seconds, and the command if that is not the program's name.
 # It does and prints what run_kselftest.sh does, which starts 25 processes for that.
+# Its status is 1 when the program failed or was stopped.
 run() {
 	local title="selftests: $1: $2" folder=/selftests/$1 file=${4:-$2} seconds=$3 starter="" status started=0 ended=0
 	announce "$1" "$2"
@@ -104,6 +105,7 @@ run() {
 	124) say "not ok 1 $title # TIMEOUT $seconds seconds" ;;
 	*) say "not ok 1 $title # exit=$status" ;;
 	esac
+	[ "$status" = 0 ] || [ "$status" = 4 ]
 }
 
 # The same through the tree's own runner, which takes the last timeout in `settings`.
@@ -113,7 +115,7 @@ run_through_runner() {
 	{ cat "/.tests/$1/settings" && echo; } 2>/dev/null | grep '=' >"$1/settings"
 	echo "timeout=$3" >>"$1/settings"
 	echo "$1:$2" >kselftest-list.txt
-	./run_kselftest.sh </dev/null 2>&1 | awk '{ print "@@" $0; fflush() }'
+	./run_kselftest.sh </dev/null 2>&1 | awk '{ print "@@" $0; fflush() } /^not ok / { failed = 1 } END { exit failed }'
 }
 
 # The tests have a port of their own, so that no kernel message lands in the middle of a result.

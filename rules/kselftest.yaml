@@ -197,6 +197,9 @@ collections:
     runners:
       ftracetest: { files: test.d/**/*.tc, arguments: [-K, -v, "{file}"] }
     exclude: { ftracetest-ktap: its tests run one by one }
+  sched_ext:
+    runners:
+      runner: { select: [-t, "{test}"], case: '^(\w+)' }
   livepatch:
     # It skips unless this folder is there.
     setUp: [export KDIR=/]

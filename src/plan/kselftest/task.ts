@@ -26,7 +26,7 @@ export type ProgramMapping = z.infer<typeof ProgramMapping>;
 
 const Pattern = z.string().refine(isPattern, "write a regular expression");
 
-/** A program that runs many tests. The bot takes each file or group of them for a program of its own. */
+/** A program that runs many tests. With `files` or `each`, the bot takes each part for a program of its own. */
 export const Runner = z.strictObject({
   /** A glob on the files that each hold some tests. */
   files: z.string().optional(),

@@ -78,7 +78,7 @@ export class Guests {
   /** What a program must be told in order to run only these of its cases. Empty when it cannot be. */
   selectable(program: string, cases: string[]): string[] {
     const { runner, settings } = this.collection;
-    const pattern = settings.runners[/:([^/]+)\//.exec(program)?.[1] ?? ""]?.case;
+    const pattern = settings.runners[/:([^/]+)/.exec(program)?.[1] ?? ""]?.case;
     const form = pattern ? new RegExp(pattern) : runner.withHarness.has(program) ? /^([\w.]+)$/ : null;
     const tests = [...new Set(cases.map((name) => form?.exec(name)?.[1] ?? ""))];
     return tests.length > MAX_CASES || tests.includes("") ? [] : tests;
@@ -89,8 +89,8 @@ export class Guests {
     const { settings, sourcesAt } = this.collection;
     const name = program.slice(program.indexOf(":") + 1);
     const own = (await sourcesAt(step).ofRunners()).find((one) => one.program?.name === name)?.program;
-    if (!own) return cases.length > 0 ? [name, ...selecting(["-r{test}"], cases)] : undefined;
-    const select = settings.runners[own.runner]?.select ?? [];
+    const select = settings.runners[own?.runner ?? name]?.select ?? ["-r{test}"];
+    if (!own) return cases.length > 0 ? [name, ...selecting(select, cases)] : undefined;
     return [own.runner, ...own.arguments, ...selecting(select, cases.length > 0 ? cases : own.tests)];
   }
 

@@ -100,7 +100,7 @@ export class GuestRunner {
     return null;
   }
 
-  /** Spreads the programs over boots. After a crash or hang, those behind it get another. */
+  /** Spreads the programs over boots. Those behind one that fails or is stopped get another, as it may not have cleaned up. */
   async run(guest: Guest, calls: Call[], seconds: number): Promise<Runs> {
     const deadline = now() + seconds;
     const runs: Runs = { byProgram: new Map(), failedBoot: null, crashedEmulator: [] };
@@ -118,7 +118,10 @@ export class GuestRunner {
   async #runShare(guest: Guest, share: Call[], deadline: number, runs: Runs): Promise<void> {
     const crashes: (string | null)[] = [];
     for (let left = share; left.length > 0 && now() < deadline && !runs.failedBoot; ) {
-      const { observation, reader, crashed } = await this.#boot(guest, left, { deadline });
+      const { observation, reader, crashed } = await this.#boot(guest, left, {
+        deadline,
+        endsAtFailure: true,
+      });
       const log = reader.console.log.join("\n");
       for (const { program, seconds: limitSeconds } of left.filter(
         (one) => one.program in observation.scopes,
@@ -148,7 +151,7 @@ export class GuestRunner {
   #boot(
     guest: Guest,
     calls: Call[],
-    { deadline = Number.POSITIVE_INFINITY, mayResume = false },
+    { deadline = Number.POSITIVE_INFINITY, mayResume = false, endsAtFailure = false },
   ): Promise<Booted> {
     return this.#limit(async () => {
       const { machine, root, saved } = this.host;
@@ -162,7 +165,7 @@ export class GuestRunner {
           boot(tree, machine, ["loglevel=5"], watcher, {
             root,
             tests: join(path, relative(saved.folder, guest.tests)),
-            init: this.#script(calls),
+            init: this.#script(calls, endsAtFailure),
             processors,
             state: state && { ...state, file: join(path, state.file) },
           }),
@@ -180,10 +183,11 @@ export class GuestRunner {
     });
   }
 
-  #script(calls: Call[]): string {
+  #script(calls: Call[], endsAtFailure: boolean): string {
     const lines = calls.map(({ program, seconds, command }) => {
       const run = this.task.treeRunner && !command ? "run_through_runner" : "run";
-      return [run, ...program.split(":"), Math.ceil(seconds), ...(command ?? []).map(shellWord)].join(" ");
+      const words = [run, ...program.split(":"), Math.ceil(seconds), ...(command ?? []).map(shellWord)];
+      return `${words.join(" ")}${endsAtFailure ? " || return" : ""}`;
     });
     const slow = this.slowdown > 1 ? ["export KSFT_MACHINE_SLOW=yes"] : [];
     return `${this.init}\nprograms() {\n${[":", ...slow, ...this.settings.setUp, ...lines].join("\n")}\n}\nfinish\n`;

@@ -133,10 +133,8 @@ export class TestSources {
   }
 
   /** A group's text is the shell function of its name with all that it comes to call, or else the lines that name it. */
-  private async inRunner(
-    runner: string,
-    { each = "$^", arguments: template }: Runner,
-  ): Promise<TestSource[]> {
+  private async inRunner(runner: string, { each, arguments: template }: Runner): Promise<TestSource[]> {
+    if (!each) return [];
     const path = `${this.folder}/${runner}`;
     const script = await this.read(path);
     const functions = new Map(

@@ -33,6 +33,12 @@ const FAULTS: [what: string, profile: string, edit: Edit, test: string][] = [
     "bpf:test_progs/bloom_filter_map",
   ],
   [
+    "sched_ext, whose runner exits with 0 all the same",
+    "kselftest",
+    ["kernel/sched/ext.c", "SCX_EXIT_UNREG_BPF, exit_code,", "SCX_EXIT_UNREG_BPF, exit_code ?: 7,"],
+    "sched_ext:runner.exit",
+  ],
+  [
     "a tc action",
     "kselftest",
     ["net/sched/act_skbedit.c", "params_new->priority = *priority;", "params_new->priority = *priority + 1;"],

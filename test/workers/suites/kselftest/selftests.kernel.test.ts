@@ -66,6 +66,21 @@ it("runs a new collection with its config's module, and builds no kernel for it"
   });
 });
 
+it("keeps what a failing program leaves behind from those after it", async () => {
+  // One of these follows it, over however many guests they are spread.
+  const later = ["b.sh", "c.sh", "d.sh", "e.sh"];
+  const series = new KernelSeries().commit("selftests: add ring", [
+    [`${RING}/Makefile`, "", `TEST_PROGS := a.sh ${later.join(" ")}\ninclude ../lib.mk\n`],
+    [`${RING}/a.sh`, "", "#!/bin/sh\n: >/tmp/left\nexit 1\n"],
+    ...later.map((name): Edit => [`${RING}/${name}`, "", "#!/bin/sh\ntest ! -e /tmp/left\n"]),
+  ]);
+
+  const report = await series.check("--only", "kselftest");
+
+  expect(report.profiles[0].counts).toMatchObject({ pass: 4, fail: 1 });
+  expect(report.findings).toMatchObject([{ name: "ring:a.sh" }]);
+});
+
 it("confirms a test's own failing case by itself, from one saved guest, and tells how to run it", async () => {
   const source = `${SELFTESTS}/core/close_range_test.c`;
   const start = "TEST(close_range_unshare)\n{\n";
