@@ -10,6 +10,7 @@ import { isNamedBy } from "../src/model/text.js";
 import { Collections } from "../src/plan/kselftest/collections.js";
 import { KselftestTask, SELFTESTS } from "../src/plan/kselftest/task.js";
 import { planSeries } from "../src/plan/plan.js";
+import { hasPassed } from "../src/verdict/tests/suite.js";
 import { programsFor } from "../workers/builders/kbuild/make.js";
 import { machinePrograms } from "../workers/guest/machines.js";
 import { Sandbox } from "../workers/sandbox/sandbox.js";
@@ -101,7 +102,9 @@ async function runsOf(name: string): Promise<Map<string, ProgramRun> | null> {
 }
 
 function statusOf(run: ProgramRun): string {
-  return isEndless(run) ? "stopped" : (resultOf(run)?.status ?? "fail");
+  if (isEndless(run)) return "stopped";
+  const { status = "fail", path: [program = ""] = [] } = resultOf(run) ?? {};
+  return status === "pass" && !hasPassed("kselftest", run.observation, program) ? "skip" : status;
 }
 
 console.log("| Collection | Pass | Fail | Skip | Stopped | Cases | Seconds |\n|---|---|---|---|---|---|---|");
