@@ -197,6 +197,9 @@ collections:
     runners:
       ftracetest: { files: test.d/**/*.tc, arguments: [-K, -v, "{file}"] }
     exclude: { ftracetest-ktap: its tests run one by one }
+  hid:
+    # Since pahole 1.26, vmlinux.h declares the kfuncs that Linux 6.12's helper declares too, with other types.
+    makeVariables: { CLANG: clang -DBPF_NO_KFUNC_PROTOTYPES= }
   sched_ext:
     runners:
       runner: { select: [-t, "{test}"], case: '^(\w+)' }

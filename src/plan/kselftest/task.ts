@@ -60,6 +60,8 @@ export const ruleFields = {
   processors: z.record(z.string(), z.int().positive()).default({}),
   /** Collections that are installed beside it. */
   with: z.array(CollectionName).default([]),
+  /** Further variables for its make. */
+  makeVariables: Target.shape.makeVariables,
 };
 
 export const RunSettings = z.object({

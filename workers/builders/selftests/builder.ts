@@ -72,7 +72,7 @@ export class TestsBuilder implements Builder<TestsState> {
     collection: Collection,
     inputs: Inputs = {},
   ): Promise<TestsBuilder> {
-    const { crossCompile, compiler, makeVariables } = target;
+    const { crossCompile, compiler, makeVariables } = withOwnVariables(target, collection);
     const version = await toolchainVersion(bench.sandbox, target);
     const toolchain = digest(crossCompile, compiler, version, ...Object.entries(makeVariables ?? {}));
     const names = [collection.name, ...(collection.run?.with ?? [])].join();
@@ -177,7 +177,7 @@ export class TestsBuilder implements Builder<TestsState> {
     const make = async (args: string[]): Promise<string> =>
       (await this.#make(draft, [...verbosely, ...args])).output;
     const output = await (this.#partial?.make(draft, chosen, (args) =>
-      make([...makeVariables(this.target), ...args]),
+      make([...this.#variables(), ...args]),
     ) ?? make([...this.#selecting(), ...(installs ? ["install"] : [])]));
     const { failure, outputs, compilations, messages } = readMakeLog(output, draft.root);
     const kept = earlier && stale?.rebuilt ? earlier.value : NOTHING_BUILT;
@@ -223,6 +223,14 @@ export class TestsBuilder implements Builder<TestsState> {
   /** Left alone, SKIP_TARGETS drops bpf without a word. */
   #selecting(): string[] {
     const targets = [this.name, ...(this.collection.run?.with ?? [])].join(" ");
-    return [...makeVariables(this.target), "-C", SELFTESTS, `TARGETS=${targets}`, "SKIP_TARGETS="];
+    return [...this.#variables(), "-C", SELFTESTS, `TARGETS=${targets}`, "SKIP_TARGETS="];
   }
+
+  #variables(): string[] {
+    return makeVariables(withOwnVariables(this.target, this.collection));
+  }
+}
+
+function withOwnVariables(target: Target, { run }: Collection): Target {
+  return { ...target, makeVariables: { ...target.makeVariables, ...run?.makeVariables } };
 }

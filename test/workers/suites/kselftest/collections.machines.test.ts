@@ -39,6 +39,12 @@ const FAULTS: [what: string, profile: string, edit: Edit, test: string][] = [
     "sched_ext:runner.exit",
   ],
   [
+    "HID-BPF",
+    "kselftest",
+    ["drivers/hid/bpf/hid_bpf_dispatch.c", "\treturn ctx_kern->data + offset;", "\treturn NULL;"],
+    "hid:hid_bpf",
+  ],
+  [
     "a tc action",
     "kselftest",
     ["net/sched/act_skbedit.c", "params_new->priority = *priority;", "params_new->priority = *priority + 1;"],
