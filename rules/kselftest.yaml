@@ -165,8 +165,9 @@ collections:
     setUp:
       # With admission control, Linux 6.12's deadline server keeps a partition's last processor from going offline.
       - echo -1 >/proc/sys/kernel/sched_rt_runtime_us
-      # test_hugetlb_memcg skips without it.
+      # test_hugetlb_memcg takes these for granted.
       - mount -o remount,nsdelegate,memory_hugetlb_accounting /sys/fs/cgroup
+      - echo +memory >/sys/fs/cgroup/cgroup.subtree_control
     exclude:
       test_stress.sh: it is a stress test
       test_cpu: it measures the processor's time
