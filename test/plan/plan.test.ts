@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { scratchFolder } from "../support/scratch.js";
-import { appending, SmallTree, suite, touching } from "./small-tree.js";
+import { appending, FILES, SmallTree, suite, touching } from "./small-tree.js";
 
 const tree = new SmallTree();
 
@@ -66,6 +66,33 @@ describe("the KUnit task", () => {
     expect(kunit?.addedOptions).toMatchObject({ BUS: "y", LAMP: "y" });
     expect(kunit?.reasons.join()).toContain("glow_test.c, which needs drivers/lamp/dim.c");
   });
+
+  it.each([
+    ["its name", "lib/knot_kunit.c", {}],
+    ["a .kunitconfig", "lib/other_kunit.c", { "lib/.kunitconfig": "CONFIG_KNOT_KUNIT_TEST=y\n" }],
+  ])(
+    "builds a test that KUNIT_ALL_TESTS hides, found by %s, and keeps the others",
+    async (_by, test, more) => {
+      const knot = 'config KNOT_KUNIT_TEST\n\ttristate "Knot" if !KUNIT_ALL_TESTS\n\tdepends on KUNIT\n';
+      const withKnot = new SmallTree({
+        ...FILES,
+        "lib/Kconfig": FILES["lib/Kconfig"] + knot,
+        "lib/Makefile": `${FILES["lib/Makefile"]}obj-y += knot.o\nobj-$(CONFIG_KNOT_KUNIT_TEST) += ${test.slice(4, -2)}.o\n`,
+        "lib/knot.c": "int knot;\n",
+        [test]: FILES["lib/ring_kunit.c"],
+        ...more,
+      });
+
+      const plan = await withKnot.plan([{ "lib/knot.c": "long knot;\n" }]);
+
+      expect(plan.kunit?.addedOptions).toEqual({
+        KUNIT_ALL_TESTS: "n",
+        RING_KUNIT_TEST: "y",
+        KNOT_KUNIT_TEST: "y",
+      });
+      expect(plan.gaps).toEqual([]);
+    },
+  );
 
   const kunitProfiles = ({ tasks }) =>
     tasks.filter(({ kind }) => kind === "kunit").map(({ profile }) => profile);

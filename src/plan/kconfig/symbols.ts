@@ -3,7 +3,7 @@ import { once } from "../../model/once.js";
 import type { Architecture } from "../architecture.js";
 import { isKconfig } from "../paths.js";
 import { type Expression, parseExpression } from "./expression.js";
-import { type Entry, parseKconfig, type Statement } from "./parse.js";
+import { type Entry, type Property, parseKconfig, type Statement } from "./parse.js";
 
 /** An entry where it stands: within the blocks around it. */
 export interface Definition {
@@ -64,6 +64,15 @@ export class Symbols {
 
   selection({ by, condition }: Selection): Expression {
     return { kind: "and", operands: [this.expression(by.entry.name), this.within(by, condition)] };
+  }
+
+  /** The options that have a default which names this one. */
+  defaultingTo(name: string): string[] {
+    const names = ({ value, condition }: Property): boolean =>
+      `${value} ${condition}`.split(/\W+/).includes(name);
+    return [...this.symbols]
+      .filter(([, { definitions }]) => definitions.some(({ entry }) => entry.defaults.some(names)))
+      .map(([option]) => option);
   }
 
   add(definition: Definition): void {

@@ -12,6 +12,8 @@ import { TEST_FOLDERS } from "./tests.js";
 /** These change what most of the kernel is compiled as, or let in drivers that cannot run. */
 const UNTOUCHABLE = /^(COMPILE_TEST|MODULES|WERROR|BROKEN|RUST|64BIT)$/;
 
+const ALL_TESTS = "KUNIT_ALL_TESTS";
+
 /** Grows a profile's configuration by what tests need. It never switches off what the profile has. */
 export class TestOptions {
   readonly options: KernelOptions = {};
@@ -35,11 +37,9 @@ export class TestOptions {
       (each): Condition =>
         each.values.includes("y") && !each.values.includes("n") ? { ...each, values: ["y"] } : each,
     );
-    const options = solve(
-      this.config,
-      builtIn,
-      (option, value) => value === "y" && !UNTOUCHABLE.test(option),
-    );
+    const solvedOn = (config: Configuration): KernelOptions | null =>
+      solve(config, builtIn, (option, value) => value === "y" && !UNTOUCHABLE.test(option));
+    const options = solvedOn(this.config) ?? (this.unhideIf(solvedOn) ? solvedOn(this.config) : null);
     if (options) this.add(options, purpose);
     return options !== null;
   }
@@ -59,9 +59,31 @@ export class TestOptions {
     const own = posix.dirname(files[nearest] ?? "").startsWith(posix.dirname(path));
     if (!ways.some(({ when }) => merged.meets(when)) && !(own && ways.length === 0)) return;
     const tests = Object.keys(options).filter((name) => isTestOption(merged.symbols, name));
-    const builds = tests.some((name) => merged.value(name) === "y");
+    const builtOn = (config: Configuration): number => {
+      const withFile = config.with(options);
+      return tests.filter((name) => withFile.value(name) === "y").length;
+    };
+    if (builtOn(this.config) < tests.length)
+      this.unhideIf((config) => builtOn(config) > builtOn(this.config));
+    const builds = builtOn(this.config) > 0;
     if (builds) this.add(options, `from ${files[nearest]}, the nearest to ${path}`);
     if (tests.length > 0) this.tests.set(`The tests of ${files[nearest]}`, builds);
+  }
+
+  /**
+   * KUNIT_ALL_TESTS hides the prompts of tests, so one that lacks a default cannot be set beside it.
+   * Where that helps, this sets the same tests one by one.
+   */
+  private unhideIf(helps: (config: Configuration) => unknown): boolean {
+    const { config } = this;
+    if (config.value(ALL_TESTS) !== "y") return false;
+    const tests = config.symbols.defaultingTo(ALL_TESTS).filter((name) => config.value(name) === "y");
+    const options = { ...Object.fromEntries(tests.map((name) => [name, "y"])), [ALL_TESTS]: "n" };
+    if (!helps(config.with(options))) return false;
+    Object.assign(this.options, options);
+    this.config = config.with(options);
+    this.reasons.push(`Sets the tests of CONFIG_${ALL_TESTS} one by one, since it hides a test's option.`);
+    return true;
   }
 
   /** A series may have written the file, so only plain values pass: a string can end up in a command. */
