@@ -26,6 +26,11 @@ export function isEndless(run: ProgramRun): boolean {
   return result !== undefined && timedOut(result);
 }
 
+/** Whether it was stopped well short of this limit: its own was shorter, or the host was busy. */
+export function deservesMoreTime(run: ProgramRun | undefined, limit: number): boolean {
+  return run !== undefined && isEndless(run) && run.secondsHad * 1.5 <= limit;
+}
+
 /** As many of the programs, in their order, as their runs on the base say will fit. `left` is for those with none. */
 export function fitting(
   programs: string[],

@@ -1,10 +1,12 @@
 import { digest } from "../../../src/model/digest.js";
 import { endsBoot } from "../../../src/model/observation.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { allowanceFor, fitting, isEndless } from "./allowance.js";
+import { allowanceFor, deservesMoreTime, fitting } from "./allowance.js";
 import type { Guests } from "./guests.js";
 import type { Choice } from "./programs.js";
 import { ProgramRun, type Runs } from "./runner.js";
+
+const STARVED_FACTOR = 3;
 
 export interface BaseRuns extends Runs {
   /** Those of the programs that there is time for. */
@@ -62,8 +64,7 @@ export async function runOnBase(
     const limit = Math.min(most, allowance?.each ?? most);
     for (const program of isShared ? programs : []) {
       const kept = await bench.store.read(kernel.snapshot.id, noteFor(program), ProgramRun);
-      const deservesMoreTime = kept && isEndless(kept) && kept.secondsHad * 1.5 <= limit;
-      if (kept && !deservesMoreTime) runs.byProgram.set(program, kept);
+      if (kept && !deservesMoreTime(kept, limit)) runs.byProgram.set(program, kept);
     }
     if (kind === "always" || !allowance) {
       await run(programs, limit, seconds / 2);
@@ -74,6 +75,12 @@ export async function runOnBase(
     const hoped = fitting(programs, runs.byProgram, room);
     // A near program that turns out to be endless must not keep the next from being tried.
     await run(hoped.programs, limit, kind === "near" ? allowance.all : hoped.left / runner.parallel);
+    if (kind === "near" && most > limit) {
+      // A busy host must not keep the change's own test from running.
+      const starved = hoped.programs.filter((one) => deservesMoreTime(runs.byProgram.get(one), limit));
+      for (const program of starved) runs.byProgram.delete(program);
+      await run(starved, Math.min(most, limit * STARVED_FACTOR), allowance.all);
+    }
     const known = programs.filter((one) => runs.byProgram.has(one));
     runs.affordable.push(...fitting(known, runs.byProgram, room).programs);
   }
