@@ -36,7 +36,9 @@ export async function baseKernel(
   boots?: (snapshot: Snapshot<BuildState>) => Promise<boolean>,
 ): Promise<BaseKernel> {
   const kernel = { goal: plain, snapshot: await buildBase(bench, plain), added: {} };
-  const added = unmetOptions(wanted, kernel.snapshot.value.config);
+  const unmet = unmetOptions(wanted, kernel.snapshot.value.config);
+  // An option that goes takes with it those that were on by its default.
+  const added = Object.values(unmet).includes("n") ? wanted : unmet;
   if (!kernel.snapshot.value.ok || Object.keys(added).length === 0) return kernel;
   const goal = { ...plain, spec: withOptions(plain.spec, added) };
   const snapshot = await buildBase(bench, goal);
