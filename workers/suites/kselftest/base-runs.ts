@@ -75,11 +75,11 @@ export async function runOnBase(
     const hoped = fitting(programs, runs.byProgram, room);
     // A near program that turns out to be endless must not keep the next from being tried.
     await run(hoped.programs, limit, kind === "near" ? allowance.all : hoped.left / runner.parallel);
-    if (kind === "near" && most > limit) {
+    if (kind === "near") {
       // A busy host must not keep the change's own test from running.
       const starved = hoped.programs.filter((one) => deservesMoreTime(runs.byProgram.get(one), limit));
       for (const program of starved) runs.byProgram.delete(program);
-      await run(starved, Math.min(most, limit * STARVED_FACTOR), allowance.all);
+      await run(starved, limit * STARVED_FACTOR, allowance.all);
     }
     const known = programs.filter((one) => runs.byProgram.has(one));
     runs.affordable.push(...fitting(known, runs.byProgram, room).programs);
