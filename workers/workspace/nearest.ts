@@ -7,6 +7,8 @@ const MAX_COMMITS_COMPARED = 16;
 /** Rough costs in recompiled files. */
 const HEADER_COST = 20;
 const OPTION_COST = 10;
+/** A sanitizer changes how every file is compiled. */
+const SANITIZER = { option: /^(KASAN|UBSAN|KCSAN|KMSAN)=y$/, cost: 2000 };
 
 /** The candidates that this repository knows, the cheapest to turn into the wanted snapshot first. */
 export async function byNearness(
@@ -25,9 +27,10 @@ export async function byNearness(
     );
   }
   const cost = ({ commit, variant, beneath }: SnapshotRecord): number => {
-    const shared = variant.filter((option) => wanted.variant.includes(option)).length;
-    const differing = variant.length + wanted.variant.length - 2 * shared;
-    return (distances.get(commit) ?? 0) + differing * OPTION_COST + beneath.length;
+    const ofOptions = [...variant, ...wanted.variant]
+      .filter((option) => variant.includes(option) !== wanted.variant.includes(option))
+      .reduce((sum, option) => sum + (SANITIZER.option.test(option) ? SANITIZER.cost : OPTION_COST), 0);
+    return (distances.get(commit) ?? 0) + ofOptions + beneath.length;
   };
   return candidates.filter(({ commit }) => distances.has(commit)).sort((a, b) => cost(a) - cost(b));
 }
