@@ -6,13 +6,13 @@ import type { Machine } from "./machine.js";
 
 /**
  * UML drops what it prints while a pipe is full, so it prints to a file.
- * The reader has a session of its own, as the kernel's process group is killed before all is read.
+ * The reader gets a session of its own first, as the kernel's process group is killed before all is read.
  */
 const THROUGH_FILE = `
 console=$(mktemp)
 exec 5>>"$console" 6<"$console"
 rm "$console"
-setsid tail --bytes=+1 --follow --sleep-interval=0.02 --pid=$$ <&6 5>&- &
+setsid --wait sh -c "tail --bytes=+1 --follow --sleep-interval=0.02 --pid=$$ <&6 5>&- &"
 exec "$@" >&5 2>&5 5>&- 6<&-`;
 
 export function uml(spec: MachineSpec): Machine {
