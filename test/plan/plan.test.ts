@@ -75,7 +75,6 @@ describe("the KUnit task", () => {
     async (_by, test, more) => {
       const knot = 'config KNOT_KUNIT_TEST\n\ttristate "Knot" if !KUNIT_ALL_TESTS\n\tdepends on KUNIT\n';
       const withKnot = new SmallTree({
-        ...FILES,
         "lib/Kconfig": FILES["lib/Kconfig"] + knot,
         "lib/Makefile": `${FILES["lib/Makefile"]}obj-y += knot.o\nobj-$(CONFIG_KNOT_KUNIT_TEST) += ${test.slice(4, -2)}.o\n`,
         "lib/knot.c": "int knot;\n",

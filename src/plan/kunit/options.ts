@@ -14,7 +14,7 @@ const UNTOUCHABLE = /^(COMPILE_TEST|MODULES|WERROR|BROKEN|RUST|64BIT)$/;
 
 const ALL_TESTS = "KUNIT_ALL_TESTS";
 
-/** Grows a profile's configuration by what tests need. It never switches off what the profile has. */
+/** Grows a profile's configuration by what tests need. It never drops a test that the profile has. */
 export class TestOptions {
   readonly options: KernelOptions = {};
   readonly reasons: string[] = [];
@@ -59,13 +59,11 @@ export class TestOptions {
     const own = posix.dirname(files[nearest] ?? "").startsWith(posix.dirname(path));
     if (!ways.some(({ when }) => merged.meets(when)) && !(own && ways.length === 0)) return;
     const tests = Object.keys(options).filter((name) => isTestOption(merged.symbols, name));
-    const builtOn = (config: Configuration): number => {
-      const withFile = config.with(options);
-      return tests.filter((name) => withFile.value(name) === "y").length;
-    };
-    if (builtOn(this.config) < tests.length)
-      this.unhideIf((config) => builtOn(config) > builtOn(this.config));
-    const builds = builtOn(this.config) > 0;
+    const builtOn = (config: Configuration): number =>
+      tests.filter((name) => config.value(name) === "y").length;
+    const built = builtOn(merged);
+    const unhid = built < tests.length && this.unhideIf((config) => builtOn(config.with(options)) > built);
+    const builds = unhid || built > 0;
     if (builds) this.add(options, `from ${files[nearest]}, the nearest to ${path}`);
     if (tests.length > 0) this.tests.set(`The tests of ${files[nearest]}`, builds);
   }
@@ -79,9 +77,10 @@ export class TestOptions {
     if (config.value(ALL_TESTS) !== "y") return false;
     const tests = config.symbols.defaultingTo(ALL_TESTS).filter((name) => config.value(name) === "y");
     const options = { ...Object.fromEntries(tests.map((name) => [name, "y"])), [ALL_TESTS]: "n" };
-    if (!helps(config.with(options))) return false;
+    const unhidden = config.with(options);
+    if (!helps(unhidden)) return false;
     Object.assign(this.options, options);
-    this.config = config.with(options);
+    this.config = unhidden;
     this.reasons.push(`Sets the tests of CONFIG_${ALL_TESTS} one by one, since it hides a test's option.`);
     return true;
   }
