@@ -45,7 +45,7 @@ export async function tiesInTree(
   const related = [byMaintainers(contents, subsystems, file), byFolder(contents, file)];
   // The weakest first.
   const signs = [
-    await byConfig(series, collections, file),
+    [...(await byConfig(series, collections, file)), ...byFolderInTests(contents, file)],
     bySyscall(contents, file, file.syscalls),
     ...related,
     byName(contents, file, related.flat()),
@@ -115,6 +115,23 @@ function byFolder(contents: Contents, { path }: ChangedFile): Sign[] {
     collection,
     reason: `${path} has its name`,
   }));
+}
+
+/** For a folder without a collection, as net/ethtool is: those of its part of the kernel whose tests begin with its name. */
+function byFolderInTests(contents: Contents, { path }: ChangedFile): Sign[] {
+  const folders = posix.dirname(path).split("/");
+  const [top, folder] = [folders[0] ?? "", plainName(folders.at(-1) ?? "")];
+  if (COMMON_NAME.test(folder) || [...contents.keys()].some((one) => plainName(one) === folder)) return [];
+  const isTest = (file: string): boolean =>
+    /(?<!lib)\.(c|sh|py)$/.test(file) && `${plainName(file)}_`.startsWith(`${folder}_`);
+  return [...contents].flatMap(([collection, files]) => {
+    const test =
+      collection.split("/").includes(top) &&
+      files.filter((file) => posix.dirname(file) === collection).find(isTest);
+    return test
+      ? { collection, reason: `its ${posix.basename(test)} is named after the folder of ${path}` }
+      : [];
+  });
 }
 
 /** The nearest entry that lists selftests, and those whose keyword is in the change. */
