@@ -57,7 +57,8 @@ function compareResults(
     const before =
       onBase.get(result.name) ?? (unrunOnTip.has(result.name) ? undefined : renames.get(result.name));
     if (before) accountedFor.add(before.name);
-    if (before && before.name !== result.name) comparison.renamed++;
+    // Some cases put their complaint in their name when they fail.
+    if (before?.status === result.status && before.name !== result.name) comparison.renamed++;
     const hadNoChance = wasCutShort(base, result.path[0]) || unrunOnBase.has(result.path[0]);
     const stoodOnBase =
       unrunOnTip.has(result.name) && base.results.some(({ path }) => path[0] === result.name);

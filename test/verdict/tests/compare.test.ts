@@ -58,6 +58,15 @@ describe("results", () => {
     });
   });
 
+  it.each([
+    ["pass", "a.new", 1],
+    ["fail", "a.old: line 7", 0],
+  ])("that %s as %s count as %i renamed", (status, name, renamed) => {
+    const source = new SourceChanges(readSourceDiff(""));
+
+    expect(compare(aRun({ "a.old": "pass" }), aRun({ [name]: status }), source)).toMatchObject({ renamed });
+  });
+
   it("of a case that gained parameters are not removed", () => {
     const tip = aRun({ "a.one.zero": "pass", "a.one.ten": "pass" });
 
