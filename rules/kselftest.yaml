@@ -153,7 +153,8 @@ collections:
       threadtest: it measures the clock for minutes
   mm:
     # It lists only run_vmtests.sh, which leaves some programs out and hides the cases of the rest.
-    standalone: ["*", "!*.*"]
+    # Two need the arguments that the scripts give them.
+    standalone: ["*", "!*.*", "!uffd-stress", "!write_to_hugetlbfs"]
     # As that script does.
     setUp: [echo 128 >/proc/sys/vm/nr_hugepages, modprobe test_hmm]
     runners:
