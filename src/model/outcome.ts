@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { Finding, Suspect } from "./finding.js";
 import { Gap, GapCause, InconclusiveCause } from "./gap.js";
-import { Counts, TestResult } from "./test-result.js";
+import { Counts, countResults, TestResult } from "./test-result.js";
 
 /** How the tests differ between base and tip, each by its full name. */
 export const TestChanges = z.object({
@@ -72,4 +72,9 @@ export type Outcome = z.infer<typeof Outcome>;
 export function mergeChanges(parts: Partial<TestChanges>[]): TestChanges {
   const merged = (key: keyof TestChanges): string[] => [...new Set(parts.flatMap((part) => part[key] ?? []))];
   return Object.fromEntries(TestChanges.keyof().options.map((key) => [key, merged(key)])) as TestChanges;
+}
+
+/** Counted as `baseCounts` is. Null when no test ran. */
+export function tipCounts({ counts, results }: Pick<Outcome, "counts" | "results">): Counts | null {
+  return counts ?? (results.length > 0 ? countResults(results) : null);
 }

@@ -1,10 +1,9 @@
 import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import { describeGap, gap } from "../model/gap.js";
-import { mergeChanges, type Outcome } from "../model/outcome.js";
+import { mergeChanges, type Outcome, tipCounts } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
-import { countResults } from "../model/test-result.js";
 import { listSome, plural } from "../model/text.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
@@ -161,18 +160,9 @@ function aboutUnconfirmed({ unconfirmed, suspects }: Details): string {
   return `A failure in ${first} could be neither blamed on the series nor excused${counts ? ` (${counts})` : ""}.${more}`;
 }
 
-function summarise({
-  profile,
-  toolchain,
-  inconclusive,
-  baseCounts,
-  builds,
-  reproduce,
-  timings,
-  results,
-  counts: stated,
-}: Outcome): ProfileSummary {
-  const counts = stated ?? (results.length > 0 ? countResults(results) : null);
+function summarise(outcome: Outcome): ProfileSummary {
+  const { profile, toolchain, inconclusive, baseCounts, builds, reproduce, timings } = outcome;
+  const counts = tipCounts(outcome);
   return { profile, toolchain, inconclusive, counts, baseCounts, builds, reproduce, timings };
 }
 

@@ -42,6 +42,25 @@ function setUp(commands = { token: { env: "OPERATOR_TOKEN" } }) {
 
 const shared = setUp();
 
+it("counts a series' selftests by program, as it counts the base's", async () => {
+  const database = new Database(":memory:");
+  const results = [["mm:seal"], ["mm:seal", "one"], ["mm:seal", "two"]].map((path) => ({
+    name: path.join("."),
+    path,
+    status: "pass",
+    detail: [],
+  }));
+  const counts = { pass: 1, fail: 0, skip: 0 };
+  const { id } = storeSeries(database, aSeries(), {
+    outcomes: { kselftest: { results, counts, baseCounts: counts } },
+    report: { verdict: "pass" },
+  });
+
+  const { body } = await dashboardOf(database, aConfig()).inject(`/series/${id}`);
+
+  expect(body.match(/\d+ passed/g)?.slice(0, 3)).toEqual(["1 passed", "1 passed", "1 passed"]);
+});
+
 it.each([
   ["", "fs mm sort"],
   ["q=&verdict=", "fs mm sort"],

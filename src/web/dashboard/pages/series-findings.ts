@@ -80,7 +80,7 @@ export function coverage(report: Report): Content {
   });
   const parts = [
     report.coverage.length > 0 &&
-      table(["Changed file", "Compiled", "Passing tests"], report.coverage.map(fileRow)),
+      table(["Changed file", "Compiled", "Tested by"], report.coverage.map(fileRow)),
     ...changes,
     report.notCovered.length > 0 && html`<h3>Not covered</h3>${bullets(report.notCovered)}`,
     report.notes.length > 0 && html`<h3>Notes</h3>${bullets(report.notes)}`,

@@ -1,6 +1,6 @@
 import { type Finding, failsSeries } from "../../../model/finding.js";
 import { bootsKernel } from "../../../model/job.js";
-import { countResults } from "../../../model/test-result.js";
+import { tipCounts } from "../../../model/outcome.js";
 import { plural } from "../../../model/text.js";
 import type { JobDetail, SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
@@ -34,7 +34,8 @@ function patchMark({ task, outcome }: JobDetail, index: number): Html {
 
 function jobMark({ task, outcome, state, stage }: JobDetail, found: Finding[]): Content {
   if (!outcome) return html`${badge(state)} ${stage}`;
-  const tests = outcome.results.length > 0 && counts(countResults(outcome.results));
+  const ran = tipCounts(outcome);
+  const tests = ran && counts(ran);
   if (outcome.inconclusive) return html`${badge("inconclusive")} ${tests}`;
   if (tests) return tests;
   if (bootsKernel(task) || task.kind === "script") return html`<span class="quiet">no tests ran</span>`;

@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import { countResults } from "../../../model/test-result.js";
+import { tipCounts } from "../../../model/outcome.js";
 import type { JobDetail, SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import { badge, bullets, counts, duration, folded, joined, verbatim } from "../parts.js";
@@ -13,7 +13,7 @@ function size(bytes: number): string {
 function profileCard(job: JobDetail): Html {
   const { outcome, startedAt, finishedAt } = job;
   const { reasons, ...settings } = job.task;
-  const results = outcome?.results ?? [];
+  const ran = outcome && tipCounts(outcome);
   const facts = [
     job.stage,
     job.worker && `worker ${job.worker}`,
@@ -31,7 +31,7 @@ function profileCard(job: JobDetail): Html {
 <h3>${job.profile} ${job.state !== "done" && badge(job.state)} <span class="facts">${joined(facts)}</span></h3>
 ${outcome?.inconclusive && html`<p>${badge("inconclusive")} ${outcome.inconclusive.reason}</p>`}
 ${logs.length > 0 && html`<p>${joined(logs)}</p>`}
-${results.length > 0 && folded(html`Tests: ${counts(countResults(results))}${onBase}`, testTree(results))}
+${ran && folded(html`Tests: ${counts(ran)}${onBase}`, testTree(outcome.results))}
 ${reasons.length > 0 && folded("Why this profile", bullets(reasons))}
 ${folded("Settings of this job", verbatim([stringify(settings).trimEnd()]))}
 ${!!outcome?.reproduce.length && folded("Run it yourself", verbatim(outcome.reproduce))}
