@@ -10,6 +10,7 @@ import { machinePrograms } from "../../guest/machines.js";
 import { guestRootFor, type Part, SELFTESTS_PART } from "../../toolchain/parts.js";
 import { now } from "../../workspace/budget.js";
 import type { Workbench } from "../../workspace/workbench.js";
+import { failsAlready } from "./already-failing.js";
 import { CollectionTests } from "./collection-tests.js";
 import { type BootingTask, baseFor } from "./kernels.js";
 
@@ -34,7 +35,7 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
       bench.compiled(path, ["missing-tool", reason]);
     return bench.gap("missing-tool", "The selftests' build", reason);
   }
-  const collections = task.collections.filter((one) => !(task.sanitizers && failsAlready(bench, one)));
+  const collections = task.collections.filter((one) => !isLeftOut(bench, task, one));
   const wanted = collections.filter(({ role, installs, run }) => role === "own" || installs || run);
   const tests =
     machine && canBoot(bench, { ...task, machine }) ? new CollectionTests(bench, { ...task, machine }) : null;
@@ -50,7 +51,8 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
     .filter((one) => one !== null)
     .sort((a, b) => b.selection.ranked.best - a.selection.ranked.best);
   for (const [index, one] of runnable.entries())
-    await tests?.run(one, bench.budget.remaining() / (runnable.length - index));
+    if (!isLeftOut(bench, task, one.tests.collection))
+      await tests?.run(one, bench.budget.remaining() / (runnable.length - index));
 
   const deadline = now() + bench.budget.remaining() * BUDGET_SHARE_FOR_USERS;
   const unbuilt: string[] = [];
@@ -67,11 +69,11 @@ export async function warm(bench: Workbench, { machine, ...task }: KselftestTask
     if (machine) await baseFor(bench, { ...task, machine }, { kernel, options: {} });
 }
 
-/** To confirm and bisect a failure again, several times slower, would hold up a reply that already says FAIL. */
-function failsAlready(bench: Workbench, { name }: Collection): boolean {
-  const fails = [...bench.failing].some((program) => program === null || program.startsWith(`${name}:`));
-  if (fails) bench.gap("excluded", `Under sanitizers, the ${name} selftests`, "they already fail without");
-  return fails;
+function isLeftOut(bench: Workbench, task: KselftestTask, collection: Collection): boolean {
+  if (!task.sanitizers || !failsAlready(collection, task.collections, bench.failing)) return false;
+  const subject = `Under sanitizers, the ${collection.name} selftests`;
+  bench.gap("excluded", subject, "the code that they test already fails");
+  return true;
 }
 
 function canBoot(bench: Workbench, { kernel, machine, rootfs, profile }: BootingTask): boolean {
