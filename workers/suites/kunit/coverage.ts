@@ -34,7 +34,7 @@ export async function findCoverage(tree: Tree, files: WatchedFile[], suites: str
   const [uses, output] = await Promise.all([usersOf(tree, paths), tree.shell(INSPECT, objects)]);
   const [names, needs, defines] = readLists(output);
   const suitesIn = (objects: string[]): string[] =>
-    objects.flatMap((object) => names.get(object) ?? []).filter((name) => suites.includes(name));
+    objects.flatMap((object) => names.get(object) ?? []).flatMap((text) => suiteNamedBy(text, suites) ?? []);
 
   const covered: Covered[] = [];
   for (const file of files) {
@@ -56,6 +56,11 @@ export async function findCoverage(tree: Tree, files: WatchedFile[], suites: str
     });
   }
   return covered;
+}
+
+/** A name at the start of a section follows the last bytes of the code, which may be printable too. */
+export function suiteNamedBy(text: string, suites: string[]): string | undefined {
+  return suites.filter((suite) => text.endsWith(suite)).sort((a, b) => b.length - a.length)[0];
 }
 
 /** Every test includes the core headers, so a header counts only where a test names what changed in it. */
