@@ -57,7 +57,7 @@ it("finds a lock that is used wrongly in a suite behind KASAN's own, which turns
   expect(findings).toMatchObject([{ kind: "splat", patch: 1, summary: "BUG: spinlock bad magic" }]);
 });
 
-it.each(["x86_64", "x86_64-debug", "i386", "arm", "riscv", "powerpc", "s390"])(
+it.each(["x86_64", "x86_64-debug", "arm64-debug", "i386", "arm", "riscv", "powerpc", "s390"])(
   "runs KUnit on %s",
   async (arch) => {
     const series = new KernelSeries().commit(

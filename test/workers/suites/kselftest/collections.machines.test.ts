@@ -89,16 +89,34 @@ it("builds a changed BPF program with its test, and a changed test module", { ti
   expect(findings).toContainEqual(expect.objectContaining({ kind: "build-warning", name: module, patch: 1 }));
 });
 
-it("finds a use after free that a selftest runs into, under sanitizers", { timeout: HOUR }, async () => {
-  const start = "static int membarrier_get_registrations(void)\n{\n";
-  const freed = "\tint *kept = kzalloc(4, GFP_KERNEL);\n\n\tkfree(kept);\n\tREAD_ONCE(*kept);\n";
-  const series = new KernelSeries().commit("membarrier: keep a count", [
-    ["kernel/sched/membarrier.c", start, start + freed],
-  ]);
+/** Each with the statement before which the fault goes. */
+const FREED: [kernel: string, profile: string, file: string, statement: string][] = [
+  [
+    "core",
+    "kselftest-debug",
+    "kernel/sched/membarrier.c",
+    "\tmembarrier_state = atomic_read(&mm->membarrier_state);\n\tfor",
+  ],
+  ["net", "kselftest-debug", "net/sched/act_skbedit.c", "\tparams_new->flags = flags;"],
+  ["bpf", "kselftest-debug", "kernel/livepatch/core.c", "\tif (!is_livepatch_module(patch->mod)) {"],
+  ["arm64", "kselftest-arm64-debug", "arch/arm64/kvm/hypercalls.c", "\tif (memcmp(filter.pad, zero_page"],
+];
 
-  const { findings } = await series.check("--only", "kselftest-debug");
+it.each(FREED)(
+  "finds a use after free that a selftest runs into on the %s kernel",
+  { timeout: HOUR },
+  async (_kernel, profile, file, statement) => {
+    const fault = "\tint *kept = kzalloc(4, GFP_KERNEL);\n\n\tkfree(kept);\n\tREAD_ONCE(*kept);\n";
+    const series = new KernelSeries().commit("Keep a count", [[file, statement, fault + statement]]);
 
-  expect(findings).toMatchObject([
-    { kind: "splat", patch: 1, summary: expect.stringContaining("use-after-free") },
-  ]);
-});
+    const { findings } = await series.check("--only", profile);
+
+    expect(findings).toContainEqual(
+      expect.objectContaining({
+        kind: "splat",
+        patch: 1,
+        summary: expect.stringContaining("use-after-free"),
+      }),
+    );
+  },
+);
