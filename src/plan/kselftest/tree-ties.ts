@@ -85,8 +85,7 @@ function testsNamed(contents: Contents, name: string): Sign[] {
   return [...contents].flatMap(([collection, files]): Sign[] => {
     if (plainName(collection) === name && !COMMON_NAME.test(name))
       return [{ collection, programs: null, reason: "it" }];
-    return files
-      .filter((file) => /\.(c|sh|py)$/.test(file) && posix.dirname(file) === collection)
+    return sourcesIn(collection, files)
       .filter((file) => plainName(file) === name)
       .map((file) => ({
         collection,
@@ -123,11 +122,9 @@ function byFolderInTests(contents: Contents, { path }: ChangedFile): Sign[] {
   const [top, folder] = [folders[0] ?? "", plainName(folders.at(-1) ?? "")];
   if (COMMON_NAME.test(folder) || [...contents.keys()].some((one) => plainName(one) === folder)) return [];
   const isTest = (file: string): boolean =>
-    /(?<!lib)\.(c|sh|py)$/.test(file) && `${plainName(file)}_`.startsWith(`${folder}_`);
+    !/lib\.\w+$/.test(file) && `${plainName(file)}_`.startsWith(`${folder}_`);
   return [...contents].flatMap(([collection, files]) => {
-    const test =
-      collection.split("/").includes(top) &&
-      files.filter((file) => posix.dirname(file) === collection).find(isTest);
+    const test = collection.split("/").includes(top) && sourcesIn(collection, files).find(isTest);
     return test
       ? { collection, reason: `its ${posix.basename(test)} is named after the folder of ${path}` }
       : [];
@@ -187,6 +184,11 @@ async function byConfig(
       collection,
       reason: `its config asks for CONFIG_${option}, which builds ${path}`,
     }));
+}
+
+/** A collection's programs and scripts, less those of the folders below it. */
+function sourcesIn(collection: string, files: string[]): string[] {
+  return files.filter((file) => /\.(c|sh|py)$/.test(file) && posix.dirname(file) === collection);
 }
 
 /** `test_posix-timers.c` and `posix_timers_test` both give `posix_timers`. */
