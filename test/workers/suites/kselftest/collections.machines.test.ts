@@ -89,34 +89,33 @@ it("builds a changed BPF program with its test, and a changed test module", { ti
   expect(findings).toContainEqual(expect.objectContaining({ kind: "build-warning", name: module, patch: 1 }));
 });
 
-/** Each with the statement before which the fault goes. */
-const FREED: [kernel: string, profile: string, file: string, statement: string][] = [
-  [
-    "core",
-    "kselftest-debug",
-    "kernel/sched/membarrier.c",
-    "\tmembarrier_state = atomic_read(&mm->membarrier_state);\n\tfor",
-  ],
+const USE_AFTER_FREE = { kind: "splat", patch: 1, summary: expect.stringContaining("use-after-free") };
+
+/** The findings on a patch that reads freed memory before this statement. */
+async function withUseAfterFree(profile: string, file: string, statement: string) {
+  const fault = "\tint *kept = kzalloc(4, GFP_KERNEL);\n\n\tkfree(kept);\n\tREAD_ONCE(*kept);\n";
+  const series = new KernelSeries().commit("Keep a count", [[file, statement, fault + statement]]);
+  return (await series.check("--only", profile)).findings;
+}
+
+it("finds a use after free that a selftest runs into, and nothing else", { timeout: HOUR }, async () => {
+  const statement = "\tmembarrier_state = atomic_read(&mm->membarrier_state);\n\tfor";
+
+  const findings = await withUseAfterFree("kselftest-debug", "kernel/sched/membarrier.c", statement);
+
+  expect(findings).toMatchObject([USE_AFTER_FREE]);
+});
+
+it.each([
   ["net", "kselftest-debug", "net/sched/act_skbedit.c", "\tparams_new->flags = flags;"],
   ["bpf", "kselftest-debug", "kernel/livepatch/core.c", "\tif (!is_livepatch_module(patch->mod)) {"],
   ["arm64", "kselftest-arm64-debug", "arch/arm64/kvm/hypercalls.c", "\tif (memcmp(filter.pad, zero_page"],
-];
-
-it.each(FREED)(
-  "finds a use after free that a selftest runs into on the %s kernel",
+])(
+  "finds a use after free on the %s kernel",
   { timeout: HOUR },
   async (_kernel, profile, file, statement) => {
-    const fault = "\tint *kept = kzalloc(4, GFP_KERNEL);\n\n\tkfree(kept);\n\tREAD_ONCE(*kept);\n";
-    const series = new KernelSeries().commit("Keep a count", [[file, statement, fault + statement]]);
-
-    const { findings } = await series.check("--only", profile);
-
-    expect(findings).toContainEqual(
-      expect.objectContaining({
-        kind: "splat",
-        patch: 1,
-        summary: expect.stringContaining("use-after-free"),
-      }),
+    expect(await withUseAfterFree(profile, file, statement)).toContainEqual(
+      expect.objectContaining(USE_AFTER_FREE),
     );
   },
 );
