@@ -49,9 +49,15 @@ export function descendantsOf(running) {
   return sampleProcessTree(running.child.pid).slice(1);
 }
 
-/** The processes beneath it that run WAIT_FOR_TEST. */
+/** The processes beneath it that run WAIT_FOR_TEST. A UML guest's console has a `tail` too. */
 export function waitersOf(running) {
-  return descendantsOf(running).filter(({ name }) => name === "tail");
+  return descendantsOf(running).filter(({ pid }) => {
+    try {
+      return readFileSync(`/proc/${pid}/cmdline`, "utf8") === "tail\0-f\0/dev/null\0";
+    } catch {
+      return false;
+    }
+  });
 }
 
 export function releaseWaiters(running) {
