@@ -73,6 +73,7 @@ function addDecided(database: Database, number: number): void {
     suspects: [],
     profiles: [],
     coverage: [],
+    lines: null,
     notes: [],
     gaps: [],
     notCovered: [],

@@ -1,6 +1,8 @@
 import { rm } from "node:fs/promises";
 import { join } from "node:path";
 import type { FileChange } from "../model/commit.js";
+import type { SourceDiff } from "../model/evidence.js";
+import { readSourceDiff } from "../model/source-diff.js";
 import type { Git } from "./git.js";
 
 export interface TreeChange extends FileChange {
@@ -34,4 +36,9 @@ export async function treeWith(
   if (start) await git.bytes(["read-tree", start], { env });
   await git.bytes(["update-index", "-z", "--index-info"], { env, input });
   return git.text(["write-tree"], { env }).finally(() => rm(env.GIT_INDEX_FILE));
+}
+
+export async function sourceDiff(git: Git, from: string, to: string): Promise<SourceDiff> {
+  const options = ["-r", "-p", "--unified=0", "--find-renames"];
+  return readSourceDiff(await git.text(["-c", "core.quotePath=false", "diff-tree", ...options, from, to]));
 }

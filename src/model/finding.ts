@@ -56,13 +56,15 @@ export const Finding = z.object({
   newSymptom: z.boolean().optional(),
   /** Set on a failure that only warns, since the base or the bot's own environment may be at fault. */
   advisory: z.boolean().optional(),
+  /** Set on a failure that the tip does not have. It only warns. */
+  midway: z.boolean().optional(),
 });
 export type Finding = z.infer<typeof Finding>;
 
 const FAILING_KINDS: readonly FindingKind[] = ["test-failure", "crash", "hang", "splat", "build-error"];
 
 export function failsSeries(finding: Finding): boolean {
-  return FAILING_KINDS.includes(finding.kind) && !finding.advisory;
+  return FAILING_KINDS.includes(finding.kind) && !finding.advisory && !finding.midway;
 }
 
 /** The checks that judge the code as a compiler does, and not its style or its commit message. */

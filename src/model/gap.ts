@@ -17,6 +17,8 @@ export const GapCause = z.enum([
   "check-failed",
   /** A rule leaves it out, or nothing is known to build or test it. */
   "excluded",
+  /** On this very base it runs no code of the changed files. */
+  "out-of-reach",
   "no-time",
   /** It outlasted a time limit that proves nothing. */
   "stopped",

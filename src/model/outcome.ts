@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { MeasuredFile } from "./changed-lines.js";
 import { Finding, Suspect } from "./finding.js";
 import { Gap, GapCause, InconclusiveCause } from "./gap.js";
 import { Counts, countResults, TestResult } from "./test-result.js";
@@ -56,6 +57,8 @@ export const Outcome = z.object({
   /** One for each patch. Empty for a job that builds nothing. */
   builds: z.array(z.enum(["built", "broken", "not-built"])),
   coverage: z.array(FileCoverage),
+  /** The touched files that its kernels have, with the changed lines that tests ran. */
+  measured: z.array(MeasuredFile).optional(),
   /** Sentences on what was learnt. */
   notes: z.array(z.string()),
   /** What was not covered, as values and as sentences. Format version 1 has only the sentences. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ChangedCode } from "./changed-lines.js";
 import { Gap } from "./gap.js";
 import { Task } from "./job.js";
 
@@ -13,6 +14,8 @@ export const Plan = z.object({
       uncompilable: z.string().nullable(),
     }),
   ),
+  /** The files whose changed lines decide between `pass` and `built`. */
+  changed: z.array(ChangedCode).optional(),
   gaps: z.array(Gap).default([]),
   /** Sentences on what the plan leaves out. With no tasks, the first says why. */
   notCovered: z.array(z.string()),

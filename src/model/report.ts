@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ChangedLines } from "./changed-lines.js";
 import { AppliedPatch, CommitId } from "./commit.js";
 import { Finding, isFault, Suspect } from "./finding.js";
 import { Gap } from "./gap.js";
@@ -48,6 +49,8 @@ export const Report = z.object({
   ...TestChanges.shape,
   profiles: z.array(ProfileSummary),
   coverage: z.array(FileCoverage),
+  /** Null when the series was not tested, or changes no code. */
+  lines: ChangedLines.nullable().default(null),
   notes: z.array(z.string()),
   /** What was not covered, as values and as sentences. */
   gaps: z.array(Gap).default([]),

@@ -1,13 +1,14 @@
 import type { Condition } from "./compile/task.js";
 import { negated } from "./kbuild/variables.js";
 
+/** A string, a character or a comment. */
+export const TOKEN = /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'|\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*/g;
+
 /** Lines without comments and continuations, each with its blanks made single. */
 function codeLines(text: string): string[] {
   return text
     .replace(/\\\r?\n/g, " ")
-    .replace(/"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])'|\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*/g, (match) =>
-      match.startsWith("/") ? " " : match,
-    )
+    .replace(TOKEN, (match) => (match.startsWith("/") ? " " : match))
     .split("\n")
     .map((line) => line.trim().replace(/\s+/g, " ").replace(/^# /, "#"))
     .filter(Boolean);
@@ -30,7 +31,7 @@ function declarations(text: string): string[] {
   return found;
 }
 
-const ATTRIBUTE =
+export const ATTRIBUTE =
   /\b__(printf|scanf|(re)?alloc_size|aligned|section|attribute__|acquires|releases|must_hold) ?\((\([^()]*\)|[^()])*\)/g;
 
 function nameOf(declaration: string): string | undefined {

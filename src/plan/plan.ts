@@ -5,9 +5,11 @@ import { describeGap, type Gap } from "../model/gap.js";
 import { bootsKernel, type Task } from "../model/job.js";
 import type { Plan } from "../model/plan.js";
 import { planByPaths } from "./by-paths.js";
+import { changedCode } from "./changed-code.js";
 import { chooseProfiles, KINDS, kindOf } from "./kinds.js";
 import { isDocumentation, isHeader, isProse, isSource } from "./paths.js";
 import type { Profile } from "./profiles.js";
+import { ScriptTask } from "./script/task.js";
 import { describeSeries, type PlannedSeries } from "./series.js";
 
 export interface PlanInput {
@@ -51,6 +53,10 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
   return {
     tasks,
     code: mergeCode(series.plain ? claimed : [...claimed, ...otherCode(series, claimed)]),
+    changed: await changedCode(
+      series,
+      tasks.flatMap((task) => ScriptTask.safeParse(task).data?.script.file ?? []),
+    ),
     gaps,
     notCovered,
     ...(onlyDocumentation && { onlyDocumentation }),

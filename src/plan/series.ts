@@ -2,6 +2,9 @@ import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import { SourceTree } from "../git/source-tree.js";
 import type { AppliedPatch, FileChange } from "../model/commit.js";
+import { once } from "../model/once.js";
+import type { CChange } from "./c-functions.js";
+import { kernelChanges } from "./changed-code.js";
 import { Kconfig } from "./kconfig/symbols.js";
 import type { Profile } from "./profiles.js";
 
@@ -15,6 +18,8 @@ export interface PlannedSeries {
   patches: AppliedPatch[];
   /** Each file that any patch touches, with its status from base to tip. */
   changes: FileChange[];
+  /** What it does to each of the kernel's C files. */
+  kernelChanges(): Promise<Map<string, CChange>>;
   rules: Rules;
   /** All that are being planned. */
   profiles: Profile[];
@@ -26,9 +31,11 @@ export function describeSeries(
   input: Pick<PlannedSeries, "git" | "patches" | "rules" | "plain" | "profiles"> & { base: string },
 ): PlannedSeries {
   const tip = new SourceTree(input.git, input.patches.at(-1)?.commit ?? input.base);
+  const base = new SourceTree(input.git, input.base);
   return {
     ...input,
-    base: new SourceTree(input.git, input.base),
+    base,
+    kernelChanges: once(() => kernelChanges({ git: input.git, base, tip })),
     tip,
     kconfig: new Kconfig(tip),
     changes: netChanges(input.patches),

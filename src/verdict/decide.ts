@@ -26,6 +26,7 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
     ...mergeChanges([]),
     profiles: [],
     coverage: [],
+    lines: null,
     notes: [],
     gaps: [],
     notCovered: [],

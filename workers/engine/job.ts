@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { BaseCoverage } from "../../src/model/base-coverage.js";
 import type { Task } from "../../src/model/job.js";
 import type { Part } from "../toolchain/parts.js";
 import type { Workbench } from "../workspace/workbench.js";
@@ -14,4 +15,6 @@ export interface JobCode {
   run(bench: Workbench, task: Task): Promise<void>;
   /** Makes the snapshots that a later job will want. */
   warm?(bench: Workbench, task: Task): Promise<unknown>;
+  /** Runs its tests on the trusted commit with counters in every object. Null when that cannot be done. */
+  measureBase?(bench: Workbench, task: Task): Promise<BaseCoverage | null>;
 }

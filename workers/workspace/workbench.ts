@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
+import { sourceDiff } from "../../src/git/changes.js";
 import { Git } from "../../src/git/git.js";
 import type { AppliedPatch } from "../../src/model/commit.js";
 import { UsageError } from "../../src/model/errors.js";
@@ -8,7 +9,6 @@ import { type Fact, factsOf } from "../../src/model/evidence.js";
 import type { GapCause } from "../../src/model/gap.js";
 import type { Job } from "../../src/model/job.js";
 import type { Artifact } from "../../src/model/outcome.js";
-import { readSourceDiff } from "../../src/model/source-diff.js";
 import { commitAt, type Subject } from "../../src/model/subject.js";
 import { describeMissing } from "../sandbox/programs.js";
 import { makeSharedFolder, type Sandbox } from "../sandbox/sandbox.js";
@@ -105,9 +105,8 @@ export class Workbench {
   /** Records, once, what the first `step` patches do to the source. */
   async recordSource(step: number): Promise<void> {
     if (factsOf(this.facts, "source").some((fact) => fact.step === step)) return;
-    const commits = [this.subject.base, commitAt(this.subject, step)];
-    const diff = await this.git.text(["diff-tree", "-r", "-p", "--unified=0", "--find-renames", ...commits]);
-    this.record({ fact: "source", step, ...readSourceDiff(diff) });
+    const diff = await sourceDiff(this.git, this.subject.base, commitAt(this.subject, step));
+    this.record({ fact: "source", step, ...diff });
   }
 
   /** A clause on those of the programs that are not installed, or null. */

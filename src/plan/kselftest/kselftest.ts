@@ -63,6 +63,8 @@ export async function planKselftest(series: PlannedSeries, { name, always }: Pro
   );
   // The guest starts from an initramfs, whatever a site's profile says.
   if (machine) kernel.options = { ...kernel.options, BLK_DEV_INITRD: "y" };
+  // This only lets a guest read counters. No object has any until it is built for coverage.
+  if (machine && !profile.sanitizers) kernel.options = { ...kernel.options, DEBUG_FS: "y", GCOV_KERNEL: "y" };
   const chosen = await chooseCollections(series, search, { ...share, kernel });
   const running = chosen.collections.filter(({ run }) => run);
   const built = crossBuild(arch, new Map(), share.onlyBuilt);

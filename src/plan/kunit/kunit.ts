@@ -122,6 +122,7 @@ async function planOne(series: PlannedSeries, profile: KunitProfile, ...why: str
     buildEveryPatch: !series.plain && (profile.requested || profile.rank === undefined),
     watched: await Promise.all(related.map(([path, some]) => watch(series, kbuild, path, some))),
     noise: readKnownNoise(series.rules),
+    reach: null,
     quarantined: [],
     hunt: null,
   };

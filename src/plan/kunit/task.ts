@@ -15,6 +15,15 @@ export const WatchedFile = z.object({
 });
 export type WatchedFile = z.infer<typeof WatchedFile>;
 
+export const Reach = z.object({
+  /** The suites that ran a changed function. They run first. */
+  near: z.array(z.string()),
+  /** Those that cannot reach the change, provided that the job's base is the snapshot `kernel`. */
+  far: z.array(z.string()),
+  kernel: z.string(),
+});
+export type Reach = z.infer<typeof Reach>;
+
 /** Extra boots of the tip that look for flakes and order dependence. */
 export const Repeats = z.object({
   repeat: z.number().int().positive(),
@@ -37,6 +46,8 @@ export const KunitTask = z.object({
   /** True for a kernel with sanitizers. */
   sanitizers: z.boolean().default(false),
   watched: z.array(WatchedFile),
+  /** What a base's coverage says of the suites. */
+  reach: Reach.nullable().default(null),
   noise: z.array(KnownNoise),
   /** Tests that have flaked on a base. It takes more boots to blame or to excuse them. */
   quarantined: z.array(z.string()),

@@ -1,0 +1,49 @@
+import { sourceDiff } from "../git/changes.js";
+import type { ChangedCode } from "../model/changed-lines.js";
+import { CChange } from "./c-functions.js";
+import { isDocumentation, isKernelCode } from "./paths.js";
+import type { PlannedSeries } from "./series.js";
+
+const CODE = /\.([chS]|rs|sh|py|pl|awk|tc)$/;
+const DEFINES_SUITE = /^kunit_test_\w*suites?\(/m;
+
+type Trees = Pick<PlannedSeries, "git" | "base" | "tip">;
+
+export function isKernelC(path: string): boolean {
+  return /\.[ch]$/.test(path) && isKernelCode(path) && !path.startsWith("scripts/");
+}
+
+/** A selftest's file, or a source that is named as a test and defines KUnit suites. */
+export async function isTestFile({ base, tip }: Omit<Trees, "git">, path: string): Promise<boolean> {
+  if (path.startsWith("tools/testing/")) return true;
+  if (!/(test|kunit).*\.c$/.test(path)) return false;
+  return DEFINES_SUITE.test((await tip.read(path)) ?? (await base.read(path)) ?? "");
+}
+
+/** What the series does to each of the kernel's C files that the tip has. A renamed file is compared with its old self. */
+export async function kernelChanges({ git, base, tip }: Trees): Promise<Map<string, CChange>> {
+  const changes = new Map<string, CChange>();
+  for (const { before, after, hunks } of (await sourceDiff(git, base.commit, tip.commit)).files) {
+    if (after === null || !isKernelC(after)) continue;
+    const [old, now] = await Promise.all([before && base.read(before), tip.read(after)]);
+    changes.set(after, new CChange([old ?? "", now ?? ""], hunks));
+  }
+  return changes;
+}
+
+/** `scripts` are files that a rule runs as tests. */
+export async function changedCode(series: PlannedSeries, scripts: string[]): Promise<ChangedCode[]> {
+  const inKernel = await series.kernelChanges();
+  const files: ChangedCode[] = [];
+  for (const { path, status } of series.changes) {
+    if (status === "deleted" || !CODE.test(path) || isDocumentation(path)) continue;
+    const change = inKernel.get(path);
+    const isTest = scripts.includes(path) || (await isTestFile(series, path));
+    files.push({
+      path,
+      kind: isTest ? "test" : isKernelC(path) ? "kernel" : "other",
+      statements: change?.places((line) => change.after.looksExecutable(line)) ?? [],
+    });
+  }
+  return files;
+}
