@@ -1,10 +1,11 @@
 import { existsSync, readFileSync } from "node:fs";
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, rm, writeFile } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { messageOf, UsageError } from "../model/errors.js";
 import type { Outcome } from "../model/outcome.js";
 import type { Report } from "../model/report.js";
 import { Run, unplacedRun } from "../model/run.js";
+import { renderLcov } from "../reporters/lcov.js";
 import { decideAgain } from "../verdict/again.js";
 import { decide } from "../verdict/decide.js";
 import { FACTS_LOG } from "../verdict/judge.js";
@@ -24,6 +25,9 @@ export function noResult(reason: string): Checked {
 export async function saveLogs(folder: string, { run, outcomes, report }: Checked): Promise<void> {
   for (const [name, value] of Object.entries({ report, run }))
     await save(join(folder, `${name}.json`), `${JSON.stringify(value, null, 2)}\n`);
+  const [tracefile, lcov] = [join(folder, "coverage.lcov"), renderLcov(report)];
+  // An earlier run's must not pass for this one's.
+  await (lcov === null ? rm(tracefile, { force: true }) : save(tracefile, lcov));
   for (const { profile, artifacts } of outcomes) {
     for (const { name, text } of artifacts) await save(join(folder, profile, name), text);
   }

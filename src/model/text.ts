@@ -20,6 +20,13 @@ export function listSome(items: readonly string[], most: number): string {
   return rest > 0 ? `${items.slice(0, most).join(", ")} and ${rest} more` : items.join(", ");
 }
 
+/** Ascending line numbers as "3-5" and "9". */
+export function ranges(lines: number[]): string[] {
+  const starts = lines.filter((line, index) => lines[index - 1] !== line - 1);
+  const ends = lines.filter((line, index) => lines[index + 1] !== line + 1);
+  return starts.map((start, index) => (start === ends[index] ? `${start}` : `${start}-${ends[index]}`));
+}
+
 /** A glob on a test's name or a splat's title, with `*`, `?` and `[...]`. */
 export function matchesGlob(glob: string, text: string): boolean {
   const source = glob.replace(/\[!?[^\]]+\]|\W/g, (token) => {

@@ -3,6 +3,7 @@ import type { Outcome } from "../model/outcome.js";
 import type { Report, Verdict } from "../model/report.js";
 import type { TestResult } from "../model/test-result.js";
 import { printable } from "../model/text.js";
+import { MIDWAY } from "./reply/findings.js";
 
 type Status = "passed" | "failure" | "error" | "skipped";
 
@@ -100,8 +101,9 @@ function skipReason(name: string, { changes }: Outcome): string {
 
 function describe(findings: Finding[], report: Report): Pick<Case, "status" | "message" | "lines"> {
   const fails = findings.some((finding) => failsSeries(finding) || finding.kind === "conflict");
-  const lines = findings.flatMap(({ patch, confirmation, evidence, reproduce }) => [
+  const lines = findings.flatMap(({ patch, midway, confirmation, evidence, reproduce }) => [
     ...(patch === null ? [] : [`Patch ${patch}: ${report.patches[patch - 1]?.subject ?? "does not apply"}`]),
+    ...(midway ? [MIDWAY] : []),
     ...(confirmation ? [confirmation] : []),
     ...evidence,
     ...(reproduce?.length ? ["To reproduce:", ...reproduce] : []),

@@ -8,7 +8,7 @@ import { HttpError } from "../remote/http.js";
 import { Check, PatchworkClient } from "../remote/patchwork.js";
 import type { Draft, Reporter } from "./reporter.js";
 import { mailedTo, notSent, notThereYet, toSend } from "./review-drafts.js";
-import { namedSummary, oneLine } from "./review-text.js";
+import { description, namedSummary } from "./review-text.js";
 
 const MAX_URL_LENGTH = 200;
 const MAX_DESCRIPTION_LENGTH = 250;
@@ -25,14 +25,15 @@ export function patchworkReporter(config: PatchworkConfig): Reporter {
   return {
     destination: `patchwork-${config.project}`,
 
-    async draft({ submission, report, retest, pageUrl }): Promise<Draft | null> {
+    async draft(decision): Promise<Draft | null> {
+      const { submission, report, pageUrl } = decision;
       const mail = mailedTo(config.lists, submission);
       if (!mail) return null;
       if (report.verdict === "skipped") return notSent("nothing was built or tested");
       return toSend({
         checks: mail.parts.map(({ messageId }, index) => {
           const { state, text } = judgePatch(report, index + 1);
-          return { messageId, state, description: oneLine(text, retest, MAX_DESCRIPTION_LENGTH) };
+          return { messageId, state, description: description(text, decision, MAX_DESCRIPTION_LENGTH) };
         }),
         url: pageUrl && pageUrl.length <= MAX_URL_LENGTH ? pageUrl : null,
         giveUpAt: Date.now() + config.waitFor * 1000,

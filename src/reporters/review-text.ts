@@ -1,5 +1,8 @@
 import type { Finding } from "../model/finding.js";
+import type { Report } from "../model/report.js";
 import { plural, printable } from "../model/text.js";
+import { lineCountAfter } from "./line-counts.js";
+import { MIDWAY } from "./reply/findings.js";
 import { replyBody } from "./reply/reply.js";
 import type { Decision } from "./reporter.js";
 
@@ -37,13 +40,27 @@ export function heading({ report, retest }: Decision): string {
 }
 
 /** For a place that shows nothing else of the finding. */
-export function namedSummary({ name, summary }: Finding): string {
-  return summary.includes(name) ? summary : `${name}: ${summary}`;
+export function namedSummary({ name, summary, midway }: Finding): string {
+  const named = summary.includes(name) ? summary : `${name}: ${summary}`;
+  return midway ? `${named} (gone by the end of the series, but it would trip git bisect)` : named;
 }
 
-export function findingText({ summary, confirmation, evidence }: Finding): string {
-  const details = [...(confirmation ? [confirmation] : []), ...evidence];
+export function findingText({ summary, midway, confirmation, evidence }: Finding): string {
+  const details = [...(midway ? [MIDWAY] : []), ...(confirmation ? [confirmation] : []), ...evidence];
   return [summary, ...(details.length > 0 ? ["", ...details] : [])].join("\n");
+}
+
+/** The text, and then how many changed lines ran if it does not say so. */
+export function withLineCount(text: string, report: Report): string {
+  const count = lineCountAfter(text, report);
+  const scope = report.patches.length > 1 ? " in the series" : "";
+  return count ? `${text.replace(/\.$/, "")}. ${count}${scope}.` : text;
+}
+
+/** One line, with the count of changed lines where it fits whole. */
+export function description(text: string, { report, retest }: Decision, max: number): string {
+  const full = oneLine(withLineCount(text, report), retest, Number.POSITIVE_INFINITY);
+  return full.length <= max ? full : oneLine(text, retest, max);
 }
 
 /** For a field of plain text. A retest's differs from the first answer's, so that neither is taken for the other. */

@@ -1,5 +1,13 @@
 import { expect, it } from "vitest";
-import { oneLine, summaryOf } from "../../src/reporters/review-text.js";
+import { reviewOfPatch } from "../../src/reporters/gerrit/reviews.js";
+import {
+  description,
+  findingText,
+  namedSummary,
+  oneLine,
+  summaryOf,
+} from "../../src/reporters/review-text.js";
+import { aLine, changedLines } from "../support/changed-lines.js";
 import { aDecision } from "../support/review-context.js";
 import { aFinding } from "../support/review-reports.js";
 
@@ -37,4 +45,32 @@ it("cuts a long report by bytes, and keeps its link", () => {
 
 it("makes one short line that every server can store", () => {
   expect(oneLine(" a\n\u001b[31mb 😀 long tail", 2, 18)).toBe("a b \ufffd … (retest 2)");
+});
+
+const lines = changedLines({ "lib/sort.c": [aLine(3, ["sort"]), aLine(4)] });
+
+it("counts the changed lines in the summary, and on a change that only points to it", () => {
+  const patches = ["1", "2"].map((digit) => ({ commit: digit.repeat(40), subject: digit, changes: [] }));
+  const decision = aDecision({ kind: "local" }, { verdict: "warn", lines, patches });
+
+  expect(summaryOf(decision, 15_000)).toMatch(/Tests ran 1 of 2 changed lines.*Not run: lib\/sort.c:4/s);
+  expect(reviewOfPatch(decision, 1, []).message).toMatch(/Tests ran 1 of 2 changed lines in the series\.$/);
+});
+
+it("puts the count in a description once, and only whole", () => {
+  const decision = aDecision({ kind: "local" }, { lines });
+  const passed = "Nothing broke, and tests ran 1 of 2 changed lines.";
+
+  expect(description("sort.stable fails", decision, 60)).toBe(
+    "sort.stable fails. Tests ran 1 of 2 changed lines.",
+  );
+  expect(description("sort.stable fails", { ...decision, retest: 1 }, 60)).toBe(
+    "sort.stable fails (retest 1)",
+  );
+  expect(description(passed, decision, 140)).toBe(passed);
+});
+
+it.each([findingText, namedSummary])("says in %o that a failure midway is gone at the tip", (render) => {
+  expect(render(aFinding({ midway: true }))).toContain("gone by the end of the series");
+  expect(render(aFinding())).not.toContain("gone");
 });

@@ -3,7 +3,7 @@ import { digest } from "../../model/digest.js";
 import { type Finding, failsSeries } from "../../model/finding.js";
 import type { Report, Verdict } from "../../model/report.js";
 import type { Decision } from "../reporter.js";
-import { findingText, heading, summaryOf, verbatim } from "../review-text.js";
+import { findingText, heading, summaryOf, verbatim, withLineCount } from "../review-text.js";
 
 /** Gerrit refuses a message or a comment over 16 KiB. */
 const MAX_MESSAGE_BYTES = 15_000;
@@ -62,7 +62,7 @@ function pointer(decision: Decision, vote: number | null): string {
     vote === 1 && report.verdict !== "skipped"
       ? "This patch was built. Tests ran with the whole series applied."
       : "Nothing was traced to this patch.";
-  return `${heading(decision)}\n\n${scope} The last change of the chain has the full report.\n\n${verbatim(report.reason, 2000)}`;
+  return `${heading(decision)}\n\n${scope} The last change of the chain has the full report.\n\n${verbatim(withLineCount(report.reason, report), 2000)}`;
 }
 
 function tagOf({ key }: Decision): string {

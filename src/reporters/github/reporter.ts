@@ -6,7 +6,7 @@ import { Branch, planBranch, pushBranch } from "../branches.js";
 import { verdictLine } from "../reply/reply.js";
 import type { Decision, Draft, Reporter } from "../reporter.js";
 import { mailedTo, notSent, toSend } from "../review-drafts.js";
-import { oneLine, summaryOf } from "../review-text.js";
+import { description, summaryOf } from "../review-text.js";
 import { annotationsOf } from "./annotations.js";
 import { postCheckRun, postStatus, Result } from "./post.js";
 
@@ -60,12 +60,12 @@ async function draftResult(
   decision: Decision,
   target: Pick<Payload, "repository" | "commit" | "branch">,
 ): Promise<Draft> {
-  const { report, key, retest, pageUrl } = decision;
+  const { report, key, pageUrl } = decision;
   return toSend({
     ...target,
     key,
     verdict: report.verdict,
-    title: oneLine(verdictLine(report), retest, MAX_DESCRIPTION_LENGTH),
+    title: description(verdictLine(report), decision, MAX_DESCRIPTION_LENGTH),
     summary: summaryOf(decision, MAX_SUMMARY_BYTES),
     annotations: await annotationsOf(git, report),
     url: pageUrl,

@@ -1,7 +1,9 @@
+import { describeGap } from "../../model/gap.js";
 import type { Base } from "../../model/placement.js";
 import type { ProfileSummary, Report } from "../../model/report.js";
 import type { Counts } from "../../model/test-result.js";
 import { listSome, plural } from "../../model/text.js";
+import { change } from "./change.js";
 import { wrap } from "./wrap.js";
 
 const MAX_NAMES = 3;
@@ -10,20 +12,6 @@ const MAX_SENTENCES = 5;
 /** The base, and what ran on it. */
 export function overview(report: Report): string[] {
   const tested = report.profiles.filter(({ counts }) => counts);
-  const compiled = report.coverage.filter((file) => file.compiled);
-  const untested = report.coverage.flatMap(({ path, tests }) =>
-    tests.length === 0 && !path.startsWith("Documentation/") ? path : [],
-  );
-  const covering = [...new Set(report.coverage.flatMap(({ tests }) => tests))];
-  const change = [
-    `${compiled.length} of ${plural(report.coverage.length, "file")} compiled`,
-    ...(covering.length > 0 ? [`tested by ${listSome(covering, MAX_NAMES)}`] : []),
-    ...(untested.length > 0 ? [`no test is known to cover ${listSome(untested, MAX_NAMES)}`] : []),
-  ];
-  const showChange =
-    report.coverage.length > 0 &&
-    report.verdict !== "inconclusive" &&
-    !report.findings.some(({ kind }) => kind === "build-error");
   const tools = new Set(report.profiles.flatMap(({ toolchain }) => toolchain?.split("+") ?? []));
   return [
     ...(report.base ? wrap(describeBase(report.base), "Base:   ") : []),
@@ -31,7 +19,7 @@ export function overview(report: Report): string[] {
     ...tested.flatMap((profile, index) =>
       wrap(describeCounts(profile), index === 0 ? "Tests:  " : "        "),
     ),
-    ...(showChange ? wrap(change.join("; "), "Change: ") : []),
+    ...change(report),
   ];
 }
 
@@ -54,7 +42,9 @@ export function remarks(report: Report): string[] {
   const notCovered = report.notCovered.filter(
     (gap) => !(told && report.reason.includes(told) && gap.includes(told)),
   );
-  const gaps = notCovered.slice(0, MAX_SENTENCES);
+  // However much else there is to say, the reader must learn how many suites were left out.
+  const always = report.gaps.filter(({ cause }) => cause === "out-of-reach").map(describeGap);
+  const gaps = notCovered.filter((gap, index) => index < MAX_SENTENCES || always.includes(gap));
   if (notCovered.length > gaps.length) gaps.push(`And ${notCovered.length - gaps.length} more.`);
   return [
     ...lists.flatMap(([label, names]) =>

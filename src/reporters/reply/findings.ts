@@ -10,6 +10,8 @@ const MAX_EVIDENCE_LINES = 12;
 const MAX_SHORT_FINDINGS = 8;
 const MAX_SUSPECTS = 3;
 
+export const MIDWAY = "The failure is gone by the end of the series, but it would trip git bisect.";
+
 export function findingParagraphs(report: Report, subjects: string[]): string[][] {
   const paragraphs: string[][] = [];
   let [lines, short, left] = [0, 0, 0];
@@ -25,7 +27,11 @@ export function findingParagraphs(report: Report, subjects: string[]): string[][
     if (finding.patch !== patch && subjects.length > 1) paragraphs.push(patchHeading(finding, subjects));
     patch = finding.patch;
     const evidence = full ? ["", ...verbatim(finding.evidence, MAX_EVIDENCE_LINES)] : [];
-    paragraphs.push([...wrap(describe(finding, full), "* "), ...evidence]);
+    const text = describe(finding, full);
+    paragraphs.push([
+      ...wrap(finding.midway ? `${text.replace(/\.$/, "")}. ${MIDWAY}` : text, "* "),
+      ...evidence,
+    ]);
     lines += evidence.length + 3;
   }
   return left > 0 ? [...paragraphs, [`... and ${plural(left, "more finding")}.`]] : paragraphs;

@@ -13,10 +13,10 @@ export function reproduction(submission: Submission, report: Report): string[] {
     (finding) => finding.reproduce && (report.verdict !== "fail" || failsSeries(finding)),
   );
   const recipes = new Map<string, { step: number; commands: string[] }>();
-  for (const { kind, patch, reproduce = [] } of main) {
+  for (const { kind, patch, midway, reproduce = [] } of main) {
     const atItsPatch = kind === "build-error" || kind === "build-warning" || kind === "check";
-    const step = (atItsPatch && patch) || report.patches.length;
-    const key = atItsPatch ? `${step} ${kind}` : reproduce.join("\n");
+    const step = ((atItsPatch || midway) && patch) || report.patches.length;
+    const key = atItsPatch ? `${step} ${kind}` : [step, ...reproduce].join("\n");
     if (recipes.size < MAX_RECIPES && !recipes.has(key)) recipes.set(key, { step, commands: reproduce });
   }
   let at = report.patches.length;
