@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import Fastify, { type FastifyInstance } from "fastify";
 import { Config } from "../src/config/schema.js";
+import { Git } from "../src/git/git.js";
 import { digest } from "../src/model/digest.js";
 import { mergeChanges } from "../src/model/outcome.js";
 import type { Verdict } from "../src/model/report.js";
@@ -97,7 +98,7 @@ function dashboardWith(size: number, folder: string): FastifyInstance {
     for (let number = 0; number < size; number++) addDecided(database, number);
   });
   const app = Fastify();
-  registerDashboard(app, { config: Config.parse({}), database });
+  registerDashboard(app, { config: Config.parse({}), database, git: new Git(folder) });
   return app;
 }
 

@@ -34,3 +34,14 @@ function readHunk([
     added: Number(added),
   };
 }
+
+/** Where a line of the old tree is in the new. Null when the diff changes or removes it. */
+export function followLine(
+  { files }: SourceDiff,
+  { file, line }: { file: string; line: number },
+): { file: string; line: number } | null {
+  const { after = file, hunks = [] } = files.find(({ before }) => before === file) ?? {};
+  const last = hunks.findLast(({ from }) => from <= line);
+  if (after === null || (last && line < last.from + last.removed)) return null;
+  return { file: after, line: last ? line - (last.from + last.removed) + last.to + last.added : line };
+}

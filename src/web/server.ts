@@ -1,6 +1,5 @@
 import Fastify, { type FastifyInstance } from "fastify";
 import type { Logger } from "pino";
-import type { Git } from "../git/git.js";
 import { hasCode, messageOf, UsageError } from "../model/errors.js";
 import type { JobScheduler } from "../model/scheduler.js";
 import type { DashboardOptions } from "./api/actions.js";
@@ -8,7 +7,6 @@ import { registerDashboard } from "./dashboard/register.js";
 import { workerApi } from "./worker-api.js";
 
 interface ServerParts extends DashboardOptions {
-  git: Git;
   log: Logger;
   scheduler: JobScheduler;
   problems(): string[];

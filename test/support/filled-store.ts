@@ -37,21 +37,23 @@ function jobFor(run, patches, profile) {
 /**
  * Takes a series as far as asked, through the coordinator's own store calls. `outcomes` is by profile,
  * where null leaves the job queued. Without `report` the series stays under test.
+ * `commits` are real ones, the base first.
  */
 export function storeSeries(
   database,
   submission,
-  { outcomes = { kunit: {} }, report, draft, at = Date.now(), seconds = 20 } = {},
+  { outcomes = { kunit: {} }, report, draft, at = Date.now(), seconds = 20, commits = [] } = {},
 ) {
   addSubmission(database, submission, at);
   const run = latestRun(database, submission.id);
-  const patches = submission.content.patches.map(({ subject }) => ({
-    commit: digest(subject).repeat(2),
+  const patches = submission.content.patches.map(({ subject }, index) => ({
+    commit: commits[index + 1] ?? digest(subject).repeat(2),
     subject,
     changes: [{ path: "lib/sort.c", status: "modified" }],
   }));
+  const base = { ...aBase(), ...(commits[0] && { commit: commits[0] }) };
   const jobs = Object.keys(outcomes).map((profile) => jobFor(run, patches, profile));
-  const placement = { kind: "applied", base: aBase(), patches };
+  const placement = { kind: "applied", base, patches };
   startRun(database, { ...run, placement, plan: null }, jobs, at);
   const end = at + seconds * 1000;
   for (const job of jobs) {
@@ -59,7 +61,7 @@ export function storeSeries(
     if (fields)
       saveOutcome(database, anOutcome({ jobId: job.id, profile: job.task.profile, ...fields }), end);
   }
-  if (report) saveReport(database, run, aReport({ base: aBase(), patches, ...report }), end);
+  if (report) saveReport(database, run, aReport({ base, patches, ...report }), end);
   if (draft) {
     queueAnswers(database, run, ["mail"], end);
     saveDraft(database, digest(submission.id, "mail", run.retest), {
@@ -71,8 +73,8 @@ export function storeSeries(
   return { id: submission.id, job: jobs[0]?.id };
 }
 
-export function dashboardOf(database, config) {
+export function dashboardOf(database, config, git?) {
   const app = Fastify({ forceCloseConnections: true });
-  registerDashboard(app, { config, database });
+  registerDashboard(app, { config, database, git });
   return app;
 }

@@ -1,9 +1,8 @@
-import { execFileSync } from "node:child_process";
-import { chromium } from "playwright-core";
 import { afterAll, describe, expect, it, onTestFinished, vi } from "vitest";
 import { Database } from "../../src/store/database.js";
 import { requestRetest } from "../../src/store/runs/requests.js";
 import { CommandLog } from "../../src/store/sending/command-log.js";
+import { launchBrowser } from "../support/browser.js";
 import { dashboardOf, storeSeries } from "../support/filled-store.js";
 import { aConfig, aSeries } from "../support/mailed-series.js";
 import { aFinding } from "../support/review-reports.js";
@@ -111,12 +110,7 @@ database.run("INSERT INTO base_health VALUES ('abc', 'kunit', NULL, ?1, ?1, 1, 1
 vi.stubEnv("OPERATOR_TOKEN", "sesame");
 const app = dashboardOf(database, aConfig({}, { commands: { token: { env: "OPERATOR_TOKEN" } } }));
 const url = await app.listen({ host: "127.0.0.1", port: 0 });
-const browser = await chromium.launch({
-  executablePath: execFileSync("sh", ["-c", "command -v chromium || command -v chromium-browser"], {
-    encoding: "utf8",
-  }).trim(),
-  args: ["--disable-gpu", "--disable-quic"],
-});
+const browser = await launchBrowser();
 afterAll(async () => {
   await browser.close();
   await app.close();

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Config } from "../../config/schema.js";
+import type { Git } from "../../git/git.js";
 import { BaseName } from "../../policy/commands.js";
 import type { Database } from "../../store/database.js";
 import { ACTIONS, type OperationResult, operate } from "../../store/operations.js";
@@ -11,6 +12,7 @@ import { knownSubmission } from "./series-detail.js";
 export interface DashboardOptions {
   config: Config;
   database: Database;
+  git: Git;
 }
 
 const Action = z.object({ action: z.enum(ACTIONS) });

@@ -8,6 +8,7 @@ import { flakyTests, queueView, recentBases } from "../../store/views/overview.j
 import { ownerOfJob } from "../../store/views/series-history.js";
 import { act, type DashboardOptions } from "../api/actions.js";
 import { checked, HttpError } from "../api/http-error.js";
+import { patchDiff } from "../api/patch-diff.js";
 import { apiRoutes, type With } from "../api/routes.js";
 import { DetailQuery, logOf, seriesDetail } from "../api/series-detail.js";
 import { SeriesQuery, seriesList } from "../api/series-list.js";
@@ -17,6 +18,7 @@ import { type Page, renderPage } from "./layout.js";
 import { Notices } from "./notices.js";
 import { LogQuery, logPage } from "./pages/log.js";
 import { basesPage, flakyPage, queuePage } from "./pages/overview.js";
+import { PatchPath, PatchQuery, patchPage } from "./pages/patch.js";
 import { seriesPage } from "./pages/series.js";
 import { seriesListPage } from "./pages/series-list.js";
 import { timingPage } from "./pages/timing.js";
@@ -54,7 +56,7 @@ function explain(error: FastifyError | HttpError, reply: FastifyReply): FastifyR
 }
 
 function pageRoutes(app: FastifyInstance, options: DashboardOptions): void {
-  const { database, config } = options;
+  const { database, config, git } = options;
   const notices = new Notices();
   app.get("/", (request, reply) => {
     const query = checked(SeriesQuery, request.query);
@@ -65,6 +67,11 @@ function pageRoutes(app: FastifyInstance, options: DashboardOptions): void {
     const { attempt, notice } = checked(PageQuery, query);
     const series = seriesDetail(database, params.id, attempt);
     return show(reply, seriesPage(series, config.commands.token !== undefined, notices.get(notice)));
+  });
+  app.get<With<"id" | "patch">>("/series/:id/patches/:patch", async ({ params, query }, reply) => {
+    const [{ patch }, { attempt, page }] = [checked(PatchPath, params), checked(PatchQuery, query)];
+    const series = seriesDetail(database, params.id, attempt);
+    return show(reply, patchPage(series, patch, await patchDiff(git, series, patch), page), false);
   });
   // The token comes with each form, so there is no session for another site to ride on.
   app.post<With<"id">>("/series/:id", ({ params, body }, reply) => {

@@ -5,18 +5,22 @@ import { plural } from "../../../model/text.js";
 import type { JobDetail, SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import { badge, cell, counts, joined } from "../parts.js";
+import { patchHref } from "./patch.js";
 
 export function findingBadge(finding: Finding, times = 1): Html {
   const tone = failsSeries(finding) || finding.kind === "conflict" ? "bad" : "warn";
   const kind = finding.kind === "check" ? (finding.check ?? "check") : finding.kind;
-  return badge(times > 1 ? `${kind} ×${times}` : kind, tone);
+  const word = finding.midway ? `${kind} midway` : kind;
+  return badge(times > 1 ? `${word} ×${times}` : word, tone);
 }
 
 /** One mark for each kind, which leads to the first finding of that kind once there is a report. */
 function marks(found: Finding[], all: Finding[]): Content[] {
-  const firsts = found.filter((finding) => found.find(({ kind }) => kind === finding.kind) === finding);
+  const like = (one: Finding): Finding[] =>
+    found.filter(({ kind, midway }) => kind === one.kind && !midway === !one.midway);
+  const firsts = found.filter((finding) => like(finding)[0] === finding);
   const linked = firsts.map((first) => {
-    const mark = findingBadge(first, found.filter(({ kind }) => kind === first.kind).length);
+    const mark = findingBadge(first, like(first).length);
     return all.includes(first) ? html`<a href="#finding-${all.indexOf(first) + 1}">${mark}</a>` : mark;
   });
   return joined(linked, " ");
@@ -43,7 +47,8 @@ function jobMark({ task, outcome, state, stage }: JobDetail, found: Finding[]): 
 }
 
 /** Patches down, profiles across, and a last row for what holds of the series as a whole. */
-export function grid({ patches, jobs, report }: SeriesDetail): Content {
+export function grid(series: SeriesDetail): Content {
+  const { patches, jobs, report } = series;
   if (patches.length === 0) return null;
   const all = report?.findings ?? [];
   const foundBy = (job: JobDetail): Finding[] =>
@@ -56,13 +61,16 @@ export function grid({ patches, jobs, report }: SeriesDetail): Content {
   // A conflict, or code that nothing compiled, belongs to no profile.
   const loose = all.filter(({ profiles }) => !jobs.some((job) => profiles.includes(job.profile)));
 
-  const rows = patches.map(({ subject }, index) => {
+  const rows = patches.map(({ subject, commit }, index) => {
     const cells = jobs.map((job) => {
       const found = marksAt(foundBy(job), index + 1);
       return cell(job.profile, found.length > 0 ? found : patchMark(job, index));
     });
+    const name = commit
+      ? html`<a href="${patchHref(series, index + 1)}">${subject || "(no subject)"}</a>`
+      : subject;
     const blamed = all.some((finding) => finding.patch === index + 1 && failsSeries(finding));
-    return html`<tr${blamed && html` class="blamed"`}><th scope="row"><span class="number">${index + 1}/${patches.length}</span> ${subject} ${marksAt(loose, index + 1)}</th>${cells}</tr>\n`;
+    return html`<tr${blamed && html` class="blamed"`}><th scope="row"><span class="number">${index + 1}/${patches.length}</span> ${name} ${marksAt(loose, index + 1)}</th>${cells}</tr>\n`;
   });
   const totals = jobs.map((job) =>
     cell(job.profile, html`${marksAt(foundBy(job), null)} ${jobMark(job, foundBy(job))}`),

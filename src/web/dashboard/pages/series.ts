@@ -3,7 +3,8 @@ import type { SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import type { Page } from "../layout.js";
 import { badge, commit, duration, joined, section, toneOf, utc, when } from "../parts.js";
-import { coverage, findings } from "./series-findings.js";
+import { coverage } from "./series-coverage.js";
+import { findings } from "./series-findings.js";
 import { grid } from "./series-grid.js";
 import { commands, history, operatorForm, replies } from "./series-history.js";
 import { profiles } from "./series-profiles.js";
@@ -68,7 +69,7 @@ function sections(series: SeriesDetail): Content {
   const all: [id: string, heading: string, content: Content][] = [
     ["patches", "Patches", grid(series)],
     ["findings", "Findings", findings(series)],
-    ["coverage", "Coverage", series.report && coverage(series.report)],
+    ["coverage", "Coverage", series.report && coverage(series, series.report)],
     ["profiles", "Tests, logs and configuration", profiles(series)],
     ["replies", "Replies", replies(series)],
     ["commands", "Commands by mail", commands(series)],
