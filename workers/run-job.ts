@@ -1,3 +1,5 @@
+import { z } from "zod";
+import type { BaseCoverage } from "../src/model/base-coverage.js";
 import { messageOf } from "../src/model/errors.js";
 import type { Evidence, Fact } from "../src/model/evidence.js";
 import { type Gap, gap } from "../src/model/gap.js";
@@ -39,20 +41,45 @@ export async function runJob({ task, ...job }: Job, options: WorkerOptions): Pro
   return { facts: [...opening, ...(bench?.facts ?? []), ...ending], artifacts: bench?.artifacts ?? [] };
 }
 
-/** Builds and tests an upstream commit ahead of any series. */
+const Warmed = z.object({ snapshot: z.object({ id: z.string() }) });
+
+/** Builds and tests an upstream commit ahead of any series. Gives the snapshot's id, for a kind that makes just one. */
 export async function warmBase(
   repository: string,
   trusted: string,
   task: Task,
   options: WorkerOptions,
-): Promise<void> {
+): Promise<string | null> {
   const code = await kindOf(task.kind).load();
-  if (!code.warm) return;
+  const warmed = await onBase({ repository, trusted, task, code }, options, code.warm);
+  return Warmed.safeParse(warmed).data?.snapshot.id ?? null;
+}
+
+/** Records which functions a task's tests run on an upstream commit. Null when that cannot be done. */
+export async function measureBase(
+  repository: string,
+  trusted: string,
+  task: Task,
+  options: WorkerOptions,
+): Promise<BaseCoverage | null> {
+  const code = await kindOf(task.kind).load();
+  return onBase({ repository, trusted, task, code }, options, code.measureBase);
+}
+
+async function onBase<T>(
+  { repository, trusted, task, code }: { repository: string; trusted: string; task: Task; code: JobCode },
+  options: WorkerOptions,
+  work: ((bench: Workbench, task: Task) => Promise<T>) | undefined,
+): Promise<T | null> {
+  if (!work) return null;
   const parsed = code.Task.parse(task);
   const { sandbox } = await equip(options.sandbox, programsOf(code, parsed), options);
   const subject = { repository, trusted, base: trusted, patches: [] };
   const bench = await Workbench.open({ subject, budgetSeconds: 3600 }, { ...options, sandbox });
-  await code.warm(bench, parsed).finally(() => bench.close());
+  const value = await work(bench, parsed).finally(() => bench.close());
+  // What was cut short is no result.
+  options.signal.throwIfAborted();
+  return value;
 }
 
 /** The programs without which this host cannot run the task at all. */

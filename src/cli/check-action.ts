@@ -6,6 +6,7 @@ import type { ToolchainChoice } from "../model/kernel.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import type { Repeats } from "../plan/kunit/task.js";
+import { CoverageRecords } from "../store/coverage/records.js";
 import { decide } from "../verdict/decide.js";
 import { resolveIn } from "./check-commits.js";
 import { prerequisitesFor, readCheckInput } from "./check-input.js";
@@ -52,6 +53,7 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
     only: flags.only ?? null,
     also: flags.also ?? [],
     hunt: repeatsFrom(flags),
+    coverage: new CoverageRecords(defaultCacheFolder()),
     ...(flags.budget && { budgetSeconds: flags.budget * 60 }),
   };
   if (flags.plan) return showPlan(work, options, flags);

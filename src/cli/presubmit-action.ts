@@ -1,5 +1,6 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { defaultCacheFolder } from "../../workers/workspace/cache.js";
 import { loadRules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import { isAncestor } from "../git/objects.js";
@@ -9,6 +10,7 @@ import type { Submission } from "../model/submission.js";
 import { printable } from "../model/text.js";
 import { renderJunit } from "../reporters/junit.js";
 import { replyBody } from "../reporters/reply/reply.js";
+import { CoverageRecords } from "../store/coverage/records.js";
 import type { CheckFlags } from "./check-action.js";
 import { rangeSubmission, resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
@@ -43,6 +45,7 @@ export async function presubmit(flags: PresubmitFlags): Promise<number> {
     rules: loadRules(flags.rules ?? []),
     only,
     also,
+    coverage: new CoverageRecords(defaultCacheFolder()),
     budgetSeconds: flags.budget * 60,
     sandbox: flags.sandbox,
     toolchain: flags.toolchain,

@@ -13,6 +13,7 @@ import { lockFolder } from "../service/lock.js";
 import { checkedRules } from "../service/parts.js";
 import { profileChoice } from "../service/runs/prepare.js";
 import { findSeenPrerequisite } from "../sources/intake/prerequisites.js";
+import { CoverageRecords } from "../store/coverage/records.js";
 import { Database } from "../store/database.js";
 import { resolveIn } from "./check-commits.js";
 import { interruptibly } from "./interruption.js";
@@ -51,7 +52,15 @@ export async function replay(mbox: string, flags: ReplayFlags): Promise<void> {
     findPrerequisite: (prerequisite) => findSeenPrerequisite(database, prerequisite),
   };
   const profiles = profileChoice(config);
-  const options = { git, sources, rules, attempt: 1, ...profiles, budgetSeconds: config.testing.budget };
+  const options = {
+    git,
+    sources,
+    rules,
+    attempt: 1,
+    ...profiles,
+    coverage: new CoverageRecords(defaultCacheFolder()),
+    budgetSeconds: config.testing.budget,
+  };
   const work = { flags, past, chosen: chosenSeries(past.series, flags), options };
   if (flags.plan) return showPlans(work);
 

@@ -6,7 +6,7 @@ import { defaultCacheFolder } from "../../workers/workspace/cache.js";
 import { RunMemory } from "../../workers/workspace/run-memory.js";
 import { borrowTree, isKernelTree } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
-import { bootsKernel, type Job } from "../model/job.js";
+import { bootsKernel, type Job, type Task } from "../model/job.js";
 import type { ToolchainChoice } from "../model/kernel.js";
 import type { Outcome } from "../model/outcome.js";
 import type { Submission } from "../model/submission.js";
@@ -51,14 +51,21 @@ export async function runCheck(submission: Submission, options: CheckOptions): P
   }
 }
 
-async function runJobs(
-  jobs: Job[],
-  { signal, sandbox: enabled, toolchain }: CheckOptions,
-  progress: Progress,
-): Promise<Outcome[]> {
+/** Refuses a host that cannot run the tasks. */
+export async function sandboxFor(
+  tasks: Task[],
+  { sandbox: enabled, toolchain }: Pick<CheckOptions, "sandbox" | "toolchain">,
+): Promise<Sandbox> {
   const sandbox = await Sandbox.open(defaultCacheFolder(), { enabled, toolchain });
-  const missing = [...new Set(jobs.flatMap(({ task }) => missingPrograms(sandbox, task)))];
+  const missing = [...new Set(tasks.flatMap((task) => missingPrograms(sandbox, task)))];
   if (missing.length > 0) throw new UsageError(describeMissing(missing));
+  return sandbox;
+}
+
+async function runJobs(jobs: Job[], options: CheckOptions, progress: Progress): Promise<Outcome[]> {
+  const { signal } = options;
+  const tasks = jobs.map(({ task }) => task);
+  const sandbox = await sandboxFor(tasks, options);
 
   // Whole kernels are built one at a time; the lighter jobs fill the cores that linking and booting leave idle.
   const [kernels, others] = [pLimit(1), pLimit(2)];

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { BaseCoverage } from "./base-coverage.js";
 import { CommitId } from "./commit.js";
 import type { Evidence } from "./evidence.js";
 import { type Job, Task } from "./job.js";
@@ -21,6 +22,12 @@ export type WorkerInfo = z.infer<typeof WorkerInfo>;
 /** A tree's tip, and the builds of it that series will want. */
 export const WarmBase = z.object({ commit: CommitId, tasks: z.array(Task) });
 export type WarmBase = z.infer<typeof WarmBase>;
+
+/** A record of a tip's coverage that is wanted, and the task that makes it. */
+export const Measurement = BaseCoverage.pick({ commit: true, profile: true, collection: true }).extend({
+  task: Task,
+});
+export type Measurement = z.infer<typeof Measurement>;
 
 export const Offer = z.object({
   /** The queues that hold a job which this worker can run, the most urgent first. */

@@ -1,6 +1,7 @@
 import type { Rules } from "../config/rules.js";
 import { type BaseSources, placeSubmission } from "../git/apply/place.js";
 import type { Git } from "../git/git.js";
+import type { CoverageLookup } from "../model/coverage-lookup.js";
 import { digest } from "../model/digest.js";
 import type { Job, Task } from "../model/job.js";
 import type { Run } from "../model/run.js";
@@ -24,6 +25,7 @@ export interface PrepareOptions {
   budgetSeconds?: number;
   quarantined?: string[];
   hunt?: Repeats | null;
+  coverage?: CoverageLookup;
 }
 
 export interface PreparedRun {
@@ -44,7 +46,16 @@ export async function prepareRun(submission: Submission, options: PrepareOptions
   if (placement.kind !== "applied") return { run: { ...identity, placement, plan: null }, jobs: [] };
 
   const { base, patches } = placement;
-  const plan = await planSeries({ git, base: base.commit, patches, rules, only, also });
+  const plan = await planSeries({
+    git,
+    base: base.commit,
+    patches,
+    rules,
+    only,
+    also,
+    coverage: options.coverage,
+    everySuite: Boolean(options.hunt),
+  });
   const subject = { repository: git.directory, trusted: base.trusted, base: base.commit, patches };
   const jobs = plan.tasks.map((task) => ({
     id: `j${digest(identity, base.commit, patches.at(-1)?.commit, task.profile)}`,

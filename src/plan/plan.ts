@@ -12,7 +12,7 @@ import type { Profile } from "./profiles.js";
 import { ScriptTask } from "./script/task.js";
 import { describeSeries, type PlannedSeries } from "./series.js";
 
-export interface PlanInput {
+export interface PlanInput extends Pick<PlannedSeries, "coverage" | "everySuite"> {
   git: Git;
   base: string;
   patches: AppliedPatch[];

@@ -2,6 +2,7 @@ import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import { SourceTree } from "../git/source-tree.js";
 import type { AppliedPatch, FileChange } from "../model/commit.js";
+import type { CoverageLookup } from "../model/coverage-lookup.js";
 import { once } from "../model/once.js";
 import type { CChange } from "./c-functions.js";
 import { kernelChanges } from "./changed-code.js";
@@ -25,10 +26,17 @@ export interface PlannedSeries {
   profiles: Profile[];
   /** True under `--only`: a profile runs as its file says, with nothing added for this series. */
   plain: boolean;
+  /** What tests ran on bases, where that is kept. */
+  coverage?: CoverageLookup | undefined;
+  /** True when no KUnit suite may be left out, whatever a record shows. */
+  everySuite?: boolean;
 }
 
 export function describeSeries(
-  input: Pick<PlannedSeries, "git" | "patches" | "rules" | "plain" | "profiles"> & { base: string },
+  input: Pick<
+    PlannedSeries,
+    "git" | "patches" | "rules" | "plain" | "profiles" | "coverage" | "everySuite"
+  > & { base: string },
 ): PlannedSeries {
   const tip = new SourceTree(input.git, input.patches.at(-1)?.commit ?? input.base);
   const base = new SourceTree(input.git, input.base);

@@ -12,6 +12,7 @@ import { instrumented } from "../sanitizers.js";
 import type { PlannedSeries } from "../series.js";
 import { type Additions, additions } from "./additions.js";
 import { watch } from "./mapping.js";
+import { describeReach, reachOf } from "./reach.js";
 import type { KunitTask } from "./task.js";
 import { testsRelatedTo } from "./tests.js";
 
@@ -55,11 +56,21 @@ async function planAll(series: PlannedSeries): Promise<Map<string, Planned>> {
   for (const profile of touched.length > 0 ? profiles : []) {
     const earlier = [...planned.values()];
     const one = profile.always
-      ? await planOne(series, profile, "Kernel code changed, so every suite of the profile runs.")
+      ? await planAlways(series, profile)
       : await planIfNeeded(series, profile, earlier);
     if (one) planned.set(profile.name, one);
   }
   return planned;
+}
+
+async function planAlways(series: PlannedSeries, profile: KunitProfile): Promise<Planned> {
+  const one = await planOne(series, profile);
+  one.task.reasons.unshift(
+    one.task.reach?.far.length
+      ? "Kernel code changed, so every suite of the profile that can reach it runs."
+      : "Kernel code changed, so every suite of the profile runs.",
+  );
+  return one;
 }
 
 async function planIfNeeded(
@@ -111,10 +122,11 @@ async function planOne(series: PlannedSeries, profile: KunitProfile, ...why: str
       : /^arch\/[^/]+\/(include|kernel|lib|mm|entry)\/(?!.*kvm).*\.h$/.test(path);
     if (isBuilt) ownCode.push(path);
   }
+  const reach = await reachOf(series, profile.name, options);
   const task: KunitTask = {
     kind: "kunit",
     profile: profile.name,
-    reasons: [...why, ...reasons],
+    reasons: [...why, ...reasons, ...describeReach(reach)],
     kernel,
     machine,
     sanitizers: profile.sanitizers,
@@ -122,7 +134,7 @@ async function planOne(series: PlannedSeries, profile: KunitProfile, ...why: str
     buildEveryPatch: !series.plain && (profile.requested || profile.rank === undefined),
     watched: await Promise.all(related.map(([path, some]) => watch(series, kbuild, path, some))),
     noise: readKnownNoise(series.rules),
-    reach: null,
+    reach,
     quarantined: [],
     hunt: null,
   };
