@@ -96,13 +96,13 @@ export const touching = (...paths: string[]) =>
 
 export class SmallTree {
   private readonly repository = new TestRepository();
-  private readonly base: string;
+  readonly base: string;
 
   constructor(more: Record<string, string> = {}) {
     this.base = this.repository.commit("Base", { ...FILES, ...more });
   }
 
-  async plan(series: Files[], { only = null as string[] | null, folders = [] as string[] } = {}) {
+  async plan(series: Files[], { only = null as string[] | null, folders = [] as string[], ...more } = {}) {
     const git = new Git(this.repository.path);
     this.repository.git("reset", "--quiet", "--hard", this.base);
     const patches = [];
@@ -111,7 +111,7 @@ export class SmallTree {
       patches.push({ commit, subject: "Change", changes: await changesBetween(git, `${commit}^`, commit) });
     }
     const plan = Plan.parse(
-      await planSeries({ git, base: this.base, patches, rules: loadRules(folders), only, also: [] }),
+      await planSeries({ git, base: this.base, patches, rules: loadRules(folders), only, also: [], ...more }),
     );
     return {
       ...plan,

@@ -9,14 +9,11 @@ import type { Collections } from "./collections.js";
 import { ownerOf } from "./foreign.js";
 import { kernelBuilds } from "./kernel-files.js";
 import { kernelNameFor, sharedKernel } from "./kernels.js";
-import type { Mapping } from "./mapping.js";
+import { MAX_TIED, type Mapping } from "./mapping.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
 import { runSettings } from "./settings.js";
 import { type KselftestTask, type RunSettings, SELFTESTS } from "./task.js";
 import { type ChangedFile, mergeWords } from "./words.js";
-
-/** Of the collections that only the tree ties to a series, the surest so many run. */
-const MAX_TIED = 6;
 
 /** What the profiles of one series share. */
 export interface Survey {
@@ -42,7 +39,12 @@ export async function chooseCollections(
   const builds = kernelBuilds(series, kernel.arch);
   const chosen: Chosen = { collections: [], kernels: {}, reasons: [], gaps: [] };
   let room = MAX_TIED;
-  for (const name of new Set([...own.keys(), ...mappings.map((one) => one.collection), ...users.keys()])) {
+  const inOrder = (some: Mapping[]): string[] => [
+    ...new Set([...own.keys(), ...some.map((one) => one.collection), ...users.keys()]),
+  ];
+  const wanted = inOrder(mappings);
+  // The room is given out as if there were no record, which must crowd nothing out.
+  for (const name of new Set([...inOrder(mappings.filter(({ recorded }) => !recorded)), ...wanted])) {
     const rule = ruleFor(rules, name);
     const role = own.has(name) ? "own" : users.has(name) ? "user" : "tied";
     const touched = own.get(name) ?? users.get(name) ?? [];
@@ -56,12 +58,15 @@ export async function chooseCollections(
       const isBuilt = await Promise.all(ties.map(({ path, always }) => always || builds(path, options)));
       ties = ties.filter((_, index) => isBuilt[index]);
     }
-    if (role === "own" && ties.length === 0) ties = tiedBySeries(series, name, rule.programs);
+    const isOnlyRecorded = ties.every(({ recorded }) => recorded);
+    if (role === "own" && isOnlyRecorded) ties.push(...tiedBySeries(series, name, rule.programs));
     if (role !== "own" && ties.length === 0) run = null;
     const isCrossBpf = run?.btf && kernel.crossCompile !== "";
     const lacks =
       (run && (rule.needs.hardware ?? (isCrossBpf && `a compiler that runs on ${kernel.arch}`))) || null;
-    const isCrowdedOut = run && !lacks && role !== "own" && !ties.some(({ always }) => always) && room-- <= 0;
+    const takesRoom =
+      run && !lacks && role !== "own" && !isOnlyRecorded && !ties.some(({ always }) => always);
+    const isCrowdedOut = takesRoom && room-- <= 0 && !ties.some(({ recorded }) => recorded);
     if (isCrowdedOut) chosen.gaps.push(gap("excluded", `The ${name} selftests`, "nearer collections ran"));
     if (lacks && role === "tied")
       chosen.gaps.push(gap("missing-hardware", `The ${name} selftests`, `they need ${lacks}`));
@@ -71,7 +76,7 @@ export async function chooseCollections(
     if (run) {
       const paths = [...touched, ...ties.map(({ path }) => path)];
       run.words = mergeWords(changed.filter(({ path }) => paths.includes(path)).map(({ words }) => words));
-      run.ties = ties.map(({ collection: _collection, reason: _reason, ...tie }) => tie);
+      run.ties = ties.map(({ collection: _collection, reason: _reason, recorded: _recorded, ...tie }) => tie);
       chosen.kernels[run.kernel] = await optionsOf(run.kernel);
     }
     chosen.collections.push({ name, role, touched, installs: name === input.sample, run, lacks });
@@ -79,6 +84,7 @@ export async function chooseCollections(
     if (run) chosen.reasons.push(`Runs ${name}, since ${ties[0]?.reason ?? "the series changes it"}.`);
     if (lacks) chosen.reasons.push(`Does not run ${name}, which needs ${lacks}.`);
   }
+  chosen.collections.sort((a, b) => wanted.indexOf(a.name) - wanted.indexOf(b.name));
   return chosen;
 }
 

@@ -112,7 +112,9 @@ async function searchFor(series: PlannedSeries): Promise<Search> {
     collectionsToBuild(series, tip, rules.samples),
     changedFiles(series, paths),
   ]);
-  const ties = once(() => mappingsOf(series, rules, { collections: tip, changed }));
+  const ties = once(() =>
+    mappingsOf(series, rules, { collections: tip, changed, own: [...builds.own.keys()] }),
+  );
   return { rules, base: new Collections(series.base), tip, builds, changed, ties };
 }
 

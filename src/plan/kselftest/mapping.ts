@@ -3,6 +3,7 @@ import { parseMaintainers } from "../../git/maintainers.js";
 import { isHeader, isKernelCode, isSource } from "../paths.js";
 import type { PlannedSeries } from "../series.js";
 import type { Collections } from "./collections.js";
+import { recordedMappings } from "./recorded.js";
 import { ruleFor, type SelftestRules } from "./rules.js";
 import type { ProgramMapping } from "./task.js";
 import { type Tie, tiesInTree } from "./tree-ties.js";
@@ -11,13 +12,18 @@ import type { ChangedFile } from "./words.js";
 export interface Mapping extends ProgramMapping {
   collection: string;
   reason: string;
+  /** Set when a record of coverage gave it. Such a one only adds to what runs. */
+  recorded?: true;
 }
 
-/** The programs to run for the files that the series changes, the surest first: by rule, and by what the tree says. */
+/** Of the collections that only the tree ties to a series, the surest so many run. */
+export const MAX_TIED = 6;
+
+/** The programs to run for the files that the series changes, the surest first: by rule, by record, and by the tree. */
 export async function mappingsOf(
   series: PlannedSeries,
   rules: SelftestRules,
-  { collections, changed }: { collections: Collections; changed: ChangedFile[] },
+  { collections, changed, own }: { collections: Collections; changed: ChangedFile[]; own: string[] },
 ): Promise<Mapping[]> {
   const paths = series.changes.map(({ path }) => path);
   const byRule = Object.entries(rules.ties).flatMap(([name, rule]) =>
@@ -50,5 +56,12 @@ export async function mappingsOf(
       always: false,
     }));
   const all = await collections.all();
-  return [...byRule.filter(({ collection }) => all.has(collection)), ...byTree];
+  const ruled = byRule.filter(({ collection }) => all.has(collection));
+  const namesOf = (some: Mapping[]): string[] => [...new Set(some.map(({ collection }) => collection))];
+  const anyway = [...own, ...namesOf(ruled), ...namesOf(byTree).slice(0, MAX_TIED)];
+  return [
+    ...ruled,
+    ...(await recordedMappings(series, rules, { present: [...all.keys()], anyway })),
+    ...byTree,
+  ];
 }

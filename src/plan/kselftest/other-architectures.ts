@@ -36,7 +36,8 @@ export async function neededOf(
     if (both.length > 0) (its.length > 0 || alsoFor.includes(name) ? own : onlyBuilt).set(name, both);
   }
   const isOwn = ({ path }: Mapping): boolean => ownsFile(architecture, path);
-  const ties = all.ties?.filter((tie) => isOwn(tie) || alsoFor.includes(tie.collection)) ?? null;
+  const ties =
+    all.ties?.filter((tie) => isOwn(tie) || (alsoFor.includes(tie.collection) && !tie.recorded)) ?? null;
   for (const { collection } of ties ?? []) {
     const paths = onlyBuilt.get(collection);
     if (paths && onlyBuilt.delete(collection)) own.set(collection, paths);
