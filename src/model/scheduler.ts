@@ -50,4 +50,8 @@ export interface JobScheduler {
   /** Hands a job back unfinished, through no fault of the job's. */
   release(ticket: Ticket): Promise<void>;
   finish(ticket: Ticket, evidence: Evidence): Promise<void>;
+  /** For a worker with nothing left to warm. It keeps the claim until it finishes it or claims a job. */
+  claimMeasurement(worker: WorkerInfo): Promise<Measurement | null>;
+  /** Null says that the claim cannot be measured. */
+  finishMeasurement(workerName: string, record: BaseCoverage | null): Promise<void>;
 }

@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import type { Config } from "../config/schema.js";
 import type { Git } from "../git/git.js";
+import type { CoverageRecords } from "../store/coverage/records.js";
 import type { Database } from "../store/database.js";
 import type { WakeUp } from "./loop.js";
 
@@ -12,6 +13,7 @@ export interface ServiceContext {
   config: Config;
   database: Database;
   git: Git;
+  coverage: CoverageRecords;
   log: Logger;
   signal: AbortSignal;
   /** Each is woken by whoever leaves work of that kind in the store. */

@@ -2,9 +2,11 @@ import { once, setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Redis } from "ioredis";
 import type { Logger } from "pino";
+import { defaultCacheFolder } from "../../workers/workspace/cache.js";
 import type { Config } from "../config/schema.js";
 import { openRepository } from "../git/repository/repository.js";
 import { UsageError } from "../model/errors.js";
+import { CoverageRecords } from "../store/coverage/records.js";
 import { createStore } from "../store/open.js";
 import { registerSources } from "../store/runs/health.js";
 import { resetLeases } from "../store/runs/jobs.js";
@@ -65,7 +67,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
   const redis = await openRedis(context, defer);
 
   const trees = new Trees(context, rules);
-  const scheduler = new Scheduler(context, () => trees.toWarm);
+  const scheduler = new Scheduler(context, trees);
   const metrics = new Metrics();
   registerSources(database, [...sources, ...trees.sources, REDIS_AS_SOURCE]);
   resetLeases(database, LOCAL_WORKER);
@@ -131,7 +133,8 @@ async function openState(
   setMaxListeners(0, signal, wakeUps.outbox);
   const git = await openRepository(join(stateDirectory, "repository.git"));
   clearStaleLocks(git);
-  return { config, database, git, log, signal, wakeUps };
+  const coverage = new CoverageRecords(config.cacheDirectory ?? defaultCacheFolder());
+  return { config, database, git, coverage, log, signal, wakeUps };
 }
 
 async function openRedis({ config, log }: ServiceContext, defer: Defer): Promise<Redis> {

@@ -3,6 +3,7 @@ import type { FastifyError, FastifyInstance } from "fastify";
 import { z } from "zod";
 import type { Secret } from "../config/values.js";
 import type { Git } from "../git/git.js";
+import { BaseCoverage } from "../model/base-coverage.js";
 import { UsageError } from "../model/errors.js";
 import { Evidence } from "../model/evidence.js";
 import { type JobScheduler, Ticket, WorkerInfo } from "../model/scheduler.js";
@@ -12,6 +13,15 @@ const MAX_BODY_BYTES = 128 * 1024 ** 2;
 const MAX_GIT_REQUEST_BYTES = 8 * 1024 ** 2;
 
 const Held = z.object({ ticket: Ticket });
+const FromWorker = z.object({ worker: WorkerInfo });
+const Measured = z.object({
+  workerName: WorkerInfo.shape.name,
+  record: BaseCoverage.refine(
+    ({ files, tests }) =>
+      Object.values(files).every((ran) => ran.every((one) => one.tests.every((index) => index in tests))),
+    "a function names a test that the record lacks",
+  ).nullable(),
+});
 
 export interface WorkerApi {
   scheduler: JobScheduler;
@@ -19,7 +29,7 @@ export interface WorkerApi {
   token: Secret | undefined;
 }
 
-/** The routes under /worker: jobs, commits and logs for workers on other hosts. */
+/** The routes under /worker: jobs, commits, logs and records of coverage for workers on other hosts. */
 export async function workerApi(app: FastifyInstance, { scheduler, git, token }: WorkerApi): Promise<void> {
   app.addHook("onRequest", async (request, reply) => {
     if (!token)
@@ -34,7 +44,7 @@ export async function workerApi(app: FastifyInstance, { scheduler, git, token }:
       .send({ error: error.message });
   });
 
-  app.post("/offer", ({ body }) => scheduler.offer(z.object({ worker: WorkerInfo }).parse(body).worker));
+  app.post("/offer", ({ body }) => scheduler.offer(FromWorker.parse(body).worker));
   app.post("/claim", async ({ body }) => {
     const { ticket, workerName } = Held.extend({ workerName: WorkerInfo.shape.name }).parse(body);
     return { job: await scheduler.claim(ticket, workerName) };
@@ -50,6 +60,14 @@ export async function workerApi(app: FastifyInstance, { scheduler, git, token }:
   app.post("/finish", { bodyLimit: MAX_BODY_BYTES }, async ({ body }) => {
     const { ticket, evidence } = Held.extend({ evidence: Evidence }).parse(body);
     await scheduler.finish(ticket, evidence);
+    return {};
+  });
+  app.post("/claim-measurement", async ({ body }) => ({
+    measurement: await scheduler.claimMeasurement(FromWorker.parse(body).worker),
+  }));
+  app.post("/finish-measurement", { bodyLimit: MAX_BODY_BYTES }, async ({ body }) => {
+    const { workerName, record } = Measured.parse(body);
+    await scheduler.finishMeasurement(workerName, record);
     return {};
   });
   serveGit(app, git);

@@ -49,7 +49,7 @@ const Testing = z.strictObject({
   quarantine: Duration.prefault("14d").describe(
     "How long a test that flaked on a base needs more boots as proof.",
   ),
-  warm: z.boolean().default(true).describe("Build each tree's tip as it moves."),
+  warm: z.boolean().default(true).describe("Build each tree's tip as it moves, and record its coverage."),
 });
 
 const Retention = z.strictObject({
@@ -63,7 +63,9 @@ const Retention = z.strictObject({
 
 export const serviceSettings = {
   stateDirectory: Path.default("state").describe("Holds the store and the git repository."),
-  cacheDirectory: Path.optional().describe("Holds snapshots. The default is $XDG_CACHE_HOME/testedby."),
+  cacheDirectory: Path.optional().describe(
+    "Holds snapshots and records of coverage. The default is $XDG_CACHE_HOME/testedby.",
+  ),
   logLevel: z.enum(["debug", "info", "warn", "error"]).default("info"),
   redis: Redis.optional().describe("Without it, serve starts a private redis-server."),
   web: Web.prefault({}),

@@ -1,8 +1,16 @@
+import type { BaseCoverage } from "../../model/base-coverage.js";
 import { messageOf, UsageError } from "../../model/errors.js";
 import { type Evidence, failedMachinery } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
 import type { Outcome } from "../../model/outcome.js";
-import type { JobScheduler, Offer, Ticket, WarmBase, WorkerInfo } from "../../model/scheduler.js";
+import type {
+  JobScheduler,
+  Measurement,
+  Offer,
+  Ticket,
+  WarmBase,
+  WorkerInfo,
+} from "../../model/scheduler.js";
 import { noteWorker, type SeenWorker, workersSeenSince } from "../../store/runs/health.js";
 import {
   claimJob,
@@ -20,21 +28,29 @@ import { judge } from "../../verdict/judge.js";
 import type { ServiceContext } from "../context.js";
 import { VERSION } from "../version.js";
 import { takersOf } from "./fairness.js";
+import { Measurements } from "./measurements.js";
 
 const MAX_LOSSES = 3;
 /** How many leases a job waits for a worker that has its compiler or emulator. */
 const LEASES_WITHOUT_WORKER = 5;
 
+export interface IdleWork {
+  readonly toWarm: WarmBase[];
+  readonly toMeasure: Measurement[];
+}
+
 /** The coordinator's side of the workers' protocol. The store decides who holds a job; Redis only offers it. */
 export class Scheduler implements JobScheduler {
   readonly #leaseMs: number;
+  readonly #measurements: Measurements;
   readonly #openedAt = Date.now();
 
   constructor(
     private readonly context: ServiceContext,
-    private readonly toWarm: () => WarmBase[] = () => [],
+    private readonly idleWork: IdleWork = { toWarm: [], toMeasure: [] },
   ) {
     this.#leaseMs = context.config.workers.lostAfter * 1000;
+    this.#measurements = new Measurements(context.coverage, () => idleWork.toMeasure);
   }
 
   async offer(worker: WorkerInfo): Promise<Offer> {
@@ -51,11 +67,13 @@ export class Scheduler implements JobScheduler {
       .filter((queue) => roomForLong || !queue.long)
       .filter((queue) => this.#takers(queue).some(({ name }) => name === worker.name))
       .map(({ queue }) => queue);
-    return { queues, warm: queues.length === 0 ? this.toWarm() : [], leaseMs: this.#leaseMs };
+    return { queues, warm: queues.length === 0 ? this.idleWork.toWarm : [], leaseMs: this.#leaseMs };
   }
 
   async claim(ticket: Ticket, workerName: string): Promise<Job | null> {
-    return claimJob(this.context.database, ticket, workerName);
+    const job = claimJob(this.context.database, ticket, workerName);
+    if (job) this.#measurements.release(workerName);
+    return job;
   }
 
   async progress(ticket: Ticket, stage: string | null): Promise<boolean> {
@@ -71,6 +89,15 @@ export class Scheduler implements JobScheduler {
     const { database, wakeUps } = this.context;
     const job = heldJob(database, ticket);
     if (job && saveOutcome(database, this.#judge(job, evidence))) wakeUps.runs.wake();
+  }
+
+  claimMeasurement(worker: WorkerInfo): Promise<Measurement | null> {
+    const live = this.#workers(1).map(({ name }) => name);
+    return this.#measurements.claim(worker, live);
+  }
+
+  finishMeasurement(workerName: string, record: BaseCoverage | null): Promise<void> {
+    return this.#measurements.finish(workerName, record);
   }
 
   /** Takes jobs back from silent workers, and gives up on those that no worker can finish. */

@@ -15,7 +15,7 @@ export function profileChoice({ testing }: Config): { only: string[] | null; als
 
 /** The pipeline's first half, with what the service knows: its trees, past mail, warm bases and flaky tests. */
 export async function prepareInService(
-  { config, database, git }: ServiceContext,
+  { config, database, git, coverage }: ServiceContext,
   {
     submission,
     row,
@@ -40,6 +40,7 @@ export async function prepareInService(
     git,
     sources,
     rules,
+    coverage,
     attempt: row.attempt,
     runId: row.id,
     ...profileChoice(config),

@@ -2,10 +2,9 @@ import type { Rules } from "../../config/rules.js";
 import { setUpTime } from "../../config/starter.js";
 import type { UpstreamBranch } from "../../git/base/sources.js";
 import { Mirror } from "../../git/repository/mirror.js";
-import type { Task } from "../../model/job.js";
-import type { WarmBase } from "../../model/scheduler.js";
+import type { Measurement, WarmBase } from "../../model/scheduler.js";
 import type { Submission } from "../../model/submission.js";
-import { planSeries } from "../../plan/plan.js";
+import { planMeasurements, planWarming } from "../../plan/warming.js";
 import { noteSource } from "../../store/runs/health.js";
 import type { ServiceContext } from "../context.js";
 import { loop } from "../loop.js";
@@ -16,14 +15,13 @@ const POLL_MS = 2000;
 const CATCH_UP_MS = 60_000;
 /** The mirror reports only failures, and repeats a failed fetch within a minute. */
 const RECOVERED_AFTER_MS = 90_000;
-/** Planning for a change to each of these gives the builds that most series need: KUnit's, and each selftest kernel. */
-const TYPICAL_FILES = ["init/main.c", "mm/mmap.c", "net/core/sock.c", "kernel/bpf/core.c"];
 
-/** The configured trees, kept fetched, and what idle workers should build of them. */
+/** The configured trees, kept fetched, and what idle workers should build and measure of them. */
 export class Trees {
   /** A series placed before this settles could land on a stale base, or find none. */
   readonly ready: Promise<void>;
   toWarm: WarmBase[] = [];
+  toMeasure: Measurement[] = [];
   readonly #mirror: Mirror;
   readonly #failedAt = new Map<string, number>();
   #fetched = (): void => {};
@@ -64,7 +62,7 @@ export class Trees {
       if (!config.testing.warm || (planned && !moved)) return;
       planned = true;
       const tips = new Set((await this.#mirror.branches()).map(({ tip }) => tip));
-      this.toWarm = await Promise.all([...tips].map((tip) => this.#planWarming(tip)));
+      await this.#planIdleWork([...tips]);
     });
     this.#fetched();
   }
@@ -85,28 +83,19 @@ export class Trees {
     return moved.length > 0;
   }
 
-  async #planWarming(commit: string): Promise<WarmBase> {
+  async #planIdleWork(tips: string[]): Promise<void> {
     const { git, config } = this.context;
-    const tasks: Task[] = [];
-    for (const [index, path] of TYPICAL_FILES.entries()) {
-      const patches = [{ commit, subject: "", changes: [{ path, status: "modified" as const }] }];
-      const plan = await planSeries({
-        git,
-        base: commit,
-        patches,
-        rules: this.rules,
-        ...profileChoice(config),
-      });
-      tasks.push(
-        ...plan.tasks.filter((task) =>
-          index === 0 ? task.kernel : task.kind === "kselftest" && task.machine,
-        ),
-      );
-    }
-    // Of those that take longest, the ones that a series cannot do without come first.
-    const isLast = (task: Task): number =>
-      Number(task.kind === "kselftest") * (task.rank === undefined ? 1 : 2);
-    return { commit, tasks: tasks.sort((a, b) => isLast(a) - isLast(b)) };
+    const inputs = tips.map((base) => ({ git, base, rules: this.rules, ...profileChoice(config) }));
+    this.toWarm = await Promise.all(
+      inputs.map(async (one) => ({ commit: one.base, tasks: await planWarming(one) })),
+    );
+    const planned = await Promise.all(
+      inputs.map((one) => {
+        const known = this.toMeasure.filter(({ commit }) => commit === one.base);
+        return known.length > 0 ? known : planMeasurements(one);
+      }),
+    );
+    this.toMeasure = planned.flat();
   }
 }
 

@@ -1,18 +1,20 @@
-import { runJob, warmBase } from "../../../workers/run-job.js";
+import { measureBase, runJob, warmBase } from "../../../workers/run-job.js";
 import type { Limits } from "../../../workers/sandbox/limits.js";
 import { Sandbox } from "../../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../../workers/workspace/cache.js";
 import { RunMemory } from "../../../workers/workspace/run-memory.js";
 import type { CommandLimits } from "../../config/sections/service.js";
+import type { BaseCoverage } from "../../model/base-coverage.js";
 import type { Evidence } from "../../model/evidence.js";
 import type { Job } from "../../model/job.js";
 import type { ToolchainChoice } from "../../model/kernel.js";
-import type { WarmBase } from "../../model/scheduler.js";
+import type { Measurement, WarmBase } from "../../model/scheduler.js";
 
 /** What a worker builds with. */
 export interface Builder {
   run(job: Job, options: { signal: AbortSignal; onStage(stage: string): void }): Promise<Evidence>;
   warm(base: WarmBase, signal: AbortSignal): Promise<void>;
+  measure(wanted: Measurement, signal: AbortSignal): Promise<BaseCoverage | null>;
 }
 
 /** Gives the path of a repository on this host that has a base and the commits on top of it. */
@@ -47,6 +49,9 @@ export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: Commit
     async warm({ commit, tasks }, signal): Promise<void> {
       const repository = await commits(commit, [], signal);
       for (const task of tasks) await warmBase(repository, commit, task, { ...host, signal });
+    },
+    async measure({ commit, task }, signal): Promise<BaseCoverage | null> {
+      return measureBase(await commits(commit, [], signal), commit, task, { ...host, signal });
     },
   };
 }

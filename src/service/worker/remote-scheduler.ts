@@ -1,9 +1,16 @@
 import { z } from "zod";
+import type { BaseCoverage } from "../../model/base-coverage.js";
 import { messageOf } from "../../model/errors.js";
 import type { Evidence } from "../../model/evidence.js";
 import { Job } from "../../model/job.js";
 import { RemoteError } from "../../model/remote-error.js";
-import { type JobScheduler, Offer, type Ticket, type WorkerInfo } from "../../model/scheduler.js";
+import {
+  type JobScheduler,
+  Measurement,
+  Offer,
+  type Ticket,
+  type WorkerInfo,
+} from "../../model/scheduler.js";
 
 const CALL_LIMIT_MS = 20_000;
 const UPLOAD_LIMIT_MS = 300_000;
@@ -33,6 +40,15 @@ export class RemoteScheduler implements JobScheduler {
 
   async finish(ticket: Ticket, evidence: Evidence): Promise<void> {
     await this.#post("finish", { ticket, evidence }, z.object({}), UPLOAD_LIMIT_MS);
+  }
+
+  async claimMeasurement(worker: WorkerInfo): Promise<Measurement | null> {
+    const answer = z.object({ measurement: Measurement.nullable() });
+    return (await this.#post("claim-measurement", { worker }, answer)).measurement;
+  }
+
+  async finishMeasurement(workerName: string, record: BaseCoverage | null): Promise<void> {
+    await this.#post("finish-measurement", { workerName, record }, z.object({}), UPLOAD_LIMIT_MS);
   }
 
   async #post<Answer>(

@@ -29,7 +29,7 @@ export interface WorkerOptions {
 export async function runWorker(options: WorkerOptions): Promise<void> {
   const { info, scheduler, redis, log, drain } = options;
   const wakeUp = new WakeUp();
-  const warmer = new Warmer(options.builder, log, () => wakeUp.wake());
+  const warmer = new Warmer(options, () => wakeUp.wake());
   const consumers = new Map<string, Worker>();
   const running = new Set<Promise<void>>();
   const subscriber = redis.duplicate({ lazyConnect: false });
@@ -68,7 +68,7 @@ export async function runWorker(options: WorkerOptions): Promise<void> {
   await loop("looking for work", { everyMs: POLL_MS, wakeUp, signal: drain, log }, () =>
     withSignal(drain, null, async () => {
       const { queues, warm, leaseMs } = await scheduler.offer(info);
-      if (running.size === 0 && !drain.aborted) warmer.startNext(warm);
+      if (running.size === 0 && !drain.aborted) await warmer.startNext(warm);
       if (running.size >= info.slots) return;
       for (const queue of queues) {
         // Each job taken changes what is on offer, so ask again.
