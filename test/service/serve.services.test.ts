@@ -49,6 +49,10 @@ it("answers a series from its mailbox, then its next version, a resend and a ret
   tree.git("checkout", "--quiet", "master");
   const moved = tree.edit("spare: return one", ["lib/spare.c", "return 0;", "return 1;"]);
   await until(() => expect(logged(serve, "the base is warm").at(-1)?.commit).toBe(moved), TIMEOUT);
+  await until(
+    () => expect(logged(serve, "a base's coverage is recorded").at(-1)?.commit).toBe(moved),
+    TIMEOUT,
+  );
   const { series } = logged(serve, "decided")[1];
   expect((await command("base", series, "linux")).status).toBe(0);
   await until(() => expect(site.smtp.messages.at(-1).text).toContain(moved.slice(0, 12)), TIMEOUT);
