@@ -15,6 +15,11 @@ SYSCALL_DEFINE1(close, int, fd)
 {
 	return 3;
 }
+static __always_inline
+int ring_mask(void)
+{
+	return 4;
+}
 `;
 const RAN: Ran = {
   "lib/ring.c": { ring_push: ["push"], ring_close: ["shut"], __do_sys_close: ["calls"] },
@@ -63,6 +68,7 @@ it.each([
   ["a file is deleted", { ...PUSH, "lib/table.c": null }, {}],
   ["a file has no counters", { ...PUSH, "drivers/lamp/dim.c": "int dim(void)\n{\n\treturn 0;\n}\n" }, {}],
   ["a changed function runs at boot", PUSH, { ran: { ...RAN, "lib/ring.c": { ring_push: ["boot"] } } }],
+  ["a changed function is always inlined", edit("return 4", "return 0"), {}],
   ["a new function's namesake runs at boot", adding("early_hook"), {}],
   ["the user hunts for flaky tests", PUSH, { everySuite: true }],
 ])("leaves no suite out when %s", async (_, series, options) => {

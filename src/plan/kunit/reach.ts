@@ -1,7 +1,7 @@
 import type { BaseCoverage } from "../../model/base-coverage.js";
-import { affectsKernel } from "../../model/commit.js";
+import { affectsKernel, between } from "../../model/commit.js";
 import { listSome, plural } from "../../model/text.js";
-import type { CChange } from "../c-functions.js";
+import type { CChange, CFunction } from "../c-functions.js";
 import {
   changedFunctionsOf,
   mayBeNamed,
@@ -63,6 +63,8 @@ function farSuites(record: BaseCoverage, changes: Map<string, CChange>): string[
   const reachable = [...changes.keys()].flatMap((path) => record.files[path] ?? []);
   for (const change of changes.values()) {
     for (const one of changedFunctionsOf(change)) {
+      // It has no counters of its own, so the record cannot say who ran it.
+      if (isAlwaysInlined(change, one)) return [];
       const namesakes = everywhere.filter(({ name }) => mayBeNamed(one, name));
       // A new function may override a weak one.
       const isNew = !change.before.functions.some(({ name }) => name === one.name);
@@ -72,6 +74,13 @@ function farSuites(record: BaseCoverage, changes: Map<string, CChange>): string[
   }
   const others = new Set(suitesThatRan(record, reachable));
   return record.tests.map(({ name }) => name).filter((name) => !others.has(name));
+}
+
+function isAlwaysInlined({ before, after }: CChange, one: CFunction): boolean {
+  const source = before.functions.includes(one) ? before : after;
+  return between(one.from - 1, one.opens).some((line) =>
+    /always_inline|__FORTIFY_INLINE/.test(source.codeAt(line)),
+  );
 }
 
 function suitesThatRan(record: BaseCoverage, functions: RecordedFunction[]): string[] {
