@@ -3,6 +3,7 @@
 # The bot appends a function `programs`, which calls `run` or `run_through_runner` for each, and then `finish`.
 
 set -e
+gcov=/sys/kernel/debug/gcov
 share=trans=virtio,cache=loose,msize=512000
 /busybox mount -t proc proc /proc
 mount -t tmpfs -o size=90% scratch /scratch
@@ -116,6 +117,30 @@ run_through_runner() {
 	echo "timeout=$3" >>"$1/settings"
 	echo "$1:$2" >kselftest-list.txt
 	./run_kselftest.sh </dev/null 2>&1 | awk '{ print "@@" $0; fflush() } /^not ok / { failed = 1 } END { exit failed }'
+}
+
+# Prints the counters of a kernel that is built for coverage, and then whose they are.
+counters() {
+	local files
+	[ -e $gcov/reset ] || return 0
+	files=$(find $gcov -name '*.gcda')
+	# shellcheck disable=SC2086
+	{
+		cat $files </dev/null >/run/counters || return 0
+		echo
+		[ -z "$files" ] || printf '@@testedby-gcov object %s\n' $files
+	}
+	gzip -1 </run/counters | base64 -w 4000 | sed 's/^/@@testedby-gcov gzip /'
+	say "testedby-gcov $*"
+}
+
+# `run` or `run_through_runner` with its arguments, and then what it counted.
+measured() {
+	local result=0
+	[ ! -e $gcov/reset ] || echo >$gcov/reset
+	"$@" || result=1
+	counters passed "$2:$3"
+	return $result
 }
 
 # The tests have a port of their own, so that no kernel message lands in the middle of a result.

@@ -6,7 +6,6 @@ import { parseArgs } from "node:util";
 import { loadRules } from "../src/config/rules.js";
 import { borrowTree } from "../src/git/repository/repository.js";
 import { SourceTree } from "../src/git/source-tree.js";
-import { isNamedBy } from "../src/model/text.js";
 import { Collections } from "../src/plan/kselftest/collections.js";
 import { KselftestTask, SELFTESTS } from "../src/plan/kselftest/task.js";
 import { planSeries } from "../src/plan/plan.js";
@@ -15,11 +14,9 @@ import { programsFor } from "../workers/builders/kbuild/make.js";
 import { machinePrograms } from "../workers/guest/machines.js";
 import { Sandbox } from "../workers/sandbox/sandbox.js";
 import { isEndless } from "../workers/suites/kselftest/allowance.js";
-import { CollectionTests } from "../workers/suites/kselftest/collection-tests.js";
-import { takeStock } from "../workers/suites/kselftest/inventory.js";
 import { programs as partsFor } from "../workers/suites/kselftest/job.js";
 import { type ProgramRun, resultOf } from "../workers/suites/kselftest/runner.js";
-import { TestSources } from "../workers/suites/kselftest/sources.js";
+import { wholeCollection } from "../workers/suites/kselftest/whole-collection.js";
 import { equip } from "../workers/toolchain/equip.js";
 import { defaultCacheFolder } from "../workers/workspace/cache.js";
 import { Workbench } from "../workers/workspace/workbench.js";
@@ -67,31 +64,11 @@ async function runsOf(name: string): Promise<Map<string, ProgramRun> | null> {
   const subject = { repository: git.directory, trusted: base, base, patches };
   const bench = await Workbench.open({ subject, budgetSeconds: DAY }, { ...watcher, sandbox });
   try {
-    const { run: settings } = collection;
-    const isWanted = (program: string): boolean =>
-      isNamedBy(values.programs.split(","), program) && !isNamedBy(Object.keys(settings.exclude), program);
-    const all = await new TestSources(source, name, settings).all();
-    const toBuild = all
-      .filter(({ program, path }) =>
-        program ? isWanted(program.name) : /\/test_\w+\.(c|sh)$/.test(path) && values.programs === "*",
-      )
-      .map(({ path }) => path);
-    const isPartial = Object.values(settings.runners).some(({ uses }) => uses.length > 0);
-    const everything = {
-      ranked: { all, near: [], best: 0 },
-      edited: [],
-      toBuild: isPartial ? toBuild : null,
-      isBuilt: (): boolean => true,
-    };
-    const tests = new CollectionTests(bench, { ...task, machine });
-    const runnable = await tests.build(collection, settings, everything);
-    const guests = runnable && (await tests.guests(runnable, DAY));
+    const whole = await wholeCollection(bench, { ...task, machine }, values.programs.split(","));
     for (const { name, text } of bench.artifacts) if (name.startsWith("build")) console.error(text);
-    if (!guests) return null;
-    const { programs } = await takeStock(await guests.installedAt(0), name, settings, all);
-    const limits = new Map(
-      programs.filter(isWanted).map((one) => [`${name}:${one}`, Number(values.seconds)]),
-    );
+    if (!whole) return null;
+    const { guests, programs } = whole;
+    const limits = new Map(programs.map((program) => [program, Number(values.seconds)]));
     const { byProgram, failedBoot } = await guests.runAll(0, limits, DAY);
     if (failedBoot) throw new Error(`the guest did not start:\n${failedBoot.log}`);
     return byProgram;

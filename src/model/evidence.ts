@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { ChangedCode, MeasuredFile } from "./changed-lines.js";
 import { Diagnostic } from "./diagnostic.js";
 import { BisectStep } from "./finding.js";
 import { Gap } from "./gap.js";
@@ -94,10 +95,15 @@ const RunFact = z.object({
   suite: z.string(),
   /**
    * `repeat` is the tip again, as the user asked. `rerun` is one group on the base again, for what both sides
-   * show. `base-again` and `tip-again` are for removed and skipped tests.
+   * show. `base-again` and `tip-again` are for removed and skipped tests. `covering` is the tip again with only the
+   * tests that cover the change, and `midway` those at an earlier step.
    */
-  purpose: z.enum(["base", "tip", "repeat", "rerun", "base-again", "tip-again", "without-fix"]),
+  purpose: z.enum([
+    ...["base", "tip", "repeat", "rerun", "base-again", "tip-again"],
+    ...["covering", "midway", "without-fix", "without-changes"],
+  ] as const),
   group: z.string().nullish(),
+  step: Step.optional(),
   observation: Observation,
   /** False when the kernel got to no test. */
   booted: z.boolean().optional(),
@@ -117,11 +123,33 @@ const aboutSymptom = { suite: z.string(), symptom: z.string() };
 const Trial = z.object({
   fact: z.literal("trial"),
   ...aboutSymptom,
-  shownBy: z.enum(["tip", "base"]),
+  /** A number is a step before the tip, which is paired with the step before it. */
+  shownBy: z.enum(["tip", "base"]).or(Step),
   scope: z.string(),
   pairs: z.array(z.tuple([Sighting, Sighting])),
 });
 export type Trial = z.infer<typeof Trial>;
+
+/** What gcov says of a suite's first run of the tip. */
+const CoverageFact = z.object({
+  fact: z.literal("coverage"),
+  suite: z.string(),
+  /** The touched files that the kernel has. */
+  files: z.array(MeasuredFile.extend({ lines: ChangedCode.shape.statements })),
+  runs: z.array(
+    z.object({
+      /** Null for the boot. */
+      group: z.string().nullable(),
+      /** True for the part of a KUnit suite that failed or skipped. */
+      failed: z.boolean(),
+      /** For each touched file of which it ran any code: the changed lines that it ran. */
+      lines: z.record(z.string(), z.array(z.number().int())),
+      /** Whether it ran a changed function, or any of a file whose data or macros changed. */
+      covers: z.boolean(),
+    }),
+  ),
+});
+export type CoverageFact = z.infer<typeof CoverageFact>;
 
 /** What a static check says of a patch, or of a file after so many patches. */
 const Remark = z.object({
@@ -140,6 +168,7 @@ export const Fact = z.discriminatedUnion("fact", [
   SuiteFact,
   RunFact,
   Trial,
+  CoverageFact,
   BisectStep.extend({ fact: z.literal("bisect"), ...aboutSymptom }),
   /** A digest of all that a suite runs at one step. */
   z.object({ fact: z.literal("binary"), suite: z.string(), step: Step, digest: z.string() }),

@@ -4,7 +4,8 @@ import { mergeChanges, type Outcome, tipCounts } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
-import { listSome, plural } from "../model/text.js";
+import { plural } from "../model/text.js";
+import { mergeLines, ruleOnLines, withMeasuredTests } from "./changed-lines.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
@@ -67,7 +68,11 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
 function gather(applied: Details, plan: Plan, outcomes: Outcome[]): Details {
   const all = (pick: (outcome: Outcome) => string[]): string[] => [...new Set(outcomes.flatMap(pick))];
   const changes = mergeChanges(outcomes.map((one) => one.changes));
-  const coverage = mergeCoverage(plan, outcomes);
+  const lines = mergeLines(
+    plan.changed ?? [],
+    outcomes.flatMap(({ measured = [] }) => measured),
+  );
+  const coverage = mergeCoverage(plan, outcomes).map((file) => withMeasuredTests(file, lines));
   // On a base other than the one that the series needs, any fault may be that base's.
   const lacksBase = (applied.base?.missing.length ?? 0) > 0;
   const found = outcomes
@@ -89,6 +94,7 @@ function gather(applied: Details, plan: Plan, outcomes: Outcome[]): Details {
     suspects: outcomes.flatMap(({ suspects }) => suspects),
     profiles: outcomes.map(summarise),
     coverage,
+    lines,
     notes: [...(isFixedLater(outcomes) ? [BREAKS_BISECT] : []), ...all(({ notes }) => notes)],
     gaps: [...unfinished, ...plan.gaps, ...outcomes.flatMap(({ gaps }) => gaps)],
     notCovered: [
@@ -148,10 +154,7 @@ function rule(details: Details, plan: Plan): Ruling {
     const outcome = coverage.length > 0 ? "it builds with no new warning" : "no check that ran found a fault";
     return { verdict: "built", reason: `The series changes only documentation, and ${outcome}.` };
   }
-  const covering = [...new Set(coverage.flatMap(({ tests }) => tests))];
-  if (covering.length > 0)
-    return { verdict: "pass", reason: `Nothing broke, and ${listSome(covering, 2)} tested the change.` };
-  return { verdict: "built", reason: "Nothing broke, but no test is known to cover the change." };
+  return ruleOnLines(details.lines, coverage);
 }
 
 function aboutUnconfirmed({ unconfirmed, suspects }: Details): string {

@@ -2,7 +2,7 @@ import type { AppliedPatch } from "../model/commit.js";
 import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import type { FileCoverage, Outcome } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
-import { listSome } from "../model/text.js";
+import { listSome, ranges } from "../model/text.js";
 import { expandsAt } from "./notes.js";
 
 const UNDEFINED_SYMBOL = /^undefined (reference to|(hidden )?symbol:)|undefined!$/;
@@ -108,10 +108,4 @@ export function notCompiledFindings(
     const blame = touching.length > 1 ? { patch: null, candidates: touching } : {};
     return [{ ...finding, ...blame, summary, location: { file: path, line } }];
   });
-}
-
-function ranges(lines: number[]): string[] {
-  const starts = lines.filter((line, index) => lines[index - 1] !== line - 1);
-  const ends = lines.filter((line, index) => lines[index + 1] !== line + 1);
-  return starts.map((start, index) => (start === ends[index] ? `${start}` : `${start}-${ends[index]}`));
 }

@@ -41,5 +41,5 @@ export function headline([first, ...rest]: [Finding, ...Finding[]], patchCount: 
     rest.length > 0
       ? `, and there ${rest.length === 1 ? "is" : "are"} ${plural(rest.length, "more finding")}`
       : "";
-  return `${culprit(first.patch, patchCount)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${more}.`;
+  return `${culprit(first.patch, patchCount)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${first.midway ? " until a later patch" : ""}${more}.`;
 }

@@ -7,6 +7,7 @@ import { type FileCoverage, mergeChanges, type Outcome, type TestChanges } from 
 import { type Counts, countResults } from "../model/test-result.js";
 import { listSome } from "../model/text.js";
 import { judgeBuilds } from "./builds.js";
+import { measuredBy } from "./changed-lines.js";
 import { judgeChecks } from "./checks.js";
 import { judgeSuite } from "./tests/judge.js";
 import { hasPassed, type SuiteFacts, suiteFacts } from "./tests/suite.js";
@@ -71,6 +72,7 @@ export function judge(
     baseCounts: countsOn("base", suites),
     builds: built.builds,
     coverage: coverageOf(facts, suites, findings),
+    measured: suites.flatMap(measuredBy),
     notes: parts.flatMap((part) => part.notes ?? []),
     gaps,
     notCovered: gaps.map(describeGap),

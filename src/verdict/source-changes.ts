@@ -1,6 +1,6 @@
 import { posix } from "node:path";
 import { type Fact, factsOf, type SourceDiff } from "../model/evidence.js";
-import { readSourceDiff } from "../model/source-diff.js";
+import { followLine, readSourceDiff } from "../model/source-diff.js";
 
 export interface SourceLine {
   file: string;
@@ -35,11 +35,8 @@ export class SourceChanges {
   }
 
   /** Where a line of the old tree is in the new. Null when the series changes or removes it. */
-  follow({ file, line }: SourceLine): SourceLine | null {
-    const { after = file, hunks = [] } = this.diff.files.find(({ before }) => before === file) ?? {};
-    const last = hunks.findLast(({ from }) => from <= line);
-    if (after === null || (last && line < last.from + last.removed)) return null;
-    return { file: after, line: last ? line - (last.from + last.removed) + last.to + last.added : line };
+  follow(place: SourceLine): SourceLine | null {
+    return followLine(this.diff, place);
   }
 
   /** Whether the one function is gone and the other is new. */

@@ -48,6 +48,11 @@ export async function baseKernel(
   return kernel;
 }
 
+/** What the tip is built as. */
+export function goalWith({ goal }: Pick<BaseKernel, "goal">, options: KernelOptions = {}): BuildGoal {
+  return { ...goal, spec: withOptions(goal.spec, options) };
+}
+
 /** Builds the series' whole kernel. `options` are those that the series itself brings. */
 export async function buildKernel(
   bench: Workbench,
@@ -55,7 +60,7 @@ export async function buildKernel(
   build: { name: string; options?: KernelOptions; everyPatch?: boolean; reproduce: string[] },
 ): Promise<KernelBuilds> {
   const { name, options = {}, everyPatch = false, reproduce } = build;
-  const goal = { ...baseGoal, spec: withOptions(baseGoal.spec, options) };
+  const goal = goalWith({ goal: baseGoal }, options);
   const builder: Builder<BuildState> = {
     builder: "kernel",
     name,

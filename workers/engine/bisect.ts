@@ -27,15 +27,21 @@ export async function bisect(session: Session, group: string | null, confirmed: 
   const { bench, suite, known } = session;
   const { suite: name } = known();
   const boot = once<Parameters<Boot>, ReturnType<Boot>>(suite.run, JSON.stringify);
-  const covered = factsOf(bench.facts, "file").filter(({ tests }) => tests.includes(group ?? ""));
+  const runs = factsOf(known().facts, "coverage").flatMap((one) => one.runs);
+  const covered = [
+    ...factsOf(bench.facts, "file").flatMap(({ path, tests }) => (tests.includes(group ?? "") ? path : [])),
+    ...runs.flatMap((run) => (run.group === group ? Object.keys(run.lines) : [])),
+  ];
   const likely = bench.patches.flatMap(({ changes }, index) =>
-    changes.some(({ path }) => covered.some((file) => file.path === path)) ? index + 1 : [],
+    changes.some(({ path }) => covered.includes(path)) ? index + 1 : [],
   );
 
   for (const tried of confirmed) {
     const { symptom, scope } = tried;
     const about = { suite: name, symptom: identityOf(symptom) };
-    const located = symptom.kind === "incident" ? await suite.locate?.(symptom.incident.lines) : undefined;
+    const incident = symptom.kind === "incident" ? symptom.incident : undefined;
+    const from = incident && known().tip.observation.incidents.includes(incident) ? "first" : bench.tipStep;
+    const located = incident && (await suite.locate?.(incident.lines, from));
     bench.record({ fact: "trace", ...about, located, reproduce: await suite.reproduce(scope, symptom) });
 
     const steps = (): BisectStep[] => stepsFor(known(), symptom);

@@ -20,7 +20,8 @@ export async function confirm(
   symptoms: Symptom[],
 ): Promise<void> {
   const facts = known();
-  const [shown, other] = shownBy === "tip" ? [bench.tipStep, 0] : [0, bench.tipStep];
+  const [shown, other] =
+    shownBy === "tip" ? [bench.tipStep, 0] : shownBy === "base" ? [0, bench.tipStep] : [shownBy, shownBy - 1];
   const allowed = bench.budget.remaining() / 2;
   const trials = symptoms.map((symptom) => ({ symptom, pairs: [] as Trial["pairs"] }));
   try {

@@ -11,7 +11,12 @@ const MAX_LAYERS = 40;
 /** The tree after `step` patches; 0 is the base. `restore` puts some files back as an earlier step had them. */
 export interface Point {
   step: number;
-  restore?: { paths: string[]; from: number };
+  restore?: {
+    paths: string[];
+    from: number;
+    /** True when selftests may stay as that step built them. */
+    keepTests?: boolean;
+  };
 }
 
 /** The builds of a series' steps, each made once, when it is first asked for. */
@@ -31,7 +36,8 @@ export class SeriesBuilds<State> {
   async #build(point: Point): Promise<Derived<State>> {
     const { step, restore } = point;
     const { bench, builder } = this;
-    const parent = this.#nearestUpTo(step);
+    // With its code put back, a series is nearer to the base than to the tip.
+    const parent = this.#nearestUpTo(restore?.keepTests && restore.from === 0 ? 0 : step);
     const commit = restore ? await this.#commitWith(step, restore) : commitAt(bench.subject, step);
     const label =
       step === 0 ? "the prerequisites" : `patch ${step}/${bench.tipStep}${restore ? " in part" : ""}`;

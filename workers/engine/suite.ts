@@ -19,12 +19,16 @@ export interface Suite {
   /** How many boots may run at once. */
   parallel: number;
   list(): Omit<SuiteFact, "fact">;
-  /** Every chosen test, once on each side. The base's run may be a remembered one. */
+  /** Every chosen test, once on each side. It records the coverage. The base's run may be a remembered one. */
   runAll(): Promise<{ base?: FirstRun; tip?: FirstRun }>;
   /** Further runs of the tip that the user asked for. */
   repeat?(): Promise<Observation[]>;
   /** The scope that runs one group by itself, or no test at all for null. */
   alone(group: string | null): string;
+  /** Few scopes that between them run these groups. A suite without it is not repeated, nor run at each patch. */
+  together?(groups: string[]): string[];
+  /** How long a group took in the first run of the tip. */
+  secondsOf?(group: string): number;
   /** The scope that runs only the cases of a group that show these symptoms, where there is one. */
   narrow?(group: string, symptoms: Symptom[]): string | null;
   /** Orders groups by how long they take, where that differs much. */
@@ -33,8 +37,8 @@ export interface Suite {
   run(point: Point, scope: string, sample?: Sample): Promise<Observation | null>;
   /** Commands that show a symptom without the bot. */
   reproduce(scope: string, symptom: Symptom): string[] | Promise<string[]>;
-  /** A trace from the tip, with its source lines. */
-  locate?(lines: string[]): Promise<string[]>;
+  /** A trace with its source lines. It is from a step, or from the first run, whose kernel may have counters. */
+  locate?(lines: string[], from: number | "first"): Promise<string[]>;
   /** A digest of all that runs at a step. */
   binary?(step: number): Promise<string>;
   /** The groups that the series adds or changes, and their sources. */
@@ -48,4 +52,6 @@ export interface Session {
   /** Its facts so far. */
   known(): Compared;
   record(purpose: RunFact["purpose"], run: Omit<RunFact, "fact" | "suite" | "purpose">): void;
+  /** Confirms and bisects what the runs of the tip have shown since it was last called. */
+  investigate(): Promise<void>;
 }

@@ -10,20 +10,22 @@ import {
   suspectsOf,
   unsteadyOnBase,
 } from "../../src/verdict/tests/suite.js";
-import { groupOf, nameOf } from "../../src/verdict/tests/symptom.js";
+import { groupOf, identityOf, nameOf } from "../../src/verdict/tests/symptom.js";
 import { confirmedAmong, type Tried, triedAmong } from "../../src/verdict/tests/trials.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { bisect } from "./bisect.js";
 import { confirm } from "./confirm.js";
 import { byGroup, chooseScopes, hasHang, type SuspectGroup, underOldNames } from "./scopes.js";
 import type { Session, Suite } from "./suite.js";
-import { testWithoutFix } from "./without-fix.js";
 
 /** For each group. It is booted at least once. */
 const RERUN_SECONDS = 3;
 
-/** Runs a suite on base and tip, and then whatever else the verdict will need in order to judge the difference. */
-export async function testSeries(bench: Workbench, suite: Suite): Promise<void> {
+/**
+ * Runs a suite on base and tip, and then whatever else the verdict will need in order to judge the difference.
+ * Gives what `lookHarder` goes on with, or null when there is no difference to look at.
+ */
+export async function testSeries(bench: Workbench, suite: Suite): Promise<Session | null> {
   const listing = suite.list();
   const name = listing.suite;
   const record: Session["record"] = (purpose, run) =>
@@ -34,20 +36,22 @@ export async function testSeries(bench: Workbench, suite: Suite): Promise<void> 
   if (base) record("base", base);
   if (tip) record("tip", tip);
   const first = compared(suiteFacts(bench, name));
-  if (!first) return;
+  if (!first) return null;
 
   const known = (): Compared => ({ ...first, facts: suiteFacts(bench, name).facts });
-  const session: Session = { bench, suite, record, known };
+  const investigated = new Set<string>();
+  const session: Session = {
+    bench,
+    suite,
+    record,
+    known,
+    investigate: () => investigateNew(session, investigated),
+  };
   for (const observation of (await suite.repeat?.()) ?? []) record("repeat", { observation });
-  if (listing.sameKernel) return;
+  if (listing.sameKernel) return null;
   if (first.comparison.shared.length > 0)
     await bench.stage("running the base again", () => rerunBase(session));
-  const suspects = suspectsOf(known()).flatMap(({ run, symptoms }) => byGroup(suite, run, symptoms));
-  const costOf = ({ group, symptoms }: SuspectGroup): number =>
-    group === null || suite.narrow?.(group, symptoms) ? 0 : (suite.costOf?.(group) ?? 0);
-  suspects.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b)) || costOf(a) - costOf(b));
-  for (const suspect of suspects)
-    await investigate({ ...session, suite: underOldNames(suite, suspect) }, suspect);
+  await session.investigate();
   for (const fix of byGroup(suite, first.base.observation, first.comparison.fixes)) {
     const renamed = { ...session, suite: underOldNames(suite, fix) };
     await bench.stage(`confirming the fix in ${fix.group ?? "boot"}`, async () => {
@@ -56,7 +60,23 @@ export async function testSeries(bench: Workbench, suite: Suite): Promise<void> 
     });
   }
   await rerunChanged(session, first);
-  await testWithoutFix(session);
+  return session;
+}
+
+async function investigateNew(session: Session, done: Set<string>): Promise<void> {
+  const { suite, known } = session;
+  const suspects = suspectsOf(known()).flatMap(({ run, symptoms }) =>
+    byGroup(
+      suite,
+      run,
+      symptoms.filter((one) => !done.has(identityOf(one)) && done.add(identityOf(one))),
+    ),
+  );
+  const costOf = ({ group, symptoms }: SuspectGroup): number =>
+    group === null || suite.narrow?.(group, symptoms) ? 0 : (suite.costOf?.(group) ?? 0);
+  suspects.sort((a, b) => Number(hasHang(a)) - Number(hasHang(b)) || costOf(a) - costOf(b));
+  for (const suspect of suspects)
+    await investigate({ ...session, suite: underOldNames(suite, suspect) }, suspect);
 }
 
 async function investigate(session: Session, suspect: SuspectGroup): Promise<void> {

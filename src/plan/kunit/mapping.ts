@@ -3,6 +3,7 @@ import picomatch from "picomatch";
 import { z } from "zod";
 import type { Rules } from "../../config/rules.js";
 import { changedNames } from "../c-text.js";
+import { isTestFile } from "../changed-code.js";
 import type { Kbuild } from "../kbuild/kbuild.js";
 import { isHeader } from "../paths.js";
 import { bothTexts, type PlannedSeries } from "../series.js";
@@ -35,6 +36,7 @@ export async function watch(
   const mapped = named.length > 0 ? named : await mappedByKconfig(series, kbuild, path, tests);
   return {
     path,
+    isTest: await isTestFile(series, path),
     tiedSources: [...new Set(mapped.map(({ source }) => source))],
     tiedSuites: rulesFor(series.rules, path).flatMap((rule) => rule.suites),
     changedNames: isHeader(path) ? changedNames(...(await bothTexts(series, path))) : [],

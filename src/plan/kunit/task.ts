@@ -6,6 +6,7 @@ import { KnownNoise } from "../../model/splat.js";
 /** A touched file, with what the plan knows of the tests that cover it. */
 export const WatchedFile = z.object({
   path: z.string(),
+  isTest: z.boolean().default(false),
   /** Sources of tests that a rule or Kconfig maps to it. */
   tiedSources: z.array(z.string()),
   /** Globs of suites that a rule maps to it. */

@@ -71,9 +71,14 @@ export function withoutBlame(tally: Tally): Ruling {
   return tally.other + tally.untold === tally.pairs ? "both" : "flaky";
 }
 
-export function describeTally({ pairs, suspected, other, untold }: Tally, unit = "boots"): string {
-  const without = untold === pairs ? "and the base stops before it" : `${other} of ${pairs - untold} without`;
-  return `${suspected} of ${pairs} ${unit} with the series, ${without}`;
+export function describeTally(
+  { pairs, suspected, other, untold }: Tally,
+  unit = "boots",
+  sides = ["with the series", "without"],
+): string {
+  const without =
+    untold === pairs ? "and the base stops before it" : `${other} of ${pairs - untold} ${sides[1]}`;
+  return `${suspected} of ${pairs} ${unit} ${sides[0]}, ${without}`;
 }
 
 function isSuspicious(tally: Tally): boolean {

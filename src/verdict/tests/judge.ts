@@ -1,3 +1,4 @@
+import { factsOf } from "../../model/evidence.js";
 import { type Finding, Suspect } from "../../model/finding.js";
 import { gap } from "../../model/gap.js";
 import type { Observation } from "../../model/observation.js";
@@ -6,10 +7,11 @@ import { plural } from "../../model/text.js";
 import type { Judgement } from "../judge.js";
 import { judgeChanges } from "./changes.js";
 import { countsOf, describe, findingFor, isBlamed } from "./describe.js";
+import { judgeMidway } from "./midway.js";
 import { hasCaseIn, unlistedPrograms } from "./programs.js";
-import { judgeRepeats } from "./repeats.js";
+import { describeCovering, judgeRepeats } from "./repeats.js";
 import { type Compared, compared, runsOf, type SuiteFacts, suspectsOf, troubleIn } from "./suite.js";
-import { nameOf, type Symptom } from "./symptom.js";
+import { identityOf, nameOf, type Symptom } from "./symptom.js";
 import { confirmedAmong, type Tried, triedAmong } from "./trials.js";
 import { describeWithoutFix } from "./without-fix.js";
 
@@ -27,7 +29,9 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
   const confirmed = confirmedAmong(tried).map((one) => findingFor(suite, one));
   const blamed = confirmed.filter(isBlamed);
   const unchanged = confirmed.filter((one) => !blamed.includes(one));
+  const midway = judgeMidway(suite);
   const suspects = [
+    ...midway.suspects,
     ...(suite.sameKernel ? [] : suspectsAmong(suite, symptoms, tried)),
     ...unchanged.map((one) =>
       Suspect.parse({ ...one, counts: `${one.confirmation}, but with the base's binary` }),
@@ -46,7 +50,7 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
   const unconfirmed = once(suspects.map(({ name }) => name));
   const unsteady = repeats.unsteady.filter((name) => alreadyFailing.includes(name));
   return {
-    findings: blamed.filter((finding) => !isToldByCase(suite, finding, blamed)),
+    findings: [blamed, midway.findings].flatMap((all) => all.filter((one) => !isToldByCase(suite, one, all))),
     suspects: unconfirmed.flatMap((name) => suspects.find((one) => one.name === name) ?? []),
     changes: {
       ...steady.changes,
@@ -62,10 +66,18 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
 
 /** Those that were neither blamed nor excused. */
 function suspectsAmong(suite: Compared, symptoms: Symptom[], tried: Tried[]): Suspect[] {
+  const [first] = suspectsOf(suite);
+  const hasCounters = factsOf(suite.facts, "coverage").some(({ runs }) => runs.length > 0);
   return symptoms.flatMap((symptom) => {
     const trial = tried.find((one) => one.symptom === symptom);
     if (trial && trial.ruling !== "unconfirmed") return [];
-    const counts = trial ? `seen once, then in ${countsOf(suite, trial.tally)}` : "seen once";
+    // The counters may be the cause.
+    const isOnlyMeasured =
+      trial?.tally.suspected === 0 &&
+      hasCounters &&
+      first?.symptoms.some((one) => identityOf(one) === identityOf(symptom));
+    const once = `seen once${isOnlyMeasured ? " in a kernel built for coverage" : ""}`;
+    const counts = trial ? `${once}, then in ${countsOf(suite, trial.tally)}` : once;
     return { ...describe(suite, symptom), counts };
   });
 }
@@ -103,7 +115,6 @@ function isToldByCase(suite: Compared, { kind, name, patch }: Finding, all: Find
 
 function notesOn(suite: Compared, confirmed: Finding[]): string[] {
   const { renamed, provoked } = suite.comparison;
-  const withoutFix = runsOf(suite, "without-fix");
   return [
     ...confirmed.flatMap(({ name, unchangedBinary: patch }) =>
       patch
@@ -118,10 +129,14 @@ function notesOn(suite: Compared, confirmed: Finding[]): string[] {
       ({ test, summary }) =>
         `The new test ${test} passes and prints "${summary}", which is taken to be on purpose.`,
     ),
-    ...[...new Set(withoutFix.map(({ group }) => group ?? ""))].map((group) => {
-      const runs = withoutFix.flatMap((run) => (run.group === group ? run.observation : []));
-      return describeWithoutFix(group, suite.tip.observation, runs);
+    ...(["without-fix", "without-changes"] as const).flatMap((purpose) => {
+      const all = runsOf(suite, purpose);
+      return [...new Set(all.map(({ group }) => group ?? ""))].map((group) => {
+        const runs = all.flatMap((run) => (run.group === group ? run.observation : []));
+        return describeWithoutFix(group, suite.tip.observation, runs, purpose);
+      });
     }),
+    ...(confirmed.length === 0 ? describeCovering(suite) : []),
   ];
 }
 

@@ -1,4 +1,4 @@
-import { plural } from "../../model/text.js";
+import { listSome, plural } from "../../model/text.js";
 import { type Compared, runsOf } from "./suite.js";
 
 /** What further runs of the tip showed. `unsteady` are tests that came and went there, and passed on the base. */
@@ -28,4 +28,16 @@ export function judgeRepeats(suite: Compared): { unsteady: string[]; notes: stri
         ),
     ],
   };
+}
+
+/** A failure that comes in one boot of five escapes so many once in a thousand series. */
+export const COVERING_ROUNDS = 31;
+
+/** Says how often the tests that cover the change were repeated. */
+export function describeCovering(suite: Compared): string[] {
+  const runs = runsOf(suite, "covering").map(({ observation }) => observation);
+  const groups = [...new Set(runs.flatMap(({ scopes }) => Object.keys(scopes)))];
+  if (groups.length === 0) return [];
+  const few = runs.length < COVERING_ROUNDS ? ", which could miss a rare failure" : "";
+  return [`On ${suite.profile}, ${listSome(groups, 2)} ran in ${plural(runs.length, "more boot")}${few}.`];
 }

@@ -78,13 +78,15 @@ export function suspectsOf(suite: Compared): { run: Observation; symptoms: Sympt
     .filter((one) => unsteady.includes(one) || quarantined.includes(nameOf(one.onTip)))
     .map(({ onTip }) => onTip);
   const seen = new Set<string>();
-  return [tip, ...runsOf(suite, "repeat")].map(({ observation: run }, index) => ({
-    run,
-    symptoms: (index === 0
-      ? [...unexcused, ...comparison.suspects]
-      : compare(base.observation, run, source).suspects
-    ).filter((symptom) => !seen.has(identityOf(symptom)) && seen.add(identityOf(symptom))),
-  }));
+  return [tip, ...runsOf(suite, "repeat"), ...runsOf(suite, "covering")].map(
+    ({ observation: run }, index) => ({
+      run,
+      symptoms: (index === 0
+        ? [...unexcused, ...comparison.suspects]
+        : compare(base.observation, run, source).suspects
+      ).filter((symptom) => !seen.has(identityOf(symptom)) && seen.add(identityOf(symptom))),
+    }),
+  );
 }
 
 /** A selftest that skips every case still exits with success. */

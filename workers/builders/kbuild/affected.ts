@@ -30,7 +30,12 @@ export interface Affected {
 /** The objects of a whole kernel's build that these changes make stale. Null when only make can tell. */
 export async function affectedBy(tree: Tree, changes: FileChange[]): Promise<Affected | null> {
   const objects = await staleObjects(tree, changes);
-  if (!objects || objects.length > MAX_OBJECTS) return null;
+  return objects && builtIn(tree, objects);
+}
+
+/** Null unless they are few, and make can link the kernel again with just these. */
+export async function builtIn(tree: Tree, objects: string[]): Promise<Affected | null> {
+  if (objects.length > MAX_OBJECTS || !objects.every((object) => PLAIN_OBJECT.test(object))) return null;
   const linkedAs = (await tree.shell(LINKED_AS, objects)).split("\n");
   const inLibraries = objects.filter((_, index) => linkedAs[index] === "library");
   const libraries = [...new Set(inLibraries.map((object) => `${posix.dirname(object)}/lib.a`))];

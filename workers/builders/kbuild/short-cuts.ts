@@ -1,9 +1,9 @@
 import { changesBetween } from "../../../src/git/changes.js";
 import { affectsKernel } from "../../../src/model/commit.js";
 import { carryDiagnostics } from "../../../src/verdict/diagnostics.js";
-import { BUILD_FOLDER } from "../../workspace/tree.js";
+import { BUILD_FOLDER, type Tree } from "../../workspace/tree.js";
 import type { Workbench } from "../../workspace/workbench.js";
-import { affectedBy } from "./affected.js";
+import { type Affected, affectedBy } from "./affected.js";
 import { askedFor, type Build, type BuildGoal, buildOn } from "./build.js";
 import { ALREADY_PREPARED, type MakeResult, make } from "./make.js";
 
@@ -24,22 +24,32 @@ export async function buildKernelOn(
   const isSameKernel = parent.value.ok && parent.value.asked === askedFor(goal.spec);
   const affected = isSameKernel ? await affectedBy(parent.tree, changes) : null;
   if (!affected) return buildOn(bench, parent, commit, goal);
-  const { objects, libraries } = affected;
-  if (objects.length === 0) return parent;
+  if (affected.objects.length === 0) return parent;
 
-  const { tree, value: made } = await bench.derive(parent.tree, commit, async (draft) => {
-    // The archives are thin, so only the topmost need be made again. `single-goals` is what make descends for.
-    await draft.shell(`cd ${BUILD_FOLDER}; rm -f vmlinux.a built-in-fixup.a`);
-    const goals = `single-goals=${[...objects, ...libraries].join(" ")}`;
-    return make(bench, draft, goal.spec, [ALREADY_PREPARED, ...goal.targets, goals]);
-  });
-  if (!wentAsPlanned(made, objects)) return buildOn(bench, parent, commit, goal);
+  const { tree, value: made } = await bench.derive(parent.tree, commit, (draft) =>
+    makeOnly(bench, draft, goal, affected),
+  );
+  if (!made) return buildOn(bench, parent, commit, goal);
   const diagnostics = carryDiagnostics(
     parent.value.diagnostics,
     changes.map(({ path }) => path),
     made.diagnostics,
   );
   return { tree, value: { ...parent.value, diagnostics, log: made.output } };
+}
+
+/** Compiles some objects and links the kernel. Null on any surprise, and the draft is then of no use. */
+export async function makeOnly(
+  bench: Workbench,
+  draft: Tree,
+  { spec, targets }: BuildGoal,
+  { objects, libraries }: Affected,
+): Promise<MakeResult | null> {
+  // The archives are thin, so only the topmost need be made again. `single-goals` is what make descends for.
+  await draft.shell(`cd ${BUILD_FOLDER}; rm -f vmlinux.a built-in-fixup.a`);
+  const goals = `single-goals=${[...objects, ...libraries].join(" ")}`;
+  const made = await make(bench, draft, spec, [ALREADY_PREPARED, ...targets, goals]);
+  return wentAsPlanned(made, objects) ? made : null;
 }
 
 /** Whether make compiled each object once, linked, and had no warning of its own about the unusual goals. */

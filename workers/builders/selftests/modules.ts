@@ -25,7 +25,7 @@ export async function buildModules(
   kernel: { builds: KernelBuilds; bootable(build: Build): Promise<Tree> },
   { name, touched }: Collection,
   folders: string[],
-): Promise<SeriesBuilds<BuildState>> {
+): Promise<{ builds: SeriesBuilds<BuildState>; buildOn(kernel: Build, commit: string): Promise<Build> }> {
   const { target, snapshot } = kernel.builds.builder;
   const holds = (path: string): boolean =>
     folders.some((folder) => path.startsWith(`${SELFTESTS}/${folder}/`));
@@ -46,7 +46,7 @@ export async function buildModules(
       kernels.set(modules, built);
       return modules;
     },
-    ([, commit]) => commit,
+    ([built, commit]) => `${built.tree.mount.lower.at(-1)} ${commit}`,
   );
 
   const reproduce = folders.map(
@@ -73,5 +73,5 @@ export async function buildModules(
   );
   if ((await builds.tip()).value.ok)
     for (const path of touched.filter((one) => holds(one) && /\.[ch]$/.test(one))) bench.compiled(path);
-  return builds;
+  return { builds, buildOn };
 }

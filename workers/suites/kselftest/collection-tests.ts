@@ -7,7 +7,7 @@ import type { Collection, RunSettings } from "../../../src/plan/kselftest/task.j
 import { exportBtf } from "../../builders/selftests/btf.js";
 import { type BuiltCollection, buildCollection } from "../../builders/selftests/collection.js";
 import { buildModules } from "../../builders/selftests/modules.js";
-import type { Point } from "../../engine/series-builds.js";
+import type { Session } from "../../engine/suite.js";
 import { testSeries } from "../../engine/test.js";
 import type { Userspace } from "../../guest/machine.js";
 import { openMachine } from "../../guest/machines.js";
@@ -75,10 +75,10 @@ export class CollectionTests {
     return null;
   }
 
-  async run(runnable: Runnable, seconds: number): Promise<void> {
+  async run(runnable: Runnable, seconds: number): Promise<Session | null> {
     const guests = await this.guests(runnable, seconds);
-    if (!guests || (await isUnchanged(guests))) return;
-    await testSeries(this.bench, await selftestSuite(this.bench, guests, runnable.selection));
+    if (!guests || (await isUnchanged(guests))) return null;
+    return testSeries(this.bench, await selftestSuite(this.bench, guests, runnable.selection));
   }
 
   /** Null when a kernel does not build. */
@@ -113,9 +113,15 @@ export class CollectionTests {
     settings: RunSettings,
   ): Promise<CollectionRun["bootable"]> {
     if (settings.modules.length === 0)
-      return async (point: Point): Promise<Tree> => kernel.bootable(await kernel.builds.at(point));
-    const modules = await buildModules(this.bench, kernel, tests.collection, settings.modules);
-    return async (point: Point): Promise<Tree> => (await modules.at(point)).tree;
+      return async (point, forCoverage): Promise<Tree> =>
+        kernel.bootable(forCoverage ?? (await kernel.builds.at(point)));
+    const { builds, buildOn } = await buildModules(this.bench, kernel, tests.collection, settings.modules);
+    return async (point, forCoverage): Promise<Tree> =>
+      (
+        await (forCoverage
+          ? buildOn(forCoverage, commitAt(this.bench.subject, point.step))
+          : builds.at(point))
+      ).tree;
   }
 }
 

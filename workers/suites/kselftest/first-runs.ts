@@ -1,11 +1,13 @@
 import type { TimeLimit } from "../../../src/model/evidence.js";
 import { mergeObservations, type Observation } from "../../../src/model/observation.js";
 import { listSome, plural } from "../../../src/model/text.js";
+import type { Counters } from "../../coverage/counters.js";
+import { recordCoverage } from "../../coverage/record.js";
 import type { Suite } from "../../engine/suite.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { isEndless } from "./allowance.js";
 import { runOnBase } from "./base-runs.js";
-import type { Guests } from "./guests.js";
+import type { Guests, Measuring } from "./guests.js";
 import type { Choice } from "./programs.js";
 import { type Runs, resultOf } from "./runner.js";
 import { timeLimitFor } from "./time-limits.js";
@@ -55,9 +57,8 @@ export async function runOnBothSides(
       guests.limits.set(program, limit.seconds);
     }
   }
-  const tip = await bench.stage(`running ${name}`, () =>
-    guests.runAll(bench.tipStep, guests.limits, seconds / 2),
-  );
+  const tip = await bench.stage(`running ${name}`, () => runTip(bench, guests));
+  for (const [program, run] of tip.byProgram) guests.seconds.set(program, run.secondsHad);
 
   const stopped: Record<string, TimeLimit> = {};
   for (const [program, after] of tip.byProgram) {
@@ -95,6 +96,22 @@ export async function runOnBothSides(
     base: { observation: side(base, "base-console", compared) },
     tip: { observation: side(tip, "console", compared), stopped },
   };
+}
+
+/** A kernel that gets to no test with its counters is run without. */
+async function runTip(bench: Workbench, guests: Guests): Promise<Runs> {
+  const { kernel, tests, seconds } = guests.collection;
+  const { measured } = kernel;
+  const run = (measuring?: Measuring): Promise<Runs> =>
+    guests.runAll(bench.tipStep, guests.limits, seconds / 2, measuring);
+  if (!measured || guests.limits.size === 0) return run();
+  const counters: Counters[] = [];
+  const runs =
+    measured.build && (await run({ build: measured.build, onCounters: (one) => counters.push(one) }));
+  const isMeasured = runs && !runs.failedBoot;
+  if (isMeasured) guests.measuredOn = measured.build;
+  await recordCoverage(bench, tests.collection.name, measured, isMeasured ? counters : []);
+  return isMeasured ? runs : run();
 }
 
 /** One gap for each reason. Of the programs that are far from the change, only the results tell. */

@@ -2,6 +2,7 @@ import { isError } from "../../../src/model/diagnostic.js";
 import type { Observation } from "../../../src/model/observation.js";
 import { once } from "../../../src/model/once.js";
 import type { RunSettings } from "../../../src/plan/kselftest/task.js";
+import type { Build } from "../../builders/kbuild/build.js";
 import type { TestsBuild } from "../../builders/selftests/builder.js";
 import type { BuiltCollection } from "../../builders/selftests/collection.js";
 import type { Point } from "../../engine/series-builds.js";
@@ -20,8 +21,8 @@ export interface CollectionRun {
   settings: RunSettings;
   runner: GuestRunner;
   kernel: Kernel;
-  /** The kernel at a point with the collection's own modules, ready to boot. */
-  bootable(point: Point): Promise<Tree>;
+  /** The kernel at a point, or its build for coverage, with the collection's own modules and ready to boot. */
+  bootable(point: Point, forCoverage?: Build): Promise<Tree>;
   tests: BuiltCollection;
   sourcesAt(step: number): TestSources;
   /** Makes a folder for an installation. */
@@ -30,11 +31,18 @@ export interface CollectionRun {
   seconds: number;
 }
 
+/** A step's kernel as it is built for coverage, and what takes its counters. */
+export type Measuring = { build: Build } & Pick<Guest, "onCounters">;
+
 /** One collection on its kernel, at any point of the series. */
 export class Guests {
   readonly names = new SteadyNames();
   /** The seconds that each program is given. */
   readonly limits = new Map<string, number>();
+  /** Those that it took on the tip. */
+  readonly seconds = new Map<string, number>();
+  /** The kernel of the first run of the tip, where that had counters. */
+  measuredOn: Build | null = null;
   readonly #installed = once(async (build: TestsBuild): Promise<string> => {
     const folder = await this.collection.newFolder();
     await this.collection.tests.builder.install(build, folder);
@@ -49,8 +57,13 @@ export class Guests {
   }
 
   /** As many boots as the programs need. None starts after `seconds`. */
-  async runAll(step: number, limits: ReadonlyMap<string, number>, seconds: number): Promise<Runs> {
-    const guest = await this.#at({ step });
+  async runAll(
+    step: number,
+    limits: ReadonlyMap<string, number>,
+    seconds: number,
+    measuring?: Measuring,
+  ): Promise<Runs> {
+    const guest = await this.#at({ step }, measuring);
     if (!guest) return { byProgram: new Map(), failedBoot: null, crashedEmulator: [] };
     const calls = [...limits].map(([program, limit]) => this.#call({ program, cases: [] }, limit, step));
     return this.collection.runner.run(guest, await Promise.all(calls), seconds);
@@ -100,18 +113,24 @@ export class Guests {
   }
 
   /** Null when the kernel does not build there. */
-  async #at(point: Point): Promise<Guest | null> {
-    const { kernel, tests, bootable } = this.collection;
+  async #at(point: Point, measuring?: Measuring): Promise<Guest | null> {
+    const { kernel, bootable } = this.collection;
     const build = await kernel.builds.at(point);
     if (!build.value.ok) return null;
     return {
-      tests: await this.#installed(await tests.builds.at(point)),
-      kernel: await bootable(point),
-      image: build,
+      tests: await this.#installed(await this.#testsAt(point)),
+      kernel: await bootable(point, measuring?.build),
+      image: measuring?.build ?? build,
+      onCounters: measuring?.onCounters,
     };
   }
 
+  #testsAt({ step, restore }: Point): Promise<TestsBuild> {
+    const areKept = restore?.keepTests && !restore.paths.some((path) => path.startsWith("tools/"));
+    return this.collection.tests.builds.at(restore && !areKept ? { step, restore } : { step });
+  }
+
   async #errorsAt(point: Point): Promise<number> {
-    return (await this.collection.tests.builds.at(point)).value.diagnostics.filter(isError).length;
+    return (await this.#testsAt(point)).value.diagnostics.filter(isError).length;
   }
 }

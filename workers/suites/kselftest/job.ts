@@ -6,6 +6,7 @@ import { listSome } from "../../../src/model/text.js";
 import { type Collection, KselftestTask } from "../../../src/plan/kselftest/task.js";
 import { programsFor } from "../../builders/kbuild/make.js";
 import { buildCollection } from "../../builders/selftests/collection.js";
+import { lookHarder } from "../../engine/look-harder.js";
 import { machinePrograms } from "../../guest/machines.js";
 import { guestRootFor, type Part, SELFTESTS_PART } from "../../toolchain/parts.js";
 import { now } from "../../workspace/budget.js";
@@ -17,6 +18,7 @@ import { type BootingTask, baseFor } from "./kernels.js";
 /** The share of the budget for collections that only use a changed file. Their bases count too. */
 const BUDGET_SHARE_FOR_USERS = 0.5;
 
+export { measureBase } from "./measure.js";
 export const Task = KselftestTask;
 
 export function programs({ kernel, machine, rootfs }: KselftestTask): Part[] {
@@ -50,9 +52,10 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
   const runnable = prepared
     .filter((one) => one !== null)
     .sort((a, b) => b.selection.ranked.best - a.selection.ranked.best);
+  const sessions = [];
   for (const [index, one] of runnable.entries())
-    if (!isLeftOut(bench, task, one.tests.collection))
-      await tests?.run(one, bench.budget.remaining() / (runnable.length - index));
+    if (tests && !isLeftOut(bench, task, one.tests.collection))
+      sessions.push(await tests.run(one, bench.budget.remaining() / (runnable.length - index)));
 
   const deadline = now() + bench.budget.remaining() * BUDGET_SHARE_FOR_USERS;
   const unbuilt: string[] = [];
@@ -62,6 +65,7 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
   }
   if (unbuilt.length > 0)
     bench.gap("no-time", `The build of ${listSome(unbuilt, 3)} with ${kernel.compiler}`);
+  await lookHarder(sessions);
 }
 
 export async function warm(bench: Workbench, { machine, ...task }: KselftestTask): Promise<void> {

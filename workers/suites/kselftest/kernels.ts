@@ -4,6 +4,7 @@ import type { KselftestTask, RunSettings } from "../../../src/plan/kselftest/tas
 import type { Build } from "../../builders/kbuild/build.js";
 import { make, makeVariables } from "../../builders/kbuild/make.js";
 import { type BaseKernel, baseKernel, buildKernel, type KernelBuilds } from "../../builders/kernel.js";
+import { type MeasuredKernel, withMeasuredKernel } from "../../coverage/measured-kernel.js";
 import type { Tree } from "../../workspace/tree.js";
 import type { Workbench } from "../../workspace/workbench.js";
 
@@ -11,6 +12,7 @@ export type BootingTask = KselftestTask & { machine: MachineSpec };
 
 export interface Kernel extends BaseKernel {
   builds: KernelBuilds;
+  measured: MeasuredKernel | null;
   /** A build's tree with its modules installed, ready to boot. */
   bootable(build: Build): Promise<Tree>;
 }
@@ -39,8 +41,10 @@ export function kernelsFor(
     return (await bench.derive(tree, tree.commit, (draft) => make(bench, draft, task.kernel, install))).tree;
   }
   async function build(base: BaseKernel, collection: string): Promise<Kernel> {
-    const builds = await buildKernel(bench, base, { name: `${collection} selftests'`, reproduce });
-    return { ...base, builds, bootable: once(installModules) };
+    const building = buildKernel(bench, base, { name: `${collection} selftests'`, reproduce });
+    const order = task.sanitizers ? null : { ...base, channel: "debugfs" as const };
+    const [builds, measured] = await withMeasuredKernel(bench, building, order);
+    return { ...base, builds, measured, bootable: once(installModules) };
   }
   const shared = once(build, ([base]) => base.snapshot.id);
   return async (name, run) => shared(await baseFor(bench, task, run), name);

@@ -7,9 +7,10 @@ import { PACKAGE_ROOT } from "../../../src/model/package-root.js";
 import type { TestResult } from "../../../src/model/test-result.js";
 import { matchesGlob, shellWord } from "../../../src/model/text.js";
 import type { KselftestTask, RunSettings } from "../../../src/plan/kselftest/task.js";
+import { CounterReader, type Counters } from "../../coverage/counters.js";
 import { type BootWatcher, boot } from "../../guest/boot.js";
 import { EmulatorCrash, isEmulatorFault } from "../../guest/emulator-crash.js";
-import type { Machine, Userspace } from "../../guest/machine.js";
+import { type Machine, USERSPACE_MARK, type Userspace } from "../../guest/machine.js";
 import type { SavedGuests } from "../../guest/saved-guests.js";
 import { now } from "../../workspace/budget.js";
 import type { Tree } from "../../workspace/tree.js";
@@ -30,6 +31,8 @@ export interface Guest {
   image: object;
   /** A host folder within that of the job's `SavedGuests`. */
   tests: string;
+  /** For a kernel that is built for coverage. */
+  onCounters?: ((counters: Counters) => void) | undefined;
 }
 
 /** What a guest is to run: a program as `dir:prog`, the seconds that it is given, and its command if that is not its name. */
@@ -158,14 +161,19 @@ export class GuestRunner {
       const reader = new GuestReader(calls.map(({ program }) => program).join(" "), this.task.noise);
       const { tree, path } = guest.kernel.withFolder(saved.folder);
       const processors = this.#processorsFor(calls);
-      const watcher = this.#watcher(reader, calls, deadline);
+      const watcher = this.#watcher(
+        reader,
+        calls,
+        deadline,
+        guest.onCounters && new CounterReader(guest.onCounters),
+      );
       const started = now();
       const end = await saved
         .use(mayResume ? [guest.image, processors] : null, (state) =>
           boot(tree, machine, ["loglevel=5"], watcher, {
             root,
             tests: join(path, relative(saved.folder, guest.tests)),
-            init: this.#script(calls, endsAtFailure),
+            init: this.#script(calls, endsAtFailure, guest.onCounters !== undefined),
             processors,
             state: state && { ...state, file: join(path, state.file) },
           }),
@@ -183,21 +191,26 @@ export class GuestRunner {
     });
   }
 
-  #script(calls: Call[], endsAtFailure: boolean): string {
+  #script(calls: Call[], endsAtFailure: boolean, isMeasured: boolean): string {
     const lines = calls.map(({ program, seconds, command }) => {
       const run = this.task.treeRunner && !command ? "run_through_runner" : "run";
       const words = [run, ...program.split(":"), Math.ceil(seconds), ...(command ?? []).map(shellWord)];
-      return `${words.join(" ")}${endsAtFailure ? " || return" : ""}`;
+      return `${isMeasured ? "measured " : ""}${words.join(" ")}${endsAtFailure ? " || return" : ""}`;
     });
     const slow = this.slowdown > 1 ? ["export KSFT_MACHINE_SLOW=yes"] : [];
-    return `${this.init}\nprograms() {\n${[":", ...slow, ...this.settings.setUp, ...lines].join("\n")}\n}\nfinish\n`;
+    return `${this.init}\nprograms() {\n${[":", ...slow, ...this.settings.setUp, ...(isMeasured ? ["counters boot"] : []), ...lines].join("\n")}\n}\nfinish\n`;
   }
 
-  #watcher(reader: GuestReader, calls: Call[], deadline: number): BootWatcher & { gaveUp: boolean } {
+  #watcher(
+    reader: GuestReader,
+    calls: Call[],
+    deadline: number,
+    counters: CounterReader | undefined,
+  ): BootWatcher & { gaveUp: boolean } {
     let startedInTime: string | null = null;
     const watcher = {
       gaveUp: false,
-      line: (text: string): boolean => reader.line(text),
+      line: (text: string): boolean => counters?.line(text.replace(USERSPACE_MARK, "")) || reader.line(text),
       timeoutSeconds: (): number => {
         const call = calls.find(({ program }) => program === reader.running);
         return call ? call.seconds + GRACE_SECONDS : BOOT_SECONDS * this.slowdown;

@@ -101,6 +101,10 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
       return runs;
     },
     alone: (program) => program ?? "",
+    ...(!task.sanitizers && {
+      together: (programs): string[] => [formatScope(programs.map((program) => ({ program, cases: [] })))],
+    }),
+    secondsOf: (program) => guests.seconds.get(program) ?? 0,
     costOf: (program) => guests.limits.get(program) ?? 0,
     narrow(program, symptoms): string | null {
       const cases = symptoms.flatMap((one) => (one.kind === "failure" ? one.result.path.slice(1) : []));
@@ -115,7 +119,10 @@ export async function selftestSuite(bench: Workbench, guests: Guests, selection:
       ),
     reproduce: (scope, symptom) =>
       reproduce(parseScope(scope).filter(({ program }) => program === groupOf(symptom))),
-    locate: (lines) => traceWithSourceLines(tipKernel, lines, task.kernel.crossCompile),
+    async locate(lines, from): Promise<string[]> {
+      const build = from === "first" ? guests.measuredOn : await kernel.builds.at({ step: from });
+      return traceWithSourceLines(build?.tree ?? tipKernel, lines, task.kernel.crossCompile);
+    },
     async binary(step): Promise<string> {
       const { tree, path } = await guests.installedAt(step);
       const installed = await tree.shell('tar -C "$1" --sort=name --mtime=@0 -c . | sha256sum', [path]);

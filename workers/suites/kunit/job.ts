@@ -1,12 +1,15 @@
 import { KunitTask } from "../../../src/plan/kunit/task.js";
 import { unmetOptions } from "../../builders/kbuild/configure.js";
-import { buildKernel } from "../../builders/kernel.js";
+import { buildKernel, goalWith } from "../../builders/kernel.js";
+import { withMeasuredKernel } from "../../coverage/measured-kernel.js";
+import { lookHarder } from "../../engine/look-harder.js";
 import { testSeries } from "../../engine/test.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { prepareBase } from "./base.js";
 import { kunitCommands } from "./reproduce.js";
 import { kunitSuite } from "./suite.js";
 
+export { measureBase } from "./measure.js";
 export const Task = KunitTask;
 export const warm = prepareBase;
 
@@ -18,7 +21,12 @@ export async function run(bench: Workbench, task: KunitTask): Promise<void> {
   const asked = { ...base.goal.spec.options, ...options };
   const commandsFor = await kunitCommands(bench.git, bench.subject.base, task.kernel);
   const reproduce = [commandsFor(asked)("build")];
-  const builds = await buildKernel(bench, base, { name, options, everyPatch, reproduce });
+  const building = buildKernel(bench, base, { name, options, everyPatch, reproduce });
+  const [builds, measured] = await withMeasuredKernel(
+    bench,
+    building,
+    task.sanitizers ? null : { goal: goalWith(base, options), channel: "console", snapshot: base.snapshot },
+  );
   const { ok, config } = (await builds.tip()).value;
   if (!ok && (await builds.at({ step: 0 })).value.ok)
     bench.gap("build-failed", `The ${name} tests`, "the whole series does not build");
@@ -27,5 +35,6 @@ export async function run(bench: Workbench, task: KunitTask): Promise<void> {
   const unmet = unmetOptions(asked, config);
   const command = commandsFor(Object.fromEntries(Object.entries(asked).filter(([one]) => !(one in unmet))));
   bench.record({ fact: "reproduce", commands: [command("run")] });
-  await testSeries(bench, await kunitSuite(bench, task, { base, builds, command }));
+  const suite = await kunitSuite(bench, task, { base, builds, measured, command });
+  await lookHarder([await testSeries(bench, suite)]);
 }

@@ -1,52 +1,71 @@
 import { endsBoot, type Observation, withoutGroups } from "../../../src/model/observation.js";
-import { listSome, plural } from "../../../src/model/text.js";
+import { matchesGlob, plural } from "../../../src/model/text.js";
 import type { KunitTask } from "../../../src/plan/kunit/task.js";
+import type { Build } from "../../builders/kbuild/build.js";
 import { binaryOf, type KernelBuilds } from "../../builders/kernel.js";
+import type { Counters } from "../../coverage/counters.js";
+import type { MeasuredKernel } from "../../coverage/measured-kernel.js";
+import { recordCoverage } from "../../coverage/record.js";
 import type { FirstRun, Suite } from "../../engine/suite.js";
 import { traceWithSourceLines } from "../../guest/source-lines.js";
+import { compiledAmong } from "../../workspace/kbuild-records.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import type { KunitBase } from "./base.js";
-import { findCoverage } from "./coverage.js";
 import { ALL_SUITES, globForSuite, globsForSuites, NO_SUITE, spreadOverBoots } from "./globs.js";
+import { suitesLeftOut } from "./left-out.js";
+import { mapFiles } from "./mapping.js";
 import { runRepeats } from "./repeats.js";
 import type { KunitCommand } from "./reproduce.js";
 import { hasBooted, type SuiteRun } from "./suite-run.js";
 
-/** On a further kernel, a suite that takes longer on the base runs only if it covers the change. */
-const SLOW_SECONDS = 5;
+interface Kernels {
+  base: KunitBase;
+  builds: KernelBuilds;
+  measured: MeasuredKernel | null;
+  command: KunitCommand;
+}
 
 /** All of a kernel's KUnit suites. A scope is a glob on their names. */
 export async function kunitSuite(
   bench: Workbench,
-  { profile, watched, hunt, quarantined, machine, rank, sanitizers }: KunitTask,
-  { base, builds, command }: { base: KunitBase; builds: KernelBuilds; command: KunitCommand },
+  task: KunitTask,
+  { base, builds, measured, command }: Kernels,
 ): Promise<Suite> {
+  const { profile, watched, hunt, quarantined, machine, reach, sanitizers } = task;
   const { runner } = base;
   const { target } = builds.builder;
   const [baseBuild, tip] = [await builds.at({ step: 0 }), await builds.tip()];
   const sameKernel = tip === baseBuild;
   const listing = await runner.listing(tip.tree);
-  const files = await findCoverage(tip.tree, watched, Object.keys(listing));
+  // Where counters will tell what covers a file, only tests need to be looked into.
+  const mapped =
+    task.rank === undefined && measured?.build ? watched.filter(({ isTest }) => isTest) : watched;
+  const files = await mapFiles(tip.tree, mapped, Object.keys(listing));
+  const others = watched.flatMap((file) => (mapped.includes(file) ? [] : file.path));
+  for (const path of await compiledAmong(tip.tree, others)) bench.compiled(path);
   for (const { path, compiled, suites } of files)
     bench.record({ fact: "file", path, compiled, tests: suites });
   const tests = Object.entries(listing).flatMap(([suite, cases]) => cases.map((name) => `${suite}.${name}`));
-  // To confirm and bisect a failure again on each further kernel would tell nothing new.
-  const failing = Object.keys(listing).filter((suite) => rank !== undefined && bench.failing.has(suite));
-  if (failing.length > 0)
-    bench.gap("excluded", `On ${profile}, ${listSome(failing, 2)}`, "the failure is already confirmed");
-  const isCostly = (suite: string): boolean =>
-    (base.run?.secondsBySuite[suite] ?? 0) > SLOW_SECONDS ||
-    (sanitizers && (base.run?.endLockdep.includes(suite) ?? false));
-  const spared = Object.keys(listing).filter(
-    (suite) => rank !== undefined && isCostly(suite) && !files.some(({ suites }) => suites.includes(suite)),
-  );
-  const leftOut = [...failing, ...spared];
-  const touched = files.filter(({ ownSuites }) => ownSuites.length > 0);
+  const isTrusted = baseBuild === base.snapshot;
+  const leftOut = suitesLeftOut(bench, task, { base, isTrusted, suites: Object.keys(listing), files });
+  const touched = files.filter(({ isTest }) => isTest);
+  let [firstKernel, seconds]: [Build, SuiteRun["secondsBySuite"]] = [tip, {}];
 
   async function runBase(): Promise<SuiteRun | null> {
-    if (baseBuild === base.snapshot) return base.run;
+    if (isTrusted) return base.run;
     if (!baseBuild.value.ok) return null;
     return bench.stage("testing the prerequisites", () => runner.run(baseBuild.tree, [ALL_SUITES]));
+  }
+
+  /** A kernel that gets to no test with its counters is run without. */
+  async function runTip(scopes: string[]): Promise<SuiteRun> {
+    const counters: Counters[] = [];
+    const measuring = { listedBy: tip.tree, onCounters: (one: Counters): void => void counters.push(one) };
+    const run = measured?.build && (await runner.run(measured.build.tree, scopes, measuring));
+    const isMeasured = run && hasBooted(run);
+    if (isMeasured) firstKernel = measured.build ?? tip;
+    if (measured) await recordCoverage(bench, profile, measured, isMeasured ? counters : []);
+    return isMeasured ? run : runner.run(tip.tree, scopes);
   }
 
   function kept(run: SuiteRun, log: string): FirstRun {
@@ -74,9 +93,12 @@ export async function kunitSuite(
         leftOut.length > 0 && others.length > 0
           ? globsForSuites(others, all)
           : spreadOverBoots(baseRun?.secondsBySuite ?? {}, runner.parallel);
+      const isNear = (scope: string): number =>
+        Number(reach?.near.some((suite) => matchesGlob(scope, suite)) ?? 0);
+      scopes.sort((a, b) => isNear(b) - isNear(a));
       const tipRun =
-        (sameKernel && baseRun) ||
-        (await bench.stage("running the tests", () => runner.run(tip.tree, scopes)));
+        (sameKernel && baseRun) || (await bench.stage("running the tests", () => runTip(scopes)));
+      seconds = tipRun.secondsBySuite;
       for (const { group, test } of tipRun.observation.incidents.filter(endsBoot)) {
         const cases = listing[group ?? ""] ?? [];
         const behind = cases.toReversed().findIndex((name) => `${group}.${name}` === test);
@@ -90,6 +112,8 @@ export async function kunitSuite(
     repeat: async () =>
       hunt ? bench.stage("looking for flaky tests", () => runRepeats(runner, tip.tree, hunt)) : [],
     alone: (group) => (group === null ? NO_SUITE : globForSuite(group)),
+    ...(!sanitizers && { together: (groups): string[] => globsForSuites(groups, Object.keys(listing)) }),
+    secondsOf: (group) => seconds[group] ?? 0,
     async run(point, scope): Promise<Observation | null> {
       const build = await builds.at(point);
       return build.value.ok ? runner.observe(build.tree, scope) : null;
@@ -100,10 +124,13 @@ export async function kunitSuite(
       const timeout = symptom.incident.kind === "hang" ? ["--timeout=60"] : [];
       return [command("run", ...timeout, "--raw_output=all", ...filter)];
     },
-    locate: (lines) => traceWithSourceLines(tip.tree, lines, target.crossCompile),
+    async locate(lines, from): Promise<string[]> {
+      const { tree } = from === "first" ? firstKernel : await builds.at({ step: from });
+      return traceWithSourceLines(tree, lines, target.crossCompile);
+    },
     binary: async (step) => binaryOf(await builds.at({ step }), machine),
     touchedTests: () => ({
-      groups: touched.flatMap(({ ownSuites }) => ownSuites),
+      groups: [...new Set(touched.flatMap(({ suites }) => suites))],
       sources: touched.map(({ path }) => path),
     }),
   };

@@ -16,17 +16,16 @@ echo
 echo
 [ $# = 0 ] || nm -APg --defined-only "$@" 2>/dev/null || true`;
 
-export interface Covered {
+export interface Mapped {
   path: string;
   compiled: boolean;
-  /** The suites that cover the file. */
+  isTest: boolean;
+  /** The suites that are written in a test, or are likely to cover another file. */
   suites: string[];
-  /** Those of them that are written in it. */
-  ownSuites: string[];
 }
 
-/** Finds, from a built kernel's own objects, which touched files it compiled and which suites cover them. */
-export async function findCoverage(tree: Tree, files: WatchedFile[], suites: string[]): Promise<Covered[]> {
+/** Finds, from a built kernel's own objects, which touched files it compiled and which suites go with them. */
+export async function mapFiles(tree: Tree, files: WatchedFile[], suites: string[]): Promise<Mapped[]> {
   if (files.length === 0) return [];
   const objectOf = (source: string): string => source.replace(/\.\w+$/, ".o");
   const paths = files.map(({ path }) => path);
@@ -36,7 +35,7 @@ export async function findCoverage(tree: Tree, files: WatchedFile[], suites: str
   const suitesIn = (objects: string[]): string[] =>
     objects.flatMap((object) => names.get(object) ?? []).flatMap((text) => suiteNamedBy(text, suites) ?? []);
 
-  const covered: Covered[] = [];
+  const covered: Mapped[] = [];
   for (const file of files) {
     const users = [...(uses.get(file.path) ?? [])].sort();
     const defined = new Set(defines.get(objectOf(file.path)));
@@ -51,8 +50,8 @@ export async function findCoverage(tree: Tree, files: WatchedFile[], suites: str
     covered.push({
       path: file.path,
       compiled: users.length > 0,
-      suites: users.length > 0 ? [...new Set(all)] : [],
-      ownSuites: isHeader ? [] : suitesIn([objectOf(file.path)]),
+      isTest: file.isTest,
+      suites: users.length > 0 ? [...new Set(file.isTest ? suitesIn(users) : all)] : [],
     });
   }
   return covered;

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { suiteNamedBy } from "../../../../workers/suites/kunit/coverage.js";
+import { suiteNamedBy } from "../../../../workers/suites/kunit/mapping.js";
 
 it.each([
   ["hlist", "hlist"],

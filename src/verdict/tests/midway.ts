@@ -1,0 +1,62 @@
+import { factsOf } from "../../model/evidence.js";
+import type { Finding, Suspect } from "../../model/finding.js";
+import type { Observation } from "../../model/observation.js";
+import { compare } from "./compare.js";
+import { describeTally } from "./confidence.js";
+import { describe } from "./describe.js";
+import { type Compared, runsOf, suspectsOf } from "./suite.js";
+import { identityOf, type Symptom } from "./symptom.js";
+import { type Tried, triedAmong } from "./trials.js";
+
+/** For each run of a step before the tip, what it was the first to show and neither the base nor the tip shows. */
+export function midwaySuspects(suite: Compared): { step: number; run: Observation; symptoms: Symptom[] }[] {
+  const seen = new Set(suspectsOf(suite).flatMap(({ symptoms }) => symptoms.map(identityOf)));
+  return runsOf(suite, "midway").map(({ step = 0, observation: run }) => ({
+    step,
+    run,
+    symptoms: compare(suite.base.observation, run, suite.source).suspects.filter(
+      (symptom) => !symptom.difference && !seen.has(identityOf(symptom)) && seen.add(identityOf(symptom)),
+    ),
+  }));
+}
+
+/** The trial of the earliest step that has had one. A step is tried only if the one after it is no worse. */
+export function earliestTrial(
+  suite: Compared,
+  symptom: Symptom,
+  seenAt: number,
+): (Tried & { step: number }) | null {
+  for (let step = 1; step <= seenAt; step++) {
+    const [tried] = triedAmong(suite, [symptom], step);
+    if (tried) return { ...tried, step };
+  }
+  return null;
+}
+
+/** The failures that one patch brings in and a later one takes out again. */
+export function judgeMidway(suite: Compared): { findings: Finding[]; suspects: Suspect[] } {
+  const [findings, suspects]: [Finding[], Suspect[]] = [[], []];
+  for (const { step: seenAt, symptoms } of midwaySuspects(suite)) {
+    for (const symptom of symptoms) {
+      const tried = earliestTrial(suite, symptom, seenAt);
+      const counts = tried && describeTally(tried.tally, "boots", [`with patch ${tried.step}`, "before it"]);
+      const described = describe(suite, symptom);
+      if (!tried || tried.ruling === "unconfirmed") {
+        suspects.push({
+          ...described,
+          counts: `seen once with patch ${seenAt}${counts ? `, then in ${counts}` : ""}`,
+        });
+      } else if (tried.ruling === "confirmed" && counts) {
+        const trace = factsOf(suite.facts, "trace").find((one) => one.symptom === identityOf(symptom));
+        findings.push({
+          ...described,
+          ...(trace && { evidence: trace.located ?? described.evidence, reproduce: trace.reproduce }),
+          patch: tried.step,
+          confirmation: counts,
+          midway: true,
+        });
+      }
+    }
+  }
+  return { findings, suspects };
+}
