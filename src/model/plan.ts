@@ -16,6 +16,8 @@ export const Plan = z.object({
   ),
   /** The files whose changed lines decide between `pass` and `built`. */
   changed: z.array(ChangedCode).optional(),
+  /** Set when the series changes only tests: their files. */
+  changedTests: z.array(z.string()).optional(),
   gaps: z.array(Gap).default([]),
   /** Sentences on what the plan leaves out. With no tasks, the first says why. */
   notCovered: z.array(z.string()),

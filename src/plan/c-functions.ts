@@ -73,7 +73,9 @@ export class CSource {
 function headingBefore(lines: string[], row: number, column: number): Omit<CFunction, "to"> | null {
   const first = Math.max(0, row - 40);
   const above = [...lines.slice(first, row), lines[row]?.slice(0, column) ?? ""];
-  const start = above.findLastIndex((line) => /^\w[^(]*\(/.test(line.replace(ATTRIBUTE, "")));
+  const start = above.findLastIndex(
+    (line) => /^\w/.test(line) && /\w\s*\(/.test(line.replace(ATTRIBUTE, "")),
+  );
   const heading = above.slice(start).join(" ").replace(ATTRIBUTE, "").trim();
   if (start < 0 || /[;={}]/.test(heading) || !heading.endsWith(")")) return null;
   const [, name = "", argument = ""] = /(\w+)\s*\(\s*(\w*)/.exec(heading) ?? [];

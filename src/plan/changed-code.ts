@@ -1,10 +1,13 @@
 import { sourceDiff } from "../git/changes.js";
 import type { ChangedCode } from "../model/changed-lines.js";
+import type { Plan } from "../model/plan.js";
 import { CChange } from "./c-functions.js";
 import { isDocumentation, isKernelCode } from "./paths.js";
 import type { PlannedSeries } from "./series.js";
 
 const CODE = /\.([chS]|rs|sh|py|pl|awk|tc)$/;
+/** A new test comes with changes to these. */
+const WIRING = /(^|\/)(Makefile|Kbuild|Kconfig[^/]*|\.kunitconfig)$/;
 const DEFINES_SUITE = /^kunit_test_\w*suites?\(/m;
 
 type Trees = Pick<PlannedSeries, "git" | "base" | "tip">;
@@ -32,18 +35,23 @@ export async function kernelChanges({ git, base, tip }: Trees): Promise<Map<stri
 }
 
 /** `scripts` are files that a rule runs as tests. */
-export async function changedCode(series: PlannedSeries, scripts: string[]): Promise<ChangedCode[]> {
+export async function changedCode(
+  series: PlannedSeries,
+  scripts: string[],
+): Promise<Pick<Plan, "changed" | "changedTests">> {
   const inKernel = await series.kernelChanges();
-  const files: ChangedCode[] = [];
-  for (const { path, status } of series.changes) {
-    if (status === "deleted" || !CODE.test(path) || isDocumentation(path)) continue;
-    const change = inKernel.get(path);
+  const [changed, tests, others]: [ChangedCode[], string[], string[]] = [[], [], []];
+  for (const { path, status } of series.changes.filter(({ path }) => !isDocumentation(path))) {
     const isTest = scripts.includes(path) || (await isTestFile(series, path));
-    files.push({
+    if (isTest) tests.push(path);
+    else if (!WIRING.test(path)) others.push(path);
+    if (status === "deleted" || !CODE.test(path)) continue;
+    const change = inKernel.get(path);
+    changed.push({
       path,
       kind: isTest ? "test" : isKernelC(path) ? "kernel" : "other",
       statements: change?.places((line) => change.after.looksExecutable(line)) ?? [],
     });
   }
-  return files;
+  return { changed, ...(others.length === 0 && tests.length > 0 && { changedTests: tests }) };
 }

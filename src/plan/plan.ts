@@ -53,10 +53,10 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
   return {
     tasks,
     code: mergeCode(series.plain ? claimed : [...claimed, ...otherCode(series, claimed)]),
-    changed: await changedCode(
+    ...(await changedCode(
       series,
       tasks.flatMap((task) => ScriptTask.safeParse(task).data?.script.file ?? []),
-    ),
+    )),
     gaps,
     notCovered,
     ...(onlyDocumentation && { onlyDocumentation }),

@@ -94,32 +94,37 @@ export function withMeasuredTests(file: FileCoverage, lines: ChangedLines | null
   return { ...file, tests: [...new Set(measured.lines.flatMap(({ tests }) => tests))] };
 }
 
-/** `pass` or `built`, for a series in which nothing is new. */
-export function ruleOnLines(
-  lines: ChangedLines | null,
-  coverage: FileCoverage[],
-): Pick<Report, "verdict" | "reason"> {
-  const built = (why: string): ReturnType<typeof ruleOnLines> => ({
-    verdict: "built",
-    reason: `Nothing broke, but ${why}.`,
-  });
-  const code = lines?.files.filter(({ isTest }) => !isTest) ?? [];
-  if (!lines || code.length === 0) {
-    const tests = [...new Set(coverage.flatMap((file) => file.tests))];
-    const idle = (lines?.files ?? []).flatMap(({ path }) =>
-      path.endsWith(".h") || coverage.some((file) => file.path === path && file.tests.length > 0) ? [] : path,
-    );
-    if (tests.length > 0 && idle.length === 0)
-      return { verdict: "pass", reason: `The series changes only tests, and ${listSome(tests, 2)} passed.` };
-    return built(
-      idle.length > 0 ? `no test of ${listSome(idle, 2)} ran and passed` : "no test ran the change",
-    );
-  }
+type Ruling = Pick<Report, "verdict" | "reason">;
 
+function built(why: string): Ruling {
+  return { verdict: "built", reason: `Nothing broke, but ${why}.` };
+}
+
+/** For a series that changes only these files of tests, and in which nothing is new. */
+export function ruleOnTests(
+  paths: string[],
+  { lines, coverage }: Pick<Report, "lines" | "coverage">,
+): Ruling {
+  const testsOf = (path: string): string[] => coverage.find((file) => file.path === path)?.tests ?? [];
+  const tests = [...new Set(paths.flatMap(testsOf))];
+  const idle = (lines?.files ?? []).flatMap(({ path }) =>
+    path.endsWith(".h") || testsOf(path).length > 0 ? [] : path,
+  );
+  if (tests.length > 0 && idle.length === 0)
+    return { verdict: "pass", reason: `The series changes only tests, and ${listSome(tests, 2)} passed.` };
+  return built(`no test that uses ${listSome(idle.length > 0 ? idle : paths, 2)} ran and passed`);
+}
+
+/** For any other series in which nothing is new. */
+export function ruleOnLines(lines: ChangedLines | null): Ruling {
+  const code = lines?.files.filter(({ isTest }) => !isTest) ?? [];
   const unmeasured = code.flatMap((file) => (file.unmeasured ? file.path : []));
   if (unmeasured.length > 0) return built(`the lines of ${listSome(unmeasured, 2)} could not be measured`);
+  if (!lines?.executable)
+    return built(
+      `the series changes no executable line${lines?.files.some(({ isTest }) => isTest) ? " outside its tests" : ""}`,
+    );
   const { executable, run, passed, atLeast } = lines;
-  if (executable === 0) return built("the series changes no executable line");
   const who = passed < run ? "passing tests" : "tests";
   const all = plural(executable, "changed line");
   if (2 * passed >= executable)

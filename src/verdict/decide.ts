@@ -5,7 +5,7 @@ import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
 import { plural } from "../model/text.js";
-import { mergeLines, ruleOnLines, withMeasuredTests } from "./changed-lines.js";
+import { mergeLines, ruleOnLines, ruleOnTests, withMeasuredTests } from "./changed-lines.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
@@ -154,7 +154,7 @@ function rule(details: Details, plan: Plan): Ruling {
     const outcome = coverage.length > 0 ? "it builds with no new warning" : "no check that ran found a fault";
     return { verdict: "built", reason: `The series changes only documentation, and ${outcome}.` };
   }
-  return ruleOnLines(details.lines, coverage);
+  return plan.changedTests ? ruleOnTests(plan.changedTests, details) : ruleOnLines(details.lines);
 }
 
 function aboutUnconfirmed({ unconfirmed, suspects }: Details): string {

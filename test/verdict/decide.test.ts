@@ -2,7 +2,7 @@ import { describe, expect, it } from "vitest";
 import { failsSeries } from "../../src/model/finding.js";
 import { mergeChanges, type Outcome } from "../../src/model/outcome.js";
 import { decide } from "../../src/verdict/decide.js";
-import { anAppliedRun, anOutcome } from "../support/decided.js";
+import { aMeasuredFile, anAppliedRun, anOutcome } from "../support/decided.js";
 import { aBase } from "../support/mailed-series.js";
 import { aFinding } from "../support/review-reports.js";
 
@@ -12,7 +12,7 @@ const WARNING = aFinding({ kind: "build-warning", name: "lib/sort.c", patch: 1 }
 const ERROR = aFinding({ kind: "build-error", name: "lib/sort.c" });
 
 const reportOn = (fields: Partial<Outcome>, run = anAppliedRun()) =>
-  decide(run, [anOutcome({ coverage: TESTED, ...fields })]);
+  decide(run, [anOutcome({ coverage: TESTED, measured: [aMeasuredFile(["sort"])], ...fields })]);
 
 it.each<[string, string, Partial<Outcome>]>([
   ["fail", "a failure, even when time ran out", { findings: [aFinding()], inconclusive: OUT_OF_TIME }],
@@ -27,7 +27,8 @@ it.each<[string, string, Partial<Outcome>]>([
     "old and flaky failures",
     { changes: { ...mergeChanges([]), alreadyFailing: ["a.a"], flaky: ["a.b"] } },
   ],
-  ["built", "code that no test covers", { coverage: [{ path: "lib/sort.c", compiled: true, tests: [] }] }],
+  ["built", "code that no test runs, although a suite is named for it", { measured: [aMeasuredFile([])] }],
+  ["warn", "a failure that a later patch fixes", { findings: [aFinding({ midway: true })] }],
 ])("says %s for %s", (verdict, _what, fields) => {
   expect(reportOn(fields).verdict).toBe(verdict);
 });
@@ -108,7 +109,11 @@ describe("warnings in different words", () => {
 describe("against the version before", () => {
   const earlier = { version: 2, report: reportOn({ findings: [aFinding(), WARNING] }) };
   const since = (fields: Partial<Outcome>) =>
-    decide(anAppliedRun(), [anOutcome({ coverage: TESTED, ...fields })], earlier).sinceVersion;
+    decide(
+      anAppliedRun(),
+      [anOutcome({ coverage: TESTED, measured: [aMeasuredFile(["sort"])], ...fields })],
+      earlier,
+    ).sinceVersion;
 
   it("tells what is fixed and what is new, whichever patch now holds a finding", () => {
     expect(since({ findings: [{ ...WARNING, patch: 3 }, aFinding({ name: "sort.empty" })] })).toEqual({

@@ -39,7 +39,12 @@ export function writeRules(draft: Tree, objects: string[] | "all", channel: Chan
     "$(if $(value is-kernel-object),$(is-kernel-object),y)",
     ...(channel === "console" ? ["$(if $(part-of-module),,y)"] : []),
   ];
-  const flags = `$(CFLAGS_GCOV) -Wno-error${channel === "console" ? " -fprofile-info-section=testedby_gcov" : ""}`;
+  const flags = [
+    "$(CFLAGS_GCOV) -Wno-error",
+    // A function that is inlined early gets no counters of its own.
+    ...(objects === "all" ? ["-fno-early-inlining"] : []),
+    ...(channel === "console" ? ["-fprofile-info-section=testedby_gcov"] : []),
+  ].join(" ");
   const rules = [`%.o: private KBUILD_CFLAGS += $(and ${conditions.join(",")},${flags})`];
   const stale = objects === "all" ? [] : objects;
   if (channel === "debugfs") return draft.shell(PREPARE, ["", ...stale], { input: `${rules.join("\n")}\n` });

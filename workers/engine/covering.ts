@@ -10,8 +10,9 @@ export interface Covering {
   seconds: number;
   /** Those files. */
   paths: string[];
-  /** Whether it runs what changed in them, or is itself changed. */
+  /** Whether it runs what changed in them, and whether it is itself changed. */
   covers: boolean;
+  isChanged: boolean;
   /** The changed lines that it ran, as `file:line`. */
   lines: string[];
 }
@@ -31,7 +32,8 @@ export function coveringGroups({ bench, suite, known }: Session): Covering[] {
         group,
         seconds: suite.secondsOf?.(group) ?? 0,
         paths: [...byFile.map(([path]) => path), ...written],
-        covers: own.some(({ covers }) => covers) || changed.includes(group),
+        covers: own.some(({ covers }) => covers),
+        isChanged: changed.includes(group),
         lines: byFile.flatMap(([path, lines]) => lines.map((line) => `${path}:${line}`)),
       };
     })
@@ -39,17 +41,18 @@ export function coveringGroups({ bench, suite, known }: Session): Covering[] {
 }
 
 /**
- * The quickest groups that between them run every changed line that any does, as far as `most` seconds allow. Then
- * others, up to `spare` seconds in all.
+ * As far as `most` seconds allow: the changed groups, and the quickest that between them run every changed line that
+ * any does. Then others, up to `spare` seconds in all.
  */
 export function quickestOf(all: Covering[], { most, spare }: { most: number; spare: number }): Covering[] {
   const chosen: Covering[] = [];
-  const ordered = all.toSorted((a, b) => Number(b.covers) - Number(a.covers) || a.seconds - b.seconds);
+  const rank = ({ isChanged, covers }: Covering): number => (isChanged ? 0 : covers ? 1 : 2);
+  const ordered = all.toSorted((a, b) => rank(a) - rank(b) || a.seconds - b.seconds);
   const fits = (one: Covering, limit: number): boolean =>
     chosen.length < MAX_GROUPS && [...chosen, one].reduce((sum, { seconds }) => sum + seconds, 0) <= limit;
   const lines = new Set<string>();
   for (const one of ordered) {
-    if (one.lines.every((line) => lines.has(line)) && chosen.length > 0) continue;
+    if (!one.isChanged && one.lines.every((line) => lines.has(line)) && chosen.length > 0) continue;
     if (!fits(one, most)) continue;
     chosen.push(one);
     for (const line of one.lines) lines.add(line);

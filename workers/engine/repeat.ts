@@ -7,14 +7,24 @@ import type { Point } from "./series-builds.js";
 import type { Session, Suite } from "./suite.js";
 
 /** In each round, for tests that run no changed line which quicker ones do not. */
-const SPARE_SECONDS = 1.5;
+const SPARE_SECONDS = 0.5;
 /** Tests that could not have so many rounds are not repeated at all. */
 const LEAST_ROUNDS = 4;
 
-/** Runs the tests that cover the change in further fresh boots of the tip, for up to `seconds`. */
-export async function repeatCovering(session: Session, seconds: number): Promise<void> {
+/**
+ * Runs the tests that cover the change in further fresh boots of the tip, for up to `seconds`. `repeated` holds the
+ * changed lines that the job's earlier suites have seen to.
+ */
+export async function repeatCovering(
+  session: Session,
+  seconds: number,
+  repeated: Set<string>,
+): Promise<void> {
   const { bench, suite, record } = session;
-  const covering = coveringGroups(session).filter(({ covers }) => covers);
+  const covering = coveringGroups(session).filter(
+    ({ covers, isChanged, lines }) =>
+      isChanged || (covers && (lines.length === 0 || lines.some((line) => !repeated.has(line)))),
+  );
   const forRounds = (rounds: number): string[] =>
     quickestOf(covering, { most: (seconds * suite.parallel) / rounds, spare: SPARE_SECONDS }).map(
       ({ group }) => group,
@@ -26,6 +36,8 @@ export async function repeatCovering(session: Session, seconds: number): Promise
     return;
   }
 
+  for (const { group, lines } of covering)
+    if (groups.includes(group)) for (const line of lines) repeated.add(line);
   const deadline = now() + seconds;
   let left = COVERING_ROUNDS;
   async function keepBooting(groups: string[]): Promise<void> {

@@ -76,7 +76,7 @@ export async function chooseCollections(
     if (run) {
       const paths = [...touched, ...ties.map(({ path }) => path)];
       run.words = mergeWords(changed.filter(({ path }) => paths.includes(path)).map(({ words }) => words));
-      run.ties = ties.map(({ collection: _collection, reason: _reason, recorded: _recorded, ...tie }) => tie);
+      run.ties = ties.map(({ collection: _collection, reason: _reason, ...tie }) => tie);
       chosen.kernels[run.kernel] = await optionsOf(run.kernel);
     }
     chosen.collections.push({ name, role, touched, installs: name === input.sample, run, lacks });

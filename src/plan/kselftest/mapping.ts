@@ -12,8 +12,6 @@ import type { ChangedFile } from "./words.js";
 export interface Mapping extends ProgramMapping {
   collection: string;
   reason: string;
-  /** Set when a record of coverage gave it. Such a one only adds to what runs. */
-  recorded?: true;
 }
 
 /** Of the collections that only the tree ties to a series, the surest so many run. */

@@ -21,6 +21,8 @@ export const ProgramMapping = z.object({
   bears: z.boolean(),
   /** True when a rule names them, and they run however long they take. */
   always: z.boolean().default(true),
+  /** True when they ran a changed function on a base. */
+  recorded: z.boolean().optional(),
 });
 export type ProgramMapping = z.infer<typeof ProgramMapping>;
 

@@ -16,6 +16,7 @@ const inSort = (code: string): Edit => [
   `${code}\n\tif (list == head->prev)`,
 ];
 const HARMLESS: Edit = ["lib/list_sort.c", "/* Count of pending */", "/* Count of pending lists */"];
+const RUN_BY_TESTS: Edit = ["lib/list_sort.c", "count++;", "++count;"];
 const BREAKS_POWER: Edit = inIntPow("\tif (exp == 5)\n\t\treturn 0;");
 const WARN_HEADER: Edit = [INT_POW, "#include", "#include <linux/bug.h>\n#include"];
 const REFUSES: Edit = [
@@ -25,7 +26,7 @@ const REFUSES: Edit = [
 ];
 
 const SERIES: Record<string, (series: KernelSeries) => KernelSeries> = {
-  clean: (series) => series.commit("list_sort: reword a comment", [HARMLESS]),
+  clean: (series) => series.commit("list_sort: count first", [RUN_BY_TESTS]),
   regression: (series) =>
     series
       .commit("list_sort: reword a comment", [HARMLESS])
@@ -46,7 +47,7 @@ const SERIES: Record<string, (series: KernelSeries) => KernelSeries> = {
     series
       .commit("lib/math: skip a power", [BREAKS_POWER])
       .asBase()
-      .commit("list_sort: reword a comment", [HARMLESS]),
+      .commit("list_sort: count first", [RUN_BY_TESTS]),
   fix: (series) =>
     series
       .commit("lib/math: skip a power", [BREAKS_POWER])

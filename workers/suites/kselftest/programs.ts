@@ -92,8 +92,10 @@ export function choosePrograms(
   }
 
   const near = ranked.near.flatMap(programsOf);
+  // What ran a changed function on a base goes before what only shares its words.
+  const recorded = inOrder.filter((name) => ties.some((tie) => tie.recorded && tie.programs.includes(name)));
   for (const wanted of ["always", "near", "far"] as const) {
-    for (const program of inOrder) {
+    for (const program of new Set([...recorded, ...inOrder])) {
       for (const tie of ties.filter(({ programs }) => isNamedBy(programs, program))) {
         const isNear = tie.bears || near.includes(program) || !tie.programs.includes("*");
         if (wanted === (tie.always ? "always" : isNear ? "near" : "far"))

@@ -39,6 +39,7 @@ export async function selectTests(
     ...ranked.all.filter(({ path }) => touched.includes(path)),
     ...touched.flatMap(through),
     ...inRunners.filter(usesTouched).slice(0, MAX_INDIRECT_PROGRAMS),
+    ...ranked.all.filter((source) => ties.some(({ programs }) => programs.includes(nameOf(source)))),
     ...ranked.all.filter((source) => isTied(source, byName)).slice(0, MAX_NAMED),
     ...ranked.near.filter((source) => isTied(source)),
   ]);
