@@ -16,6 +16,7 @@ export const IDENTITY: Record<string, string> = Object.fromEntries(
     [`GIT_${role}_DATE`, "@1 +0000"],
   ]),
 );
+const CLI = join(PACKAGE_ROOT, "dist/src/cli/main.js");
 const MESSAGE = "lib: make a change\n\nA benchmark.\n\nSigned-off-by: Benchmark <benchmark@example.org>\n";
 
 /** Commits on top of a kernel tree, in a repository that has no work tree and is removed on exit. */
@@ -53,17 +54,16 @@ export class Commits {
     }, base);
   }
 
+  /** Does for HEAD what an idle worker does. */
+  warm(flags: string[]): void {
+    execFileSync(process.execPath, [CLI, "warm", "--tree", this.path, ...flags], {
+      stdio: ["ignore", "ignore", "inherit"],
+    });
+  }
+
   /** Runs `testedby check` on this repository. */
   async check(input: string, flags: string[], env: Record<string, string> = {}): Promise<Report> {
-    const args = [
-      join(PACKAGE_ROOT, "dist/src/cli/main.js"),
-      "check",
-      input,
-      "--tree",
-      this.path,
-      "--json",
-      ...flags,
-    ];
+    const args = [CLI, "check", input, "--tree", this.path, "--json", ...flags];
     const output = await new Promise<string>((done) =>
       execFile(process.execPath, args, { env: { ...process.env, ...env } }, (_error, stdout) => done(stdout)),
     );

@@ -33,7 +33,7 @@ for (const name of names) {
   for (const baseline of Object.keys(rounds[0] ?? {}).filter((key) => key !== "bot")) {
     const other = median(rounds.map((round) => round[baseline] ?? 0));
     console.log(
-      `| ${[name, baseline, bot.toFixed(1), other.toFixed(1), (bot / other).toFixed(2)].join(" | ")} |`,
+      `| ${[name, baseline, bot.toFixed(1), other.toFixed(1), (bot / other).toFixed(3)].join(" | ")} |`,
     );
   }
 }

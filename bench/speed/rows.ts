@@ -6,7 +6,7 @@ import { removeFolder } from "../../workers/sandbox/folders.js";
 import { defaultCacheFolder } from "../../workers/workspace/cache.js";
 import { type Commits, secondsFor } from "../commits.js";
 import { BOOT, type ByHand, KUNIT, MAKE } from "./by-hand.js";
-import { BREAKS_A_TEST, FILES, seriesOf, unseenChange } from "./series.js";
+import { BREAKS_A_TEST, FILES, seriesOf, unseenChange, unseenStatement } from "./series.js";
 
 /** One round: the seconds of the bot, and of each baseline by name. */
 export type Round = { bot: number } & Record<string, number>;
@@ -26,6 +26,7 @@ const JOBS_AT_ONCE = 2;
 const BASE_DISTANCE = 50;
 
 export function rowsFor(commits: Commits, hand: ByHand, tree: string): Record<string, Row> {
+  commits.warm(ONLY_KUNIT);
   const oneFile = (): string => seriesOf(commits, [unseenChange(FILES[0] ?? "")]);
   const byHand = (script: string, mbox: string): Promise<number> => {
     hand.rewind();
@@ -73,6 +74,15 @@ export function rowsFor(commits: Commits, hand: ByHand, tree: string): Record<st
           bot: await check(mbox, ONLY_KUNIT),
           "git am and kunit.py run": await byHand(amAndRun, mbox),
           "make and one boot": await byHand(`git apply "$1"; ${MAKE}; ${BOOT} | cat`, mbox),
+        };
+      },
+    },
+    "one-function": {
+      async round(): Promise<Round> {
+        const mbox = seriesOf(commits, [unseenStatement()]);
+        return {
+          bot: await check(mbox, ONLY_KUNIT, ["pass"]),
+          "git am and kunit.py run": await byHand(amAndRun, mbox),
         };
       },
     },

@@ -25,6 +25,11 @@ export function unseenChange(file: string): Edit {
   return [file, "", storage || `#define SAMPLE_${number} 1\n`];
 }
 
+/** The same in a function that a suite runs. */
+export function unseenStatement(): Edit {
+  return ["lib/list_sort.c", "\t\tcount++;", `\t\tcount += ${randomInt(1, 2 ** 30)} > 0;`];
+}
+
 /** The path of an mbox with one patch for each edit. */
 export function seriesOf(commits: Commits, edits: Edit[], base = commits.head): string {
   const tip = commits.commit(base, edits);

@@ -4,6 +4,7 @@ import { COVERING_ROUNDS } from "../../src/verdict/tests/repeats.js";
 import { now } from "../workspace/budget.js";
 import { coveringGroups, quickestOf } from "./covering.js";
 import type { Point } from "./series-builds.js";
+import { sideBySide } from "./side-by-side.js";
 import type { Session, Suite } from "./suite.js";
 
 /** In each round, for tests that run no changed line which quicker ones do not. */
@@ -40,19 +41,16 @@ export async function repeatCovering(
     if (groups.includes(group)) for (const line of lines) repeated.add(line);
   const deadline = now() + seconds;
   let left = COVERING_ROUNDS;
-  async function keepBooting(groups: string[]): Promise<void> {
-    while (left-- > 0 && now() < deadline) {
-      const observation = await runGroups(suite, { step: bench.tipStep }, groups);
-      if (observation) record("covering", { observation });
-      // A hang takes long, and one is enough to look into.
-      if (!observation || observation.incidents.some(endsBoot)) left = 0;
-    }
-  }
-  await bench.stage("repeating the tests that cover the change", async () => {
-    const boots = Array.from({ length: suite.parallel }, () => keepBooting(groups));
-    await Promise.allSettled(boots);
-    await Promise.all(boots);
-  });
+  await bench.stage("repeating the tests that cover the change", () =>
+    sideBySide(suite.parallel, async () => {
+      while (left-- > 0 && now() < deadline) {
+        const observation = await runGroups(suite, { step: bench.tipStep }, groups);
+        if (observation) record("covering", { observation });
+        // A hang takes long, and one is enough to look into.
+        if (!observation || observation.incidents.some(endsBoot)) left = 0;
+      }
+    }),
+  );
 }
 
 /** Each group once, in as few boots as the suite can. */

@@ -1,5 +1,5 @@
 import { failsSeries } from "../../src/model/finding.js";
-import { mergeObservations, type Observation } from "../../src/model/observation.js";
+import { mergeObservations } from "../../src/model/observation.js";
 import { firstChanges } from "../../src/verdict/tests/changes.js";
 import { SWEEP_PAIRS } from "../../src/verdict/tests/confidence.js";
 import { findingFor, isBlamed } from "../../src/verdict/tests/describe.js";
@@ -16,6 +16,7 @@ import type { Workbench } from "../workspace/workbench.js";
 import { bisect } from "./bisect.js";
 import { confirm } from "./confirm.js";
 import { byGroup, chooseScopes, hasHang, type SuspectGroup, underOldNames } from "./scopes.js";
+import { sideBySide } from "./side-by-side.js";
 import type { Session, Suite } from "./suite.js";
 
 /** For each group. It is booted at least once. */
@@ -113,13 +114,14 @@ async function rerunBase({ suite, record, known }: Session): Promise<void> {
     const symptoms = shared.flatMap(({ onBase }) => (groupOf(onBase) === group ? onBase : []));
     const isFailure = symptoms.every(({ kind }) => kind === "failure");
     const scope = (group !== null && isFailure && suite.narrow?.(group, symptoms)) || suite.alone(group);
-    const boot = (): Promise<Observation | null> => suite.run({ step: 0 }, scope);
-    for (let [boots, seconds] = [0, 0]; boots < SWEEP_PAIRS && seconds < RERUN_SECONDS && isOpen(); ) {
-      const runs = await Promise.all(Array.from({ length: Math.min(2, suite.parallel) }, boot));
-      for (const observation of runs) if (observation) record("rerun", { group, observation });
-      boots += runs.length;
-      seconds += Math.max(...runs.map((one) => one?.seconds ?? 0));
-    }
+    let boots = 0;
+    await sideBySide(Math.min(2, suite.parallel), async () => {
+      for (let seconds = 0; seconds < RERUN_SECONDS && isOpen() && boots++ < SWEEP_PAIRS; ) {
+        const observation = await suite.run({ step: 0 }, scope);
+        if (observation) record("rerun", { group, observation });
+        seconds += observation?.seconds ?? 0;
+      }
+    });
   }
 }
 

@@ -26,6 +26,7 @@ export async function prepareBase(bench: Workbench, task: KunitTask): Promise<Ku
 
   const runOn = once(async ({ id, tree }: BaseKernel["snapshot"]): Promise<SuiteRun> => {
     const kept = await bench.store.read(id, note, SuiteRun);
+    if (kept) runner.listed.set(tree, kept.listing);
     if (kept) return kept;
     const run = await bench.onBase("testing the base", () => runner.run(tree, [ALL_SUITES]));
     // A kernel that does not start may be the host's fault, which must not be remembered as the base's.

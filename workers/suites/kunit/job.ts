@@ -21,7 +21,12 @@ export async function run(bench: Workbench, task: KunitTask): Promise<void> {
   const asked = { ...base.goal.spec.options, ...options };
   const commandsFor = await kunitCommands(bench.git, bench.subject.base, task.kernel);
   const reproduce = [commandsFor(asked)("build")];
-  const building = buildKernel(bench, base, { name, options, everyPatch, reproduce });
+  const building = buildKernel(bench, base, { name, options, everyPatch, reproduce }).then(async (builds) => {
+    const { tree, value } = await builds.tip();
+    // While the kernel for coverage is still being linked.
+    if (value.ok) await base.runner.listing(tree);
+    return builds;
+  });
   const [builds, measured] = await withMeasuredKernel(
     bench,
     building,

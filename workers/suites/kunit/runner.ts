@@ -28,7 +28,11 @@ export interface Measuring {
 export class KunitRunner {
   readonly parallel: number;
   readonly #limit: LimitFunction;
-  readonly listing = once((tree: Tree): Promise<Listing> => listSuites(tree, this.machine));
+  /** The listings that are known without a boot. */
+  readonly listed = new Map<Tree, Listing>();
+  readonly listing = once(
+    async (tree: Tree): Promise<Listing> => this.listed.get(tree) ?? listSuites(tree, this.machine),
+  );
   readonly timeouts: Timeouts;
 
   constructor(
