@@ -1,5 +1,5 @@
 # Mappings from files to KUnit suites that names, Kconfig and symbols do not show.
-# `suites` cover a change to `paths`; `options` are switched on for it.
+# `suites` run on every kernel for a change to `paths`, however slow; `options` are switched on for it.
 kunit:
   paths: ["lib/kunit/*.[ch]", "include/kunit/{test,assert,resource,try-catch,static_stub,device}.h"]
   suites: ["kunit*", "example*", "string-stream-test"]

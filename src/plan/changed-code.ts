@@ -7,7 +7,7 @@ import type { PlannedSeries } from "./series.js";
 
 const CODE = /\.([chS]|rs|sh|py|pl|awk|tc)$/;
 /** A new test comes with changes to these. */
-const WIRING = /(^|\/)(Makefile|Kbuild|Kconfig[^/]*|\.kunitconfig)$/;
+const WIRING = /(^|\/)(Makefile|Kbuild|Kconfig[^/]*|\.kunitconfig|\w*defconfig)$/;
 const DEFINES_SUITE = /^kunit_test_\w*suites?\(/m;
 
 type Trees = Pick<PlannedSeries, "git" | "base" | "tip">;
@@ -24,10 +24,17 @@ export async function isTestFile({ base, tip }: Omit<Trees, "git">, path: string
 }
 
 /** What the series does to each of the kernel's C files that the tip has. A renamed file is compared with its old self. */
-export async function kernelChanges({ git, base, tip }: Trees): Promise<Map<string, CChange>> {
+export function kernelChanges(trees: Trees): Promise<Map<string, CChange>> {
+  return changesTo(trees, isKernelC);
+}
+
+async function changesTo(
+  { git, base, tip }: Trees,
+  isWanted: (path: string) => boolean,
+): Promise<Map<string, CChange>> {
   const changes = new Map<string, CChange>();
   for (const { before, after, hunks } of (await sourceDiff(git, base.commit, tip.commit)).files) {
-    if (after === null || !isKernelC(after)) continue;
+    if (after === null || !isWanted(after)) continue;
     const [old, now] = await Promise.all([before && base.read(before), tip.read(after)]);
     changes.set(after, new CChange([old ?? "", now ?? ""], hunks));
   }
@@ -39,19 +46,23 @@ export async function changedCode(
   series: PlannedSeries,
   scripts: string[],
 ): Promise<Pick<Plan, "changed" | "changedTests">> {
-  const inKernel = await series.kernelChanges();
+  const isToolsC = (path: string): boolean =>
+    /\.[ch]$/.test(path) && !isKernelC(path) && !path.startsWith("tools/testing/");
+  const inTools = series.changes.some(({ path }) => isToolsC(path)) ? await changesTo(series, isToolsC) : [];
+  const changes = new Map([...(await series.kernelChanges()), ...inTools]);
   const [changed, tests, others]: [ChangedCode[], string[], string[]] = [[], [], []];
   for (const { path, status } of series.changes.filter(({ path }) => !isDocumentation(path))) {
     const isTest = scripts.includes(path) || (await isTestFile(series, path));
+    // A test module may go because it becomes a KUnit suite.
+    if (status === "deleted" && /(^|\/)test_\w+\.c$/.test(path)) continue;
     if (isTest) tests.push(path);
     else if (!WIRING.test(path)) others.push(path);
     if (status === "deleted" || !CODE.test(path)) continue;
-    const change = inKernel.get(path);
-    changed.push({
-      path,
-      kind: isTest ? "test" : isKernelC(path) ? "kernel" : "other",
-      statements: change?.places((line) => change.after.looksExecutable(line)) ?? [],
-    });
+    const change = changes.get(path);
+    const statements = change?.places((line) => change.after.looksExecutable(line)) ?? [];
+    // Such as a copy of a UAPI header.
+    if (isToolsC(path) && statements.length === 0) continue;
+    changed.push({ path, kind: isTest ? "test" : isKernelC(path) ? "kernel" : "other", statements });
   }
   return { changed, ...(others.length === 0 && tests.length > 0 && { changedTests: tests }) };
 }

@@ -24,7 +24,7 @@ export function measuredBy({ facts, format, tip }: SuiteFacts): MeasuredFile[] {
   }
   return coverage.files.map((file) => ({
     ...file,
-    ...(isIncomplete && { atLeast: true }),
+    ...(isIncomplete && !file.unmeasured && { atLeast: true }),
     lines: file.lines.map((place) => {
       const by = runs.filter(({ lines }) => lines[file.path]?.includes(place.line));
       return {
@@ -49,8 +49,7 @@ export function mergeLines(changed: ChangedCode[], measured: MeasuredFile[]): Ch
   const counted = files.filter(({ isTest, unmeasured }) => !isTest && !unmeasured);
   const lines = counted.flatMap((file) => file.lines);
   const mayHaveRun = ({ path, lines }: ChangedLines["files"][number]): boolean =>
-    lines.some(({ tests }) => tests.length === 0) &&
-    measured.some((one) => one.path === path && (one.atLeast || one.unmeasured));
+    lines.some(({ tests }) => tests.length === 0) && measured.some((one) => one.path === path && one.atLeast);
   return {
     executable: lines.length,
     run: lines.filter(({ tests }) => tests.length > 0).length,

@@ -13,7 +13,7 @@ import type { Workbench } from "../workspace/workbench.js";
 /** How a guest hands its counters over: a KUnit kernel prints them, and a selftest guest reads them from the kernel. */
 export type Channel = "console" | "debugfs";
 
-const PRINTER = {
+export const PRINTER = {
   text: readFileSync(join(PACKAGE_ROOT, "assets/kunit-coverage.h"), "utf8"),
   file: "kunit-coverage.h",
 };

@@ -19,6 +19,7 @@ export interface MeasuredKernel extends Chosen {
   /** Null when no file needs counters, or for the reason `unmeasured`. */
   build: Build | null;
   unmeasured: string | null;
+  isRepeat: boolean;
 }
 
 interface Order {
@@ -26,16 +27,18 @@ interface Order {
   channel: Channel;
   /** The trusted commit's kernel. */
   snapshot: Build;
+  /** True for a kernel with sanitizers that only repeats a plain one's tests, and is not worth a second link. */
+  isRepeat: boolean;
 }
 
-/** The series' builds, and beside them its kernel for coverage, unless `order` is null. */
+/** The series' builds, and beside them its kernel for coverage. */
 export async function withMeasuredKernel(
   bench: Workbench,
   building: Promise<KernelBuilds>,
-  order: Order | null,
-): Promise<[KernelBuilds, MeasuredKernel | null]> {
+  order: Order,
+): Promise<[KernelBuilds, MeasuredKernel]> {
   const tip = async (): Promise<Build> => (await building).tip();
-  const both = [building, order && measuredKernel(bench, order, tip)] as const;
+  const both = [building, measuredKernel(bench, order, tip)] as const;
   // Neither may outlive the job.
   await Promise.allSettled(both);
   return Promise.all(both);
@@ -45,9 +48,9 @@ export async function withMeasuredKernel(
  * Builds the tip with counters in the touched files. Where the base's records already show which objects those are,
  * this does not wait for `plainTip`, as a link takes only one core.
  */
-export async function measuredKernel(
+async function measuredKernel(
   bench: Workbench,
-  { goal, channel, snapshot }: Order,
+  { goal, channel, snapshot, isRepeat }: Order,
   plainTip: () => Promise<Build>,
 ): Promise<MeasuredKernel> {
   const { git, subject } = bench;
@@ -58,8 +61,10 @@ export async function measuredKernel(
   const paths = parent.value.ok ? touchedPaths(bench.patches).filter(isKernelC) : [];
   const chosen = await chooseObjects(parent.tree, await usersOf(parent.tree, paths), changes);
   const objects = [...new Set([...chosen.objects.values()].flat())];
-  const unmeasured = whyNoCounters(goal, parent.value.config, channel);
-  const kernel = { ...chosen, goal, changes, build: null, unmeasured };
+  const unmeasured = isRepeat
+    ? "its only test kernel has sanitizers"
+    : whyNoCounters(goal, parent.value.config, channel);
+  const kernel = { ...chosen, goal, changes, build: null, unmeasured, isRepeat };
   if (objects.length === 0 || unmeasured) return kernel;
 
   const commit = stale ? tip : parent.tree.commit;

@@ -18,7 +18,13 @@ export async function recordCoverage(
   const { build, changes, goal } = kernel;
   const paths = [...kernel.objects.keys()];
   const fact = { fact: "coverage" as const, suite };
-  const without = (path: string, unmeasured: string): File => ({ path, unmeasured, lines: [], known: [] });
+  const without = (path: string, unmeasured: string): File => ({
+    path,
+    unmeasured,
+    atLeast: !kernel.isRepeat,
+    lines: [],
+    known: [],
+  });
   if (!build || all.length === 0) {
     const reason = kernel.unmeasured ?? "the kernel gave no counters";
     return bench.record({ ...fact, files: paths.map((path) => without(path, reason)), runs: [] });

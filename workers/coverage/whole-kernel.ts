@@ -8,7 +8,7 @@ import { BUILD_FOLDER } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { type Counters, functionsRun } from "./counters.js";
 import { notedFunctions } from "./gcov.js";
-import { type Channel, whyNoCounters, writeRules } from "./instrument.js";
+import { type Channel, PRINTER, whyNoCounters, writeRules } from "./instrument.js";
 
 /** The base's kernel with counters in every object, built once and kept. Null when it cannot be. */
 export async function wholeKernel(
@@ -20,7 +20,7 @@ export async function wholeKernel(
   if (!ok || whyNoCounters(goal, config, channel)) return null;
   const { options, ...toolchain } = goal.spec;
   const built = await snapshot(bench, {
-    family: ["coverage", plain.tree.family, toolchain, channel],
+    family: ["coverage", plain.tree.family, toolchain, channel, PRINTER.text],
     variant: Object.entries(options).map(([name, value]) => `${name}=${value}`),
     isKernel: true,
     schema: z.boolean(),

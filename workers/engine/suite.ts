@@ -35,6 +35,8 @@ export interface Suite {
   costOf?(group: string): number;
   /** One boot. Builds the point first if need be, and gives null when it does not build or cannot tell. */
   run(point: Point, scope: string, sample?: Sample): Promise<Observation | null>;
+  /** Where it is kept that symptoms showed in every one of many boots of this base. `key` stands for them. */
+  steady?: { has(key: string): Promise<boolean>; add(key: string): Promise<void> };
   /** Commands that show a symptom without the bot. */
   reproduce(scope: string, symptom: Symptom): string[] | Promise<string[]>;
   /** A trace with its source lines. It is from a step, or from the first run, whose kernel may have counters. */

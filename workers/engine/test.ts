@@ -1,3 +1,4 @@
+import { digest } from "../../src/model/digest.js";
 import { failsSeries } from "../../src/model/finding.js";
 import { mergeObservations } from "../../src/model/observation.js";
 import { firstChanges } from "../../src/verdict/tests/changes.js";
@@ -10,7 +11,7 @@ import {
   suspectsOf,
   unsteadyOnBase,
 } from "../../src/verdict/tests/suite.js";
-import { groupOf, identityOf, nameOf } from "../../src/verdict/tests/symptom.js";
+import { groupOf, identityOf, lookFor, nameOf } from "../../src/verdict/tests/symptom.js";
 import { confirmedAmong, type Tried, triedAmong } from "../../src/verdict/tests/trials.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { bisect } from "./bisect.js";
@@ -21,6 +22,8 @@ import type { Session, Suite } from "./suite.js";
 
 /** For each group. It is booted at least once. */
 const RERUN_SECONDS = 3;
+/** For what an earlier job saw in every boot of the same base. */
+const BOOTS_WHEN_STEADY = 2;
 
 /**
  * Runs a suite on base and tip, and then whatever else the verdict will need in order to judge the difference.
@@ -114,14 +117,18 @@ async function rerunBase({ suite, record, known }: Session): Promise<void> {
     const symptoms = shared.flatMap(({ onBase }) => (groupOf(onBase) === group ? onBase : []));
     const isFailure = symptoms.every(({ kind }) => kind === "failure");
     const scope = (group !== null && isFailure && suite.narrow?.(group, symptoms)) || suite.alone(group);
-    let boots = 0;
+    const key = digest(scope, symptoms.map(identityOf));
+    const most = (await suite.steady?.has(key)) ? BOOTS_WHEN_STEADY : SWEEP_PAIRS;
+    let [boots, shown] = [0, 0];
     await sideBySide(Math.min(2, suite.parallel), async () => {
-      for (let seconds = 0; seconds < RERUN_SECONDS && isOpen() && boots++ < SWEEP_PAIRS; ) {
+      for (let seconds = 0; seconds < RERUN_SECONDS && isOpen() && boots++ < most; ) {
         const observation = await suite.run({ step: 0 }, scope);
         if (observation) record("rerun", { group, observation });
+        if (observation && symptoms.every((one) => lookFor(one, observation) === "present")) shown++;
         seconds += observation?.seconds ?? 0;
       }
     });
+    if (shown === SWEEP_PAIRS) await suite.steady?.add(key);
   }
 }
 

@@ -61,13 +61,13 @@ it.each(["x86_64", "x86_64-debug", "arm64-debug", "i386", "arm", "riscv", "power
   "runs KUnit on %s",
   async (arch) => {
     const series = new KernelSeries().commit(
-      "lib/math: add a comment",
-      inIntPow("\t/* Square and multiply. */"),
+      "lib/math: skip a power",
+      inIntPow("\tif (exp == 12345)\n\t\treturn 0;"),
     );
 
     const report = await series.check("--only", `kunit-${arch}`);
 
-    expect(report).toMatchObject({ verdict: "pass", findings: [] });
+    expect(report).toMatchObject({ verdict: "pass", findings: [], lines: { executable: 2, run: 1 } });
     expect(report.profiles[0]?.counts?.pass).toBeGreaterThan(300);
   },
 );

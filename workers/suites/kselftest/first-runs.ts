@@ -104,7 +104,7 @@ async function runTip(bench: Workbench, guests: Guests): Promise<Runs> {
   const { measured } = kernel;
   const run = (measuring?: Measuring): Promise<Runs> =>
     guests.runAll(bench.tipStep, guests.limits, seconds / 2, measuring);
-  if (!measured || guests.limits.size === 0) return run();
+  if (guests.limits.size === 0) return run();
   const counters: Counters[] = [];
   const runs =
     measured.build && (await run({ build: measured.build, onCounters: (one) => counters.push(one) }));

@@ -12,7 +12,7 @@ export type BootingTask = KselftestTask & { machine: MachineSpec };
 
 export interface Kernel extends BaseKernel {
   builds: KernelBuilds;
-  measured: MeasuredKernel | null;
+  measured: MeasuredKernel;
   /** A build's tree with its modules installed, ready to boot. */
   bootable(build: Build): Promise<Tree>;
 }
@@ -42,7 +42,7 @@ export function kernelsFor(
   }
   async function build(base: BaseKernel, collection: string): Promise<Kernel> {
     const building = buildKernel(bench, base, { name: `${collection} selftests'`, reproduce });
-    const order = task.sanitizers ? null : { ...base, channel: "debugfs" as const };
+    const order = { ...base, channel: "debugfs" as const, isRepeat: task.sanitizers };
     const [builds, measured] = await withMeasuredKernel(bench, building, order);
     return { ...base, builds, measured, bootable: once(installModules) };
   }

@@ -1,7 +1,9 @@
+import { z } from "zod";
 import { digest } from "../../../src/model/digest.js";
 import { once } from "../../../src/model/once.js";
 import type { KunitTask } from "../../../src/plan/kunit/task.js";
 import { type BaseKernel, baseKernel } from "../../builders/kernel.js";
+import type { Suite } from "../../engine/suite.js";
 import { machinePrograms, openMachine } from "../../guest/machines.js";
 import type { Workbench } from "../../workspace/workbench.js";
 import { ALL_SUITES } from "./globs.js";
@@ -10,6 +12,7 @@ import { hasBooted, SuiteRun } from "./suite-run.js";
 
 export interface KunitBase extends BaseKernel {
   runner: KunitRunner;
+  steady: NonNullable<Suite["steady"]>;
   /** Null when the trusted commit does not build. */
   run: SuiteRun | null;
 }
@@ -37,5 +40,10 @@ export async function prepareBase(bench: Workbench, task: KunitTask): Promise<Ku
     hasBooted(await runOn(snapshot));
   const base =
     Object.keys(addedOptions).length > 0 ? await baseKernel(bench, goal, addedOptions, boots) : plain;
-  return { ...base, runner, run: base.snapshot.value.ok ? await runOn(base.snapshot) : null };
+  const noteOn = (key: string): string => `steady-${digest(note, key)}.json`;
+  const steady: KunitBase["steady"] = {
+    has: async (key) => (await bench.store.read(base.snapshot.id, noteOn(key), z.boolean())) ?? false,
+    add: (key) => bench.store.write(base.snapshot.id, noteOn(key), true),
+  };
+  return { ...base, runner, steady, run: base.snapshot.value.ok ? await runOn(base.snapshot) : null };
 }

@@ -27,11 +27,12 @@ export async function run(bench: Workbench, task: KunitTask): Promise<void> {
     if (value.ok) await base.runner.listing(tree);
     return builds;
   });
-  const [builds, measured] = await withMeasuredKernel(
-    bench,
-    building,
-    task.sanitizers ? null : { goal: goalWith(base, options), channel: "console", snapshot: base.snapshot },
-  );
+  const [builds, measured] = await withMeasuredKernel(bench, building, {
+    goal: goalWith(base, options),
+    channel: "console",
+    snapshot: base.snapshot,
+    isRepeat: task.sanitizers && task.rank !== undefined,
+  });
   const { ok, config } = (await builds.tip()).value;
   if (!ok && (await builds.at({ step: 0 })).value.ok)
     bench.gap("build-failed", `The ${name} tests`, "the whole series does not build");

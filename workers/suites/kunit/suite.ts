@@ -21,7 +21,7 @@ import { hasBooted, type SuiteRun } from "./suite-run.js";
 interface Kernels {
   base: KunitBase;
   builds: KernelBuilds;
-  measured: MeasuredKernel | null;
+  measured: MeasuredKernel;
   command: KunitCommand;
 }
 
@@ -38,8 +38,7 @@ export async function kunitSuite(
   const sameKernel = tip === baseBuild;
   const listing = await runner.listing(tip.tree);
   // Where counters will tell what covers a file, only tests need to be looked into.
-  const mapped =
-    task.rank === undefined && measured?.build ? watched.filter(({ isTest }) => isTest) : watched;
+  const mapped = task.rank === undefined && measured.build ? watched.filter(({ isTest }) => isTest) : watched;
   const files = await mapFiles(tip.tree, mapped, Object.keys(listing));
   const others = watched.flatMap((file) => (mapped.includes(file) ? [] : file.path));
   for (const path of await compiledAmong(tip.tree, others)) bench.compiled(path);
@@ -61,10 +60,10 @@ export async function kunitSuite(
   async function runTip(scopes: string[]): Promise<SuiteRun> {
     const counters: Counters[] = [];
     const measuring = { listedBy: tip.tree, onCounters: (one: Counters): void => void counters.push(one) };
-    const run = measured?.build && (await runner.run(measured.build.tree, scopes, measuring));
+    const run = measured.build && (await runner.run(measured.build.tree, scopes, measuring));
     const isMeasured = run && hasBooted(run);
     if (isMeasured) firstKernel = measured.build ?? tip;
-    if (measured) await recordCoverage(bench, profile, measured, isMeasured ? counters : []);
+    await recordCoverage(bench, profile, measured, isMeasured ? counters : []);
     return isMeasured ? run : runner.run(tip.tree, scopes);
   }
 
@@ -118,6 +117,7 @@ export async function kunitSuite(
       const build = await builds.at(point);
       return build.value.ok ? runner.observe(build.tree, scope) : null;
     },
+    ...(isTrusted && { steady: base.steady }),
     reproduce(scope, symptom): string[] {
       const filter = [NO_SUITE, ALL_SUITES].includes(scope) ? [] : [scope];
       if (symptom.kind === "failure") return [command("run", ...filter)];
