@@ -13,6 +13,13 @@ const CONFIGS = ["default", "coverage_uml"].map(
   (name) => `--kunitconfig=tools/testing/kunit/configs/${name}.config`,
 );
 
+/** Both libgcov and the kernel define `mangle_path`. */
+const LINK_ANYWAY = "CC_FLAGS_LTO=-Wl,-z,muldefs";
+
+/** UML's linker scripts leave out the destructors that write the counters. */
+const RUN_DESTRUCTORS =
+  "sed -i 's/[*](.fini_array)/*(.fini_array.* .fini_array)/' arch/um/kernel/dyn.lds.S arch/um/include/asm/common.lds.S";
+
 interface GcovOutput {
   files: { file: string; lines: { line_number: number; count: number }[] }[];
 }
@@ -28,8 +35,11 @@ const hand = new ByHand(tree, commits.head);
 function byGcov(mbox: string): Map<string, boolean> {
   hand.checkOutBase();
   hand.run(
-    `git am --quiet "$1"; mkdir -p ${BUILD}; rm -f ${BUILD}/.config; find ${BUILD} -name '*.gcda' -delete
-    ${KUNIT} run --build_dir=${BUILD} ${CONFIGS.join(" ")} || true`,
+    `rm -rf ../patches; mkdir ../patches; git mailsplit --mboxrd -o../patches "$1"
+    git am --quiet $(grep -L '^Subject: .* 0\\+/' ../patches/*)
+    ${RUN_DESTRUCTORS}
+    mkdir -p ${BUILD}; rm -f ${BUILD}/.config; find ${BUILD} -name '*.gcda' -delete
+    ${KUNIT} run --build_dir=${BUILD} ${CONFIGS.join(" ")} --make_options=${LINK_ANYWAY}`,
     mbox,
   );
   const lines = new Map<string, boolean>();

@@ -123,7 +123,10 @@ describe("a base with a fault", () => {
     tree.edit(`Fix\n\nFixes: ${base.slice(0, 12)} ("Bug")`, undo(bug));
     tree.edit("Test", ["lib/math_kunit.c", "math_add(2, 3), 5", expectation]);
 
-    expect((await check(base, ...KUNIT)).notes).toEqual([expect.stringMatching(note)]);
+    expect((await check(base, ...KUNIT)).notes).toEqual([
+      expect.stringMatching(note),
+      "On kunit, math ran in 31 more boots.",
+    ]);
   });
 });
 

@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { gunzipSync } from "node:zlib";
 
 const LINE = /^testedby-gcov (object|words|gzip|boot|passed|failed) ?(.*)$/;
@@ -60,7 +61,10 @@ export class CounterReader {
 
 /** gcc names the file by its whole path, and debugfs repeats that. */
 function objectOf(name: string): string {
-  return name.replace(/^.*?\/\.build\//, "").replace(/\.gcda$/, ".o");
+  return posix
+    .normalize(name)
+    .replace(/^.*?\/\.build\//, "")
+    .replace(/\.gcda$/, ".o");
 }
 
 function fromWords(words: string[]): Buffer {

@@ -41,8 +41,8 @@ export function writeRules(draft: Tree, objects: string[] | "all", channel: Chan
   ];
   const flags = [
     "$(CFLAGS_GCOV) -Wno-error",
-    // A function that is inlined early gets no counters of its own.
-    ...(objects === "all" ? ["-fno-early-inlining"] : []),
+    // A function that is inlined early gets no counters of its own. Without -g, gcov knows fewer lines.
+    objects === "all" ? "-fno-early-inlining" : "-g",
     ...(channel === "console" ? ["-fprofile-info-section=testedby_gcov"] : []),
   ].join(" ");
   const rules = [`%.o: private KBUILD_CFLAGS += $(and ${conditions.join(",")},${flags})`];

@@ -6,7 +6,7 @@ const { tree, check } = standinCheck();
 
 /** The matrix builds only for architectures that have a makefile. */
 function withArchitectures() {
-  tree.edit("Compile for i386", ["Makefile", "flags := ", "flags := $(if $(filter i386,$(ARCH)),-m32) "]);
+  tree.edit("Compile for i386", ["Makefile", "flags = ", "flags = $(if $(filter i386,$(ARCH)),-m32) "]);
   return tree.commit("Have x86", { "arch/x86/Makefile": "" });
 }
 
