@@ -91,7 +91,8 @@ it("opens the first release's state whole, and neither tests nor mails any of it
       .map(({ reason }) => reason)
       .sort(),
   ).toEqual(["dave@example.org has opted out", "mail about this series was stopped"]);
-  expect(logged("decided").map(({ verdict }) => verdict)).toEqual(["pass", "pass"]);
+  // That release's stand-in tree cannot be built for coverage.
+  expect(logged("decided").map(({ verdict }) => verdict)).toEqual(["built", "built"]);
   expect(site.smtp.messages).toEqual([]);
 
   // A new sender's reply shows that the silence was not the mail server's.

@@ -1,17 +1,26 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { gunzipSync } from "node:zlib";
 import { expect, it } from "vitest";
+import { once } from "../../src/model/once.js";
 import { Run } from "../../src/model/run.js";
 import { decideAgain } from "../../src/verdict/again.js";
 
 const FOLDER = new URL("recorded/", import.meta.url);
 const POWER = "math-int_pow.int_pow_test.Five raised to the fifth power";
 
+const recording = once((name: string) =>
+  JSON.parse(gunzipSync(readFileSync(new URL(`${name}.json.gz`, FOLDER))).toString()),
+);
+
 /** The report from what workers recorded on Linux 6.12. `edit` changes a profile's facts first. */
 function judged(name: string, edit = (facts, _profile: string) => facts) {
-  const { run, facts } = JSON.parse(gunzipSync(readFileSync(new URL(`${name}.json.gz`, FOLDER))).toString());
+  const { run, facts } = recording(name);
   const report = decideAgain(Run.parse(run), (profile) => {
-    const recorded = facts[profile].trimEnd().split("\n").map(JSON.parse);
+    const all = facts[profile].trimEnd().split("\n").map(JSON.parse);
+    // The further repeats are all alike.
+    const recorded = all.filter(
+      ({ purpose }, index) => purpose !== "covering" || all[index - 2].purpose !== purpose,
+    );
     return edit(recorded, profile)
       .map((fact) => JSON.stringify(fact))
       .join("\n");

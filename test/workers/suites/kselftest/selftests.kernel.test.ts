@@ -40,6 +40,7 @@ it("names the kernel patch that breaks a selftest on x86_64", async () => {
     },
   ]);
   expect(report.coverage).toMatchObject([{ tests: ["membarrier:membarrier_test_single_thread"] }]);
+  expect(report.lines).toMatchObject({ executable: 1, run: 1, passed: 0 });
   expect(report.profiles[0]).toMatchObject({
     counts: { pass: 0, fail: 1 },
     baseCounts: { pass: 1, fail: 0 },
