@@ -125,7 +125,7 @@ describe("a base with a fault", () => {
 
     expect((await check(base, ...KUNIT)).notes).toEqual([
       expect.stringMatching(note),
-      "On kunit, math ran in 31 more boots.",
+      "On kunit, math ran 31 more times.",
     ]);
   });
 });

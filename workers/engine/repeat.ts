@@ -13,7 +13,7 @@ const SPARE_SECONDS = 0.5;
 const LEAST_ROUNDS = 4;
 
 /**
- * Runs the tests that cover the change in further fresh boots of the tip, for up to `seconds`. `repeated` holds the
+ * Runs the tests that cover the change in further boots of the tip, for up to `seconds`. `repeated` holds the
  * changed lines that the job's earlier suites have seen to.
  */
 export async function repeatCovering(
@@ -57,7 +57,7 @@ export async function repeatCovering(
 export async function runGroups(suite: Suite, point: Point, groups: string[]): Promise<Observation | null> {
   const runs: Observation[] = [];
   for (const scope of suite.together?.(groups) ?? groups.map(suite.alone)) {
-    const observation = await suite.run(point, scope);
+    const observation = await suite.run(point, scope, "paired");
     if (!observation) return null;
     runs.push(observation);
   }

@@ -39,5 +39,5 @@ export function describeCovering(suite: Compared): string[] {
   const groups = [...new Set(runs.flatMap(({ scopes }) => Object.keys(scopes)))];
   if (groups.length === 0) return [];
   const few = runs.length < COVERING_ROUNDS ? ", which could miss a rare failure" : "";
-  return [`On ${suite.profile}, ${listSome(groups, 2)} ran in ${plural(runs.length, "more boot")}${few}.`];
+  return [`On ${suite.profile}, ${listSome(groups, 2)} ran ${plural(runs.length, "more time")}${few}.`];
 }
