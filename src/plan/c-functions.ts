@@ -125,12 +125,18 @@ export class CChange {
   places(isExecutable: (line: number) => boolean): ChangedCode["statements"] {
     const { after } = this;
     const written = this.added.filter(isExecutable);
+    const hasStatement = (side: CSource, first: number, count: number): boolean =>
+      between(first - 1, first + count - 1).some((line) => side.looksExecutable(line));
     const beside = this.hunks
-      .filter(({ from, removed }) =>
-        between(from - 1, from + removed - 1).some((line) => this.before.looksExecutable(line)),
+      .filter(
+        ({ from, removed, to, added }) =>
+          hasStatement(this.before, from, removed) && !hasStatement(after, to, added),
       )
-      .flatMap(({ to }) => this.#besideRemoval(to, isExecutable) ?? [])
-      .filter((line) => !written.some((one) => after.functionAt(one) === after.functionAt(line)));
+      .flatMap(({ to }) => this.#besideRemoval(to) ?? [])
+      .filter(
+        (line) =>
+          isExecutable(line) && !written.some((one) => after.functionAt(one) === after.functionAt(line)),
+      );
     const place = (line: number): ChangedCode["statements"][number] => ({
       line,
       function: after.functionAt(line)?.name ?? "",
@@ -141,13 +147,18 @@ export class CChange {
     ].sort((a, b) => a.line - b.line);
   }
 
-  /** The next executable line of the same block, or else the one before. */
-  #besideRemoval(next: number, isExecutable: (line: number) => boolean): number | undefined {
-    const within = this.after.functionAt(next);
-    if (!within || next <= within.from) return undefined;
-    const isEnd = (line: number): boolean => /^(\}|else\b|case\b|\w+:)/.test(this.after.codeAt(line));
-    const following = between(next - 1, within.to).find((line) => isEnd(line) || isExecutable(line));
+  /** The next statement of the same block, or else the last. No other line need run when the removed ones did. */
+  #besideRemoval(next: number): number | undefined {
+    const { after } = this;
+    const within = after.functionAt(next);
+    if (!within || next <= within.opens) return undefined;
+    const isEnd = (line: number): boolean => /^(\}|else\b|case\b|\w+:|#)/.test(after.codeAt(line));
+    const following = between(next - 1, within.to).find((line) => isEnd(line) || after.looksExecutable(line));
     if (following !== undefined && !isEnd(following)) return following;
-    return between(within.from - 1, next - 1).findLast(isExecutable);
+    const [last = 0, before = 0] = between(within.from - 1, next - 1)
+      .filter((line) => after.codeAt(line))
+      .reverse();
+    const isOfBlock = after.codeAt(last).endsWith(";") && /[;{}:]$/.test(after.codeAt(before));
+    return isOfBlock && after.looksExecutable(last) ? last : undefined;
   }
 }

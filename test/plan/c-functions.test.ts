@@ -67,6 +67,14 @@ it.each([
   expect(placesOf(changeOf(old, ""))).toEqual([{ line, function: "first", removal: true }]);
 });
 
+it("lets no condition stand for a statement under it that gcov does not list", () => {
+  const onlyTheCondition = (line: number) => line === 13;
+
+  expect(changeOf("\t\tcount = 1;\n", "\t\tcount = 2;\n").places(onlyTheCondition)).toEqual([]);
+  expect(changeOf("\t\tcount = 1;\n", "").places(onlyTheCondition)).toEqual([]);
+  expect(changeOf("\t\tcount = 1;\n\t\tnote(count);\n", "").places(onlyTheCondition)).toEqual([]);
+});
+
 it("counts nothing for a removed declaration or function", () => {
   expect(placesOf(changeOf("\tint count;\n", ""))).toEqual([]);
   expect(placesOf(changeOf("SYSCALL_DEFINE1(close, unsigned int, fd)\n{\n\treturn 0;\n}\n", ""))).toEqual([]);

@@ -62,7 +62,7 @@ it.each(["x86_64", "x86_64-debug", "arm64-debug", "i386", "arm", "riscv", "power
   async (arch) => {
     const series = new KernelSeries().commit(
       "lib/math: skip a power",
-      inIntPow("\tif (exp == 12345)\n\t\treturn 0;"),
+      inIntPow("\tif (exp == 12345)\n\t\texp--;"),
     );
 
     const report = await series.check("--only", `kunit-${arch}`);
