@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { digest } from "../../src/model/digest.js";
 import { isClang, parseKernelOptions } from "../../src/model/kernel.js";
 import { PACKAGE_ROOT } from "../../src/model/package-root.js";
 import { builtIn } from "../builders/kbuild/affected.js";
@@ -13,7 +14,7 @@ import type { Workbench } from "../workspace/workbench.js";
 /** How a guest hands its counters over: a KUnit kernel prints them, and a selftest guest reads them from the kernel. */
 export type Channel = "console" | "debugfs";
 
-export const PRINTER = {
+const PRINTER = {
   text: readFileSync(join(PACKAGE_ROOT, "assets/kunit-coverage.h"), "utf8"),
   file: "kunit-coverage.h",
 };
@@ -30,8 +31,19 @@ export function whyNoCounters({ spec }: BuildGoal, config: string, channel: Chan
   return lacksGcov ? "the kernel lacks CONFIG_GCOV_KERNEL" : null;
 }
 
-/** Gives counters to the objects that Kbuild's GCOV_PROFILE_ALL would, of `objects` or of all, in every later make. */
+/** Gives counters to some objects, or to all, in every later make. */
 export function writeRules(draft: Tree, objects: string[] | "all", channel: Channel): Promise<string> {
+  const stale = [...(objects === "all" ? [] : objects), ...(channel === "console" ? [PRINTING_OBJECT] : [])];
+  return draft.shell(PREPARE, [PRINTER.text, ...stale], { input: rulesFor(objects, channel) });
+}
+
+/** Stands for all that decides how a whole kernel is given counters. */
+export function methodFor(channel: Channel): string {
+  return digest(rulesFor("all", channel), PRINTER.text);
+}
+
+/** An object is left alone where Kbuild's GCOV_PROFILE_ALL would leave it. */
+function rulesFor(objects: string[] | "all", channel: Channel): string {
   const chosen = objects === "all" ? "%" : `$(abspath ${objects.join(" ")})`;
   const conditions = [
     `$(filter ${chosen},$(abspath $@))`,
@@ -46,14 +58,21 @@ export function writeRules(draft: Tree, objects: string[] | "all", channel: Chan
     ...(channel === "console" ? ["-fprofile-info-section=testedby_gcov"] : []),
   ].join(" ");
   const rules = [`%.o: private KBUILD_CFLAGS += $(and ${conditions.join(",")},${flags})`];
-  const stale = objects === "all" ? [] : objects;
-  if (channel === "debugfs") return draft.shell(PREPARE, ["", ...stale], { input: `${rules.join("\n")}\n` });
-  rules.push(
-    `${PRINTING_OBJECT}: private KBUILD_CFLAGS += -Wno-error -include ${PRINTER.file}`,
-    // No linker script knows that section.
-    "override CONFIG_LD_ORPHAN_WARN :=",
-  );
-  return draft.shell(PREPARE, [PRINTER.text, PRINTING_OBJECT, ...stale], { input: `${rules.join("\n")}\n` });
+  if (objects === "all") {
+    rules.push(
+      // With less inlined, calls that can never be made stay in the code.
+      "vmlinux vmlinux.unstripped: private KBUILD_LDFLAGS += --unresolved-symbols=ignore-all",
+      "export KBUILD_MODPOST_WARN = 1",
+    );
+  }
+  if (channel === "console") {
+    rules.push(
+      `${PRINTING_OBJECT}: private KBUILD_CFLAGS += -Wno-error -include ${PRINTER.file}`,
+      // No linker script knows that section.
+      "override CONFIG_LD_ORPHAN_WARN :=",
+    );
+  }
+  return `${rules.join("\n")}\n`;
 }
 
 export interface Instrumenting {

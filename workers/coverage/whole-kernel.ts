@@ -1,6 +1,6 @@
 import { z } from "zod";
 import type { BaseCoverage } from "../../src/model/base-coverage.js";
-import type { Build } from "../builders/kbuild/build.js";
+import { type Build, lastLines } from "../builders/kbuild/build.js";
 import { make } from "../builders/kbuild/make.js";
 import type { BaseKernel } from "../builders/kernel.js";
 import { snapshot } from "../workspace/snapshots.js";
@@ -8,9 +8,9 @@ import { BUILD_FOLDER } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { type Counters, functionsRun } from "./counters.js";
 import { notedFunctions } from "./gcov.js";
-import { type Channel, PRINTER, whyNoCounters, writeRules } from "./instrument.js";
+import { type Channel, methodFor, whyNoCounters, writeRules } from "./instrument.js";
 
-/** The base's kernel with counters in every object, built once and kept. Null when it cannot be. */
+/** The base's kernel with counters in every object, built once and kept. Null when it can have none. */
 export async function wholeKernel(
   bench: Workbench,
   { goal, snapshot: plain }: BaseKernel,
@@ -20,19 +20,22 @@ export async function wholeKernel(
   if (!ok || whyNoCounters(goal, config, channel)) return null;
   const { options, ...toolchain } = goal.spec;
   const built = await snapshot(bench, {
-    family: ["coverage", plain.tree.family, toolchain, channel, PRINTER.text],
-    variant: Object.entries(options).map(([name, value]) => `${name}=${value}`),
+    family: ["coverage", plain.tree.family, toolchain, channel],
+    variant: [methodFor(channel), ...Object.entries(options).map(([name, value]) => `${name}=${value}`)],
     isKernel: true,
-    schema: z.boolean(),
+    // A failure is kept too, or each collection would try again.
+    schema: z.literal(true).or(z.string()),
     stage: "building the base for coverage",
-    async make(draft): Promise<boolean> {
+    async make(draft): Promise<true | string> {
       await draft.shell(`mkdir -p ${BUILD_FOLDER}; cat > ${BUILD_FOLDER}/.config`, [], { input: config });
       await writeRules(draft, "all", channel);
       const configured = await make(bench, draft, goal.spec, ["olddefconfig"]);
-      return configured.ok && (await make(bench, draft, goal.spec, goal.targets)).ok;
+      const made = configured.ok ? await make(bench, draft, goal.spec, goal.targets) : configured;
+      return made.ok || lastLines(made.output).join(" / ");
     },
   });
-  return built.value ? { tree: built.tree, value: plain.value } : null;
+  if (built.value !== true) throw new Error(`the base does not build with coverage: ${built.value}`);
+  return { tree: built.tree, value: plain.value };
 }
 
 /** Gathers which functions each test runs. A whole kernel's counters are too large to keep. */
