@@ -38,7 +38,7 @@ it("runs the program that ran a changed function, whatever its folder, and says 
   const { running, reasons } = await plan({ timens: { rare: ["clock"], unchanged: ["exec"] } });
 
   expect(running.map(({ name, run }) => [name, run.ties])).toEqual([
-    ["timens", [{ path: "lib/ring.c", programs: ["clock"], bears: true, always: false }]],
+    ["timens", [{ path: "lib/ring.c", programs: ["clock"], bears: true, always: false, recorded: true }]],
   ]);
   expect(reasons).toEqual(["Runs timens, since clock ran rare() on the base."]);
 });
