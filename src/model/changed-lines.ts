@@ -63,3 +63,8 @@ export const ChangedLines = z.object({
   ),
 });
 export type ChangedLines = z.infer<typeof ChangedLines>;
+
+/** The files whose lines make the totals. */
+export function countedFiles({ files }: Pick<ChangedLines, "files">): ChangedLines["files"] {
+  return files.filter(({ isTest, unmeasured }) => !isTest && !unmeasured);
+}

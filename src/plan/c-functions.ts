@@ -1,6 +1,7 @@
 import type { ChangedCode } from "../model/changed-lines.js";
 import { between } from "../model/commit.js";
 import type { SourceDiff } from "../model/evidence.js";
+import { once } from "../model/once.js";
 import { ATTRIBUTE, TOKEN } from "./c-text.js";
 
 type Hunks = SourceDiff["files"][number]["hunks"];
@@ -105,10 +106,15 @@ export class CChange {
   }
 
   /** The functions of one side that the other lacks, or has with other code. */
-  changedFunctions(side: "before" | "after"): CFunction[] {
+  readonly changedFunctions = once((side: "before" | "after"): CFunction[] => {
     const other = side === "before" ? this.after : this.before;
     const texts = new Set(other.functions.map((one) => other.codeOf(one).join("\n")));
     return this[side].functions.filter((one) => !texts.has(this[side].codeOf(one).join("\n")));
+  });
+
+  /** The changed lines that are executable by the look of their text. */
+  get statements(): ChangedCode["statements"] {
+    return this.places((line) => this.after.looksExecutable(line));
   }
 
   /** Whether only running a changed function can tell the two sides apart. A macro may also register its function. */

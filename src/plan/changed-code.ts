@@ -58,8 +58,7 @@ export async function changedCode(
     if (isTest) tests.push(path);
     else if (!WIRING.test(path)) others.push(path);
     if (status === "deleted" || !CODE.test(path)) continue;
-    const change = changes.get(path);
-    const statements = change?.places((line) => change.after.looksExecutable(line)) ?? [];
+    const statements = changes.get(path)?.statements ?? [];
     // Such as a copy of a UAPI header.
     if (isToolsC(path) && statements.length === 0) continue;
     changed.push({ path, kind: isTest ? "test" : isKernelC(path) ? "kernel" : "other", statements });

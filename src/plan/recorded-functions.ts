@@ -3,15 +3,9 @@ import type { CChange, CFunction } from "./c-functions.js";
 
 export type RecordedFunction = BaseCoverage["files"][string][number];
 
-/** A hundred records ask about the same file. */
-const compared = new WeakMap<CChange, CFunction[]>();
-
 /** Those of both sides, so a function that was edited is there twice. */
 export function changedFunctionsOf(change: CChange): CFunction[] {
-  const sides = ["before", "after"] as const;
-  const functions = compared.get(change) ?? sides.flatMap((side) => change.changedFunctions(side));
-  compared.set(change, functions);
-  return functions;
+  return [...change.changedFunctions("before"), ...change.changedFunctions("after")];
 }
 
 /** Whether the compiler may have given a function this name, as `__do_sys_close` is made from `close`. */

@@ -5,11 +5,6 @@ import { plural } from "../model/text.js";
 export type ChangedFile = ChangedLines["files"][number];
 export type LineState = "run" | "failing" | "boot" | "not-run" | "no-kernel";
 
-/** The files whose lines make the totals. */
-export function countedFiles({ files }: ChangedLines): ChangedFile[] {
-  return files.filter(({ isTest, unmeasured }) => !isTest && unmeasured === undefined);
-}
-
 export function stateOf({ tests, passed, boot, estimated }: ChangedLine): LineState {
   if (tests.length > 0) return passed ? "run" : "failing";
   if (boot) return "boot";

@@ -1,4 +1,5 @@
 import type { ChangedCode, ChangedLine, ChangedLines, MeasuredFile } from "../model/changed-lines.js";
+import { countedFiles } from "../model/changed-lines.js";
 import { factsOf } from "../model/evidence.js";
 import type { FileCoverage } from "../model/outcome.js";
 import type { Report } from "../model/report.js";
@@ -46,7 +47,7 @@ export function mergeLines(changed: ChangedCode[], measured: MeasuredFile[]): Ch
       measured.filter(({ path }) => path === code.path),
     ),
   );
-  const counted = files.filter(({ isTest, unmeasured }) => !isTest && !unmeasured);
+  const counted = countedFiles({ files });
   const lines = counted.flatMap((file) => file.lines);
   const mayHaveRun = ({ path, lines }: ChangedLines["files"][number]): boolean =>
     lines.some(({ tests }) => tests.length === 0) && measured.some((one) => one.path === path && one.atLeast);
@@ -93,7 +94,7 @@ export function withMeasuredTests(file: FileCoverage, lines: ChangedLines | null
   return { ...file, tests: [...new Set(measured.lines.flatMap(({ tests }) => tests))] };
 }
 
-type Ruling = Pick<Report, "verdict" | "reason">;
+export type Ruling = Pick<Report, "verdict" | "reason">;
 
 function built(why: string): Ruling {
   return { verdict: "built", reason: `Nothing broke, but ${why}.` };

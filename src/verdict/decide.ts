@@ -5,12 +5,11 @@ import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
 import { plural } from "../model/text.js";
-import { mergeLines, ruleOnLines, ruleOnTests, withMeasuredTests } from "./changed-lines.js";
+import { mergeLines, type Ruling, ruleOnLines, ruleOnTests, withMeasuredTests } from "./changed-lines.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
 
-type Ruling = Pick<Report, "verdict" | "reason">;
 type Details = Omit<Report, keyof Ruling>;
 
 const BREAKS_BISECT = "A later patch fixes the build, but every patch must build, or git bisect breaks.";

@@ -1,7 +1,8 @@
 import { symlink, writeFile } from "node:fs/promises";
-import { join, posix } from "node:path";
+import { join } from "node:path";
 import { z } from "zod";
 import { compilerOf, type Target } from "../../src/model/kernel.js";
+import { sourcePath } from "../workspace/kbuild-records.js";
 import { BUILD_FOLDER, type Tree } from "../workspace/tree.js";
 import type { Workbench } from "../workspace/workbench.js";
 
@@ -29,10 +30,6 @@ export interface Noted {
 
 function tool(target: Target, name: string): string {
   return compilerOf(target).replace(/gcc(?=(-\d+)?$)/, name);
-}
-
-function sourcePath(tree: Tree, printed: string): string {
-  return posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, printed));
 }
 
 /** What gcov says of `paths` for each of these objects' counters, or for none. An object that has no counters gives nothing. */

@@ -47,6 +47,7 @@ export async function recordCoverage(
       ...((kernel.partly.includes(path) || users.length === 0) && { atLeast: true }),
     };
   });
+  const reaches = new Map([...changes].map(([path, change]) => [path, reachesChange(change)]));
   const runs = all.map(({ group, failed }, index): CoverageFact["runs"][number] => {
     const some = counts.splice(0, own[index]?.length);
     const ran = files
@@ -58,7 +59,7 @@ export async function recordCoverage(
       group,
       failed,
       lines: Object.fromEntries(ran.map((file) => [file.path, changedIn(file)])),
-      covers: ran.some(({ path, run }) => reaches(changes.get(path), run)),
+      covers: ran.some(({ path, run }) => reaches.get(path)?.(run)),
     };
   });
   bench.record({ ...fact, files, runs });
@@ -74,8 +75,7 @@ function knownLines(bench: Workbench, path: string, change: CChange, executable:
   const present = change.after.functions.filter(({ from, to }) =>
     between(from - 1, to).some((line) => executable.has(line)),
   );
-  return change
-    .places((line) => change.after.looksExecutable(line))
+  return change.statements
     .map(({ line }) => line)
     .filter(
       (line) =>
@@ -83,9 +83,9 @@ function knownLines(bench: Workbench, path: string, change: CChange, executable:
     );
 }
 
-function reaches(change: CChange | undefined, run: Set<number>): boolean {
-  if (!change) return false;
-  const hasRun = ({ from, to }: { from: number; to: number }): boolean =>
-    between(from - 1, to).some((line) => run.has(line));
-  return !change.isOnlyInFunctions || change.changedFunctions("after").some(hasRun);
+/** Tells whether these lines of a file reach what changed in it. */
+function reachesChange(change: CChange): (run: Set<number>) => boolean {
+  if (!change.isOnlyInFunctions) return () => true;
+  const lines = change.changedFunctions("after").flatMap(({ from, to }) => between(from - 1, to));
+  return (run) => lines.some((line) => run.has(line));
 }

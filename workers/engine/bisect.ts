@@ -9,6 +9,7 @@ import { identityOf, lookFor } from "../../src/verdict/tests/symptom.js";
 import type { Tried } from "../../src/verdict/tests/trials.js";
 import type { Point } from "./series-builds.js";
 import type { Sample, Session } from "./suite.js";
+import { recordTrace } from "./trace.js";
 
 /** Boots that must all be clean before a step is called good, for a symptom that showed every time. */
 const STEADY_BOOTS = 4;
@@ -39,10 +40,7 @@ export async function bisect(session: Session, group: string | null, confirmed: 
   for (const tried of confirmed) {
     const { symptom, scope } = tried;
     const about = { suite: name, symptom: identityOf(symptom) };
-    const incident = symptom.kind === "incident" ? symptom.incident : undefined;
-    const from = incident && known().tip.observation.incidents.includes(incident) ? "first" : bench.tipStep;
-    const located = incident && (await suite.locate?.(incident.lines, from));
-    bench.record({ fact: "trace", ...about, located, reproduce: await suite.reproduce(scope, symptom) });
+    await recordTrace(session, symptom, scope, bench.tipStep);
 
     const steps = (): BisectStep[] => stepsFor(known(), symptom);
     const choose = (): Point | null => nextPoint(session, steps(), likely);

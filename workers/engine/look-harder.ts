@@ -1,5 +1,6 @@
 import { OutOfTime } from "../sandbox/limits.js";
 import { now } from "../workspace/budget.js";
+import type { Workbench } from "../workspace/workbench.js";
 import { testMidway } from "./midway.js";
 import { repeatCovering } from "./repeat.js";
 import type { Session } from "./suite.js";
@@ -14,16 +15,14 @@ const BUDGET_SHARE = 0.2;
  * What follows once a job has run all its suites, and confirmed what they showed. Running out of time here leaves the
  * verdict standing.
  */
-export async function lookHarder(sessions: (Session | null)[]): Promise<void> {
+export async function lookHarder(bench: Workbench, sessions: (Session | null)[]): Promise<void> {
   const all = sessions.filter((session) => session !== null);
-  const bench = all[0]?.bench;
-  if (!bench) return;
   /** Gives each suite in turn the seconds that those before it have left. */
   async function inTurn(
     most: number,
     look: (session: Session, seconds: number) => Promise<void>,
   ): Promise<void> {
-    const deadline = now() + Math.min(most, (bench?.budget.remaining() ?? 0) * BUDGET_SHARE);
+    const deadline = now() + Math.min(most, bench.budget.remaining() * BUDGET_SHARE);
     for (const session of all) await look(session, deadline - now());
   }
   const isWorthIt = ({ suite }: Session): boolean => suite.together !== undefined && bench.failing.size === 0;

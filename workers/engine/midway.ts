@@ -1,13 +1,13 @@
 import { between } from "../../src/model/commit.js";
 import { listSome } from "../../src/model/text.js";
 import { earliestTrial, midwaySuspects } from "../../src/verdict/tests/midway.js";
-import { identityOf } from "../../src/verdict/tests/symptom.js";
 import { now } from "../workspace/budget.js";
 import { confirm } from "./confirm.js";
 import { coveringGroups, quickestOf } from "./covering.js";
 import { runGroups } from "./repeat.js";
 import { byGroup, chooseScopes, type SuspectGroup } from "./scopes.js";
 import type { Session } from "./suite.js";
+import { recordTrace } from "./trace.js";
 
 /** At each step, for tests that run no changed line which quicker ones do not. */
 const SPARE_SECONDS = 3;
@@ -44,17 +44,12 @@ export async function testMidway(session: Session, seconds: number): Promise<voi
 
 /** Pairs the step with the one before, and goes back while that has the symptom too. */
 async function investigate(session: Session, suspect: SuspectGroup, seenAt: number): Promise<void> {
-  const { bench, suite, known } = session;
+  const { suite, known } = session;
   for (const [scope, symptoms] of await chooseScopes(suite, suspect, seenAt)) {
     for (let [step, open] = [seenAt, symptoms]; step > 0 && open.length > 0; step--) {
       await confirm(session, step, scope, open);
       open = open.filter((symptom) => earliestTrial(known(), symptom, seenAt)?.ruling === "both");
     }
-    for (const symptom of symptoms) {
-      const located =
-        symptom.kind === "incident" ? await suite.locate?.(symptom.incident.lines, seenAt) : undefined;
-      const about = { suite: known().suite, symptom: identityOf(symptom) };
-      bench.record({ fact: "trace", ...about, located, reproduce: await suite.reproduce(scope, symptom) });
-    }
+    for (const symptom of symptoms) await recordTrace(session, symptom, scope, seenAt);
   }
 }

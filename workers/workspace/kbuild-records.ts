@@ -8,6 +8,11 @@ cd ${BUILD_FOLDER}; names=$(cat)
   awk -F '[[:space:];"'\\''=<]+' '{ record = $0; sub(/:.*/, "", record); sub(/^[^:]*:/, ""); for (i = 1; i <= NF; i++) print record, $i }' |
   grep -F -e "$names" || true`;
 
+/** A path as the build prints it, from the top of the tree. */
+export function sourcePath(tree: Tree, printed: string): string {
+  return posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, printed));
+}
+
 /** For each of the files that went into any, the outputs that it went into, going by the records `named`. */
 export async function usersOf(
   tree: Tree,
@@ -19,7 +24,7 @@ export async function usersOf(
   const input = paths.map((path) => `/${posix.basename(path)}`).join("\n");
   const output = input && (await tree.shell(FIND_PATHS, [named, within], { input }));
   for (const [, record = "", word = ""] of output.matchAll(/^(\S+) (\S+)$/gm)) {
-    const path = posix.relative(tree.root, posix.resolve(tree.root, BUILD_FOLDER, word));
+    const path = sourcePath(tree, word);
     const made = posix.normalize(record).replace(/(^|\/)\.([^/]+)\.cmd$/, "$1$2");
     if (paths.includes(path)) users.set(path, (users.get(path) ?? new Set<string>()).add(made));
   }

@@ -1,9 +1,9 @@
 import type { ChangedLine, ChangedLines } from "../../model/changed-lines.js";
+import { countedFiles } from "../../model/changed-lines.js";
 import type { Report } from "../../model/report.js";
 import { listSome, plural, ranges } from "../../model/text.js";
 import {
   type ChangedFile,
-  countedFiles,
   endedEarly,
   endedUntested,
   type LineState,

@@ -17,14 +17,12 @@ const TELLING = {
 
 export function findingFor(suite: Compared, { symptom, tally }: Tried): Finding {
   const { difference } = symptom;
-  const trace = factsOf(suite.facts, "trace").find((one) => one.symptom === identityOf(symptom));
-  const described = describe(suite, symptom);
+  const described = describeWithTrace(suite, symptom);
   const limit = described.kind === "hang" ? suite.tip.stopped?.[described.name] : undefined;
   const waited =
     limit && limit.secondsAfterHang < limit.seconds ? `, each given ${limit.secondsAfterHang} s` : "";
   const finding: Finding = {
     ...described,
-    ...(trace && { evidence: trace.located ?? described.evidence, reproduce: trace.reproduce }),
     ...blameFor(suite, symptom),
     confirmation: `${countsOf(suite, tally)}${waited}`,
     ...(difference &&
@@ -32,6 +30,18 @@ export function findingFor(suite: Compared, { symptom, tally }: Tried): Finding 
   };
   const isAdvisory = difference?.blames === false || isInDoubt(suite, finding, symptom.kind === "failure");
   return isAdvisory ? { ...finding, advisory: true } : finding;
+}
+
+/** With its source lines and the commands that show it, where a job has recorded them. */
+export function describeWithTrace(
+  suite: SuiteFacts,
+  symptom: Symptom,
+): Omit<Suspect, "counts"> & Pick<Finding, "reproduce"> {
+  const trace = factsOf(suite.facts, "trace").find((one) => one.symptom === identityOf(symptom));
+  const described = describe(suite, symptom);
+  return trace
+    ? { ...described, evidence: trace.located ?? described.evidence, reproduce: trace.reproduce }
+    : described;
 }
 
 /** With no other patch to turn to, nothing in the series can be the cause. */

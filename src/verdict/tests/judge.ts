@@ -11,7 +11,7 @@ import { judgeMidway } from "./midway.js";
 import { hasCaseIn, unlistedPrograms } from "./programs.js";
 import { describeCovering, judgeRepeats } from "./repeats.js";
 import { type Compared, compared, runsOf, type SuiteFacts, suspectsOf, troubleIn } from "./suite.js";
-import { identityOf, nameOf, type Symptom } from "./symptom.js";
+import { nameOf, type Symptom } from "./symptom.js";
 import { confirmedAmong, type Tried, triedAmong } from "./trials.js";
 import { describeWithoutFix } from "./without-fix.js";
 
@@ -24,7 +24,8 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
       ? judgeWithoutBase(facts, facts.tip.observation)
       : { changes: { removed: unlistedPrograms(facts) } };
 
-  const symptoms = suspectsOf(suite).flatMap((run) => run.symptoms);
+  const byRun = suspectsOf(suite).map((run) => run.symptoms);
+  const symptoms = byRun.flat();
   const tried = triedAmong(suite, symptoms, "tip");
   const confirmed = confirmedAmong(tried).map((one) => findingFor(suite, one));
   const blamed = confirmed.filter(isBlamed);
@@ -32,7 +33,7 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
   const midway = judgeMidway(suite);
   const suspects = [
     ...midway.suspects,
-    ...(suite.sameKernel ? [] : suspectsAmong(suite, symptoms, tried)),
+    ...(suite.sameKernel ? [] : suspectsAmong(suite, byRun, tried)),
     ...unchanged.map((one) =>
       Suspect.parse({ ...one, counts: `${one.confirmation}, but with the base's binary` }),
     ),
@@ -65,17 +66,13 @@ export function judgeSuite(facts: SuiteFacts): Judgement {
 }
 
 /** Those that were neither blamed nor excused. */
-function suspectsAmong(suite: Compared, symptoms: Symptom[], tried: Tried[]): Suspect[] {
-  const [first] = suspectsOf(suite);
+function suspectsAmong(suite: Compared, byRun: Symptom[][], tried: Tried[]): Suspect[] {
   const hasCounters = factsOf(suite.facts, "coverage").some(({ runs }) => runs.length > 0);
-  return symptoms.flatMap((symptom) => {
+  return byRun.flat().flatMap((symptom) => {
     const trial = tried.find((one) => one.symptom === symptom);
     if (trial && trial.ruling !== "unconfirmed") return [];
     // The counters may be the cause.
-    const isOnlyMeasured =
-      trial?.tally.suspected === 0 &&
-      hasCounters &&
-      first?.symptoms.some((one) => identityOf(one) === identityOf(symptom));
+    const isOnlyMeasured = trial?.tally.suspected === 0 && hasCounters && byRun[0]?.includes(symptom);
     const once = `seen once${isOnlyMeasured ? " in a kernel built for coverage" : ""}`;
     const counts = trial ? `${once}, then in ${countsOf(suite, trial.tally)}` : once;
     return { ...describe(suite, symptom), counts };

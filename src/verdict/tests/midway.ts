@@ -1,17 +1,18 @@
-import { factsOf } from "../../model/evidence.js";
 import type { Finding, Suspect } from "../../model/finding.js";
 import type { Observation } from "../../model/observation.js";
 import { compare } from "./compare.js";
 import { describeTally } from "./confidence.js";
-import { describe } from "./describe.js";
+import { describe, describeWithTrace } from "./describe.js";
 import { type Compared, runsOf, suspectsOf } from "./suite.js";
 import { identityOf, type Symptom } from "./symptom.js";
 import { type Tried, triedAmong } from "./trials.js";
 
 /** For each run of a step before the tip, what it was the first to show and neither the base nor the tip shows. */
 export function midwaySuspects(suite: Compared): { step: number; run: Observation; symptoms: Symptom[] }[] {
+  const runs = runsOf(suite, "midway");
+  if (runs.length === 0) return [];
   const seen = new Set(suspectsOf(suite).flatMap(({ symptoms }) => symptoms.map(identityOf)));
-  return runsOf(suite, "midway").map(({ step = 0, observation: run }) => ({
+  return runs.map(({ step = 0, observation: run }) => ({
     step,
     run,
     symptoms: compare(suite.base.observation, run, suite.source).suspects.filter(
@@ -40,17 +41,14 @@ export function judgeMidway(suite: Compared): { findings: Finding[]; suspects: S
     for (const symptom of symptoms) {
       const tried = earliestTrial(suite, symptom, seenAt);
       const counts = tried && describeTally(tried.tally, "boots", [`with patch ${tried.step}`, "before it"]);
-      const described = describe(suite, symptom);
       if (!tried || tried.ruling === "unconfirmed") {
         suspects.push({
-          ...described,
+          ...describe(suite, symptom),
           counts: `seen once with patch ${seenAt}${counts ? `, then in ${counts}` : ""}`,
         });
       } else if (tried.ruling === "confirmed" && counts) {
-        const trace = factsOf(suite.facts, "trace").find((one) => one.symptom === identityOf(symptom));
         findings.push({
-          ...described,
-          ...(trace && { evidence: trace.located ?? described.evidence, reproduce: trace.reproduce }),
+          ...describeWithTrace(suite, symptom),
           patch: tried.step,
           confirmation: counts,
           midway: true,

@@ -38,7 +38,7 @@ export async function buildKernelOn(
   return { tree, value: { ...parent.value, diagnostics, log: made.output } };
 }
 
-/** Compiles some objects and links the kernel. Null on any surprise, and the draft is then of no use. */
+/** Compiles some objects and links the kernel. Null on any surprise. */
 export async function makeOnly(
   bench: Workbench,
   draft: Tree,

@@ -65,7 +65,7 @@ export async function run(bench: Workbench, task: KselftestTask): Promise<void> 
   }
   if (unbuilt.length > 0)
     bench.gap("no-time", `The build of ${listSome(unbuilt, 3)} with ${kernel.compiler}`);
-  await lookHarder(sessions);
+  await lookHarder(bench, sessions);
 }
 
 export async function warm(bench: Workbench, { machine, ...task }: KselftestTask): Promise<void> {

@@ -42,5 +42,5 @@ export async function run(bench: Workbench, task: KunitTask): Promise<void> {
   const command = commandsFor(Object.fromEntries(Object.entries(asked).filter(([one]) => !(one in unmet))));
   bench.record({ fact: "reproduce", commands: [command("run")] });
   const suite = await kunitSuite(bench, task, { base, builds, measured, command });
-  await lookHarder([await testSeries(bench, suite)]);
+  await lookHarder(bench, [await testSeries(bench, suite)]);
 }
