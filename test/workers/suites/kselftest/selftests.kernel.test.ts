@@ -22,7 +22,8 @@ it("names the kernel patch that breaks a selftest on x86_64", async () => {
     "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited();",
     "\tcase MEMBARRIER_CMD_REGISTER_GLOBAL_EXPEDITED:\n\t\treturn membarrier_register_global_expedited() ?: -EBUSY;",
   ];
-  const rules = selftestRules('collections: { membarrier: { programs: ["*single*"] } }');
+  // Excluded, not only left unnamed: a record in the host's cache would add it.
+  const rules = selftestRules('collections: { membarrier: { exclude: { "*multi*": "one is enough" } } }');
   const series = new KernelSeries()
     .commit("membarrier: refuse a registration", [refuses])
     .commit("Documentation: add a note", [["Documentation/ring.rst", "", "Ring\n====\n"]]);
