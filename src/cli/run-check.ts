@@ -5,6 +5,7 @@ import { Sandbox } from "../../workers/sandbox/sandbox.js";
 import { defaultCacheFolder } from "../../workers/workspace/cache.js";
 import { RunMemory } from "../../workers/workspace/run-memory.js";
 import { borrowTree, isKernelTree } from "../git/repository/repository.js";
+import { allFinished } from "../model/all-finished.js";
 import { UsageError } from "../model/errors.js";
 import { bootsKernel, type Job, type Task } from "../model/job.js";
 import type { ToolchainChoice } from "../model/kernel.js";
@@ -84,6 +85,5 @@ async function runJobs(jobs: Job[], options: CheckOptions, progress: Progress): 
     }),
   );
   // After an interruption every job must have cleaned up before the first error gets out.
-  await Promise.allSettled(running);
-  return Promise.all(running);
+  return allFinished(running);
 }

@@ -63,8 +63,9 @@ export const ChangedLines = z.object({
   ),
 });
 export type ChangedLines = z.infer<typeof ChangedLines>;
+export type ChangedFile = ChangedLines["files"][number];
 
 /** The files whose lines make the totals. */
-export function countedFiles({ files }: Pick<ChangedLines, "files">): ChangedLines["files"] {
+export function countedFiles({ files }: Pick<ChangedLines, "files">): ChangedFile[] {
   return files.filter(({ isTest, unmeasured }) => !isTest && !unmeasured);
 }

@@ -1,7 +1,6 @@
-import { countedFiles } from "../model/changed-lines.js";
+import { type ChangedFile, countedFiles } from "../model/changed-lines.js";
 import type { Report } from "../model/report.js";
 import { printable } from "../model/text.js";
-import type { ChangedFile } from "./line-counts.js";
 
 /** The lines that make the report's totals, as a tracefile of geninfo(1). Null if there are none: lcov refuses an empty one. */
 export function renderLcov({ lines }: Report): string | null {

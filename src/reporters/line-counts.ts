@@ -1,8 +1,7 @@
-import type { ChangedLine, ChangedLines } from "../model/changed-lines.js";
+import type { ChangedLine } from "../model/changed-lines.js";
 import type { Report } from "../model/report.js";
 import { plural } from "../model/text.js";
 
-export type ChangedFile = ChangedLines["files"][number];
 export type LineState = "run" | "failing" | "boot" | "not-run" | "no-kernel";
 
 export function stateOf({ tests, passed, boot, estimated }: ChangedLine): LineState {

@@ -1,4 +1,10 @@
-import type { ChangedCode, ChangedLine, ChangedLines, MeasuredFile } from "../model/changed-lines.js";
+import type {
+  ChangedCode,
+  ChangedFile,
+  ChangedLine,
+  ChangedLines,
+  MeasuredFile,
+} from "../model/changed-lines.js";
 import { countedFiles } from "../model/changed-lines.js";
 import { factsOf } from "../model/evidence.js";
 import type { FileCoverage } from "../model/outcome.js";
@@ -49,7 +55,7 @@ export function mergeLines(changed: ChangedCode[], measured: MeasuredFile[]): Ch
   );
   const counted = countedFiles({ files });
   const lines = counted.flatMap((file) => file.lines);
-  const mayHaveRun = ({ path, lines }: ChangedLines["files"][number]): boolean =>
+  const mayHaveRun = ({ path, lines }: ChangedFile): boolean =>
     lines.some(({ tests }) => tests.length === 0) && measured.some((one) => one.path === path && one.atLeast);
   return {
     executable: lines.length,
@@ -60,10 +66,7 @@ export function mergeLines(changed: ChangedCode[], measured: MeasuredFile[]): Ch
   };
 }
 
-function mergeFile(
-  { path, kind, statements }: ChangedCode,
-  all: MeasuredFile[],
-): ChangedLines["files"][number] {
+function mergeFile({ path, kind, statements }: ChangedCode, all: MeasuredFile[]): ChangedFile {
   const file = { path, isTest: kind === "test" };
   if (kind === "other") return { ...file, unmeasured: "only the kernel's C code has counters", lines: [] };
   const measured = all.filter(({ unmeasured }) => !unmeasured);

@@ -106,9 +106,3 @@ export function toolFailure({ status, output }: Exit): Error {
   const last = printable(output.trim().split("\n").at(-1) ?? "").slice(0, 200);
   return new Error(`it ended with status ${status}${last && ` (${last})`}`);
 }
-
-/** Like Promise.all, but nothing is still running when it throws. */
-export async function allFinished<T>(work: Promise<T>[]): Promise<T[]> {
-  await Promise.allSettled(work);
-  return Promise.all(work);
-}

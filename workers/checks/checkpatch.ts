@@ -1,6 +1,7 @@
+import { allFinished } from "../../src/model/all-finished.js";
 import type { Remark } from "../../src/model/evidence.js";
 import type { CheckSettings } from "../../src/plan/checks/task.js";
-import { allFinished, type CheckContext, type NumberedPatch, toolFailure } from "./check.js";
+import { type CheckContext, type NumberedPatch, toolFailure } from "./check.js";
 
 type Settings = NonNullable<CheckSettings["checkpatch"]>;
 

@@ -1,8 +1,9 @@
+import { allFinished } from "../../src/model/all-finished.js";
 import { touchedPaths } from "../../src/model/commit.js";
 import type { Remark } from "../../src/model/evidence.js";
 import { once } from "../../src/model/once.js";
 import type { Exit } from "../sandbox/supervise.js";
-import { allFinished, type CheckContext } from "./check.js";
+import type { CheckContext } from "./check.js";
 import { remarksAtSteps, type Unplaced } from "./steps.js";
 
 export type Message = Pick<Remark, "line" | "text">;

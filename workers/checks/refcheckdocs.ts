@@ -1,9 +1,10 @@
 import { changesBetween } from "../../src/git/changes.js";
+import { allFinished } from "../../src/model/all-finished.js";
 import { touchedPaths } from "../../src/model/commit.js";
 import type { Remark } from "../../src/model/evidence.js";
 import { once } from "../../src/model/once.js";
 import { shellWord } from "../../src/model/text.js";
-import { allFinished, type CheckContext, type NumberedPatch } from "./check.js";
+import type { CheckContext, NumberedPatch } from "./check.js";
 import type { Unplaced } from "./steps.js";
 import { remarksOnTrees } from "./tree-check.js";
 

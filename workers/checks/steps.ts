@@ -1,7 +1,8 @@
+import { allFinished } from "../../src/model/all-finished.js";
 import { between } from "../../src/model/commit.js";
 import type { Remark } from "../../src/model/evidence.js";
 import { newRemarks } from "../../src/verdict/checks.js";
-import { allFinished, type CheckContext } from "./check.js";
+import type { CheckContext } from "./check.js";
 
 export type Unplaced = Omit<Remark, "step">;
 

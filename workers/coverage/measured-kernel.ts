@@ -1,5 +1,6 @@
 import { changesBetween } from "../../src/git/changes.js";
 import { SourceTree } from "../../src/git/source-tree.js";
+import { allFinished } from "../../src/model/all-finished.js";
 import { affectsKernel, touchedPaths } from "../../src/model/commit.js";
 import { commitAt } from "../../src/model/subject.js";
 import type { CChange } from "../../src/plan/c-functions.js";
@@ -38,10 +39,7 @@ export async function withMeasuredKernel(
   order: Order,
 ): Promise<[KernelBuilds, MeasuredKernel]> {
   const tip = async (): Promise<Build> => (await building).tip();
-  const both = [building, measuredKernel(bench, order, tip)] as const;
-  // Neither may outlive the job.
-  await Promise.allSettled(both);
-  return Promise.all(both);
+  return allFinished([building, measuredKernel(bench, order, tip)]);
 }
 
 /**

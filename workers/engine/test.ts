@@ -11,7 +11,7 @@ import {
   suspectsOf,
   unsteadyOnBase,
 } from "../../src/verdict/tests/suite.js";
-import { groupOf, identityOf, lookFor, nameOf } from "../../src/verdict/tests/symptom.js";
+import { firstSeen, groupOf, identityOf, lookFor, nameOf } from "../../src/verdict/tests/symptom.js";
 import { confirmedAmong, type Tried, triedAmong } from "../../src/verdict/tests/trials.js";
 import type { Workbench } from "../workspace/workbench.js";
 import { bisect } from "./bisect.js";
@@ -70,11 +70,7 @@ export async function testSeries(bench: Workbench, suite: Suite): Promise<Sessio
 async function investigateNew(session: Session, done: Set<string>): Promise<void> {
   const { suite, known } = session;
   const suspects = suspectsOf(known()).flatMap(({ run, symptoms }) =>
-    byGroup(
-      suite,
-      run,
-      symptoms.filter((one) => !done.has(identityOf(one)) && done.add(identityOf(one))),
-    ),
+    byGroup(suite, run, firstSeen(symptoms, done)),
   );
   const costOf = ({ group, symptoms }: SuspectGroup): number =>
     group === null || suite.narrow?.(group, symptoms) ? 0 : (suite.costOf?.(group) ?? 0);

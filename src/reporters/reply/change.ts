@@ -1,9 +1,8 @@
-import type { ChangedLine, ChangedLines } from "../../model/changed-lines.js";
+import type { ChangedFile, ChangedLine, ChangedLines } from "../../model/changed-lines.js";
 import { countedFiles } from "../../model/changed-lines.js";
 import type { Report } from "../../model/report.js";
 import { listSome, plural, ranges } from "../../model/text.js";
 import {
-  type ChangedFile,
   endedEarly,
   endedUntested,
   type LineState,

@@ -4,7 +4,7 @@ import { compare } from "./compare.js";
 import { describeTally } from "./confidence.js";
 import { describe, describeWithTrace } from "./describe.js";
 import { type Compared, runsOf, suspectsOf } from "./suite.js";
-import { identityOf, type Symptom } from "./symptom.js";
+import { firstSeen, identityOf, type Symptom } from "./symptom.js";
 import { type Tried, triedAmong } from "./trials.js";
 
 /** For each run of a step before the tip, what it was the first to show and neither the base nor the tip shows. */
@@ -15,8 +15,9 @@ export function midwaySuspects(suite: Compared): { step: number; run: Observatio
   return runs.map(({ step = 0, observation: run }) => ({
     step,
     run,
-    symptoms: compare(suite.base.observation, run, suite.source).suspects.filter(
-      (symptom) => !symptom.difference && !seen.has(identityOf(symptom)) && seen.add(identityOf(symptom)),
+    symptoms: firstSeen(
+      compare(suite.base.observation, run, suite.source).suspects.filter(({ difference }) => !difference),
+      seen,
     ),
   }));
 }

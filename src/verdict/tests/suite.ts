@@ -5,7 +5,7 @@ import { endsBoot, type Observation } from "../../model/observation.js";
 import type { JobFacts } from "../judge.js";
 import { type SourceChanges, sourceAt } from "../source-changes.js";
 import { type Comparison, compare } from "./compare.js";
-import { groupOf, identityOf, lookFor, nameOf, type Symptom } from "./symptom.js";
+import { firstSeen, groupOf, lookFor, nameOf, type Symptom } from "./symptom.js";
 
 /** One suite's facts so far. The engine asks these functions what is suspect, and the verdict asks them again. */
 export interface SuiteFacts extends SuiteFact {
@@ -81,10 +81,12 @@ export function suspectsOf(suite: Compared): { run: Observation; symptoms: Sympt
   return [tip, ...runsOf(suite, "repeat"), ...runsOf(suite, "covering")].map(
     ({ observation: run }, index) => ({
       run,
-      symptoms: (index === 0
-        ? [...unexcused, ...comparison.suspects]
-        : compare(base.observation, run, source).suspects
-      ).filter((symptom) => !seen.has(identityOf(symptom)) && seen.add(identityOf(symptom))),
+      symptoms: firstSeen(
+        index === 0
+          ? [...unexcused, ...comparison.suspects]
+          : compare(base.observation, run, source).suspects,
+        seen,
+      ),
     }),
   );
 }

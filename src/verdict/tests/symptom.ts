@@ -49,6 +49,11 @@ export function identityOf(symptom: Symptom): string {
   return `${endsBoot(incident) ? `stop ${incident.test ?? incident.group}` : `splat ${incident.splat?.title}`}${way}`;
 }
 
+/** Those whose identity is not in `seen`, to which it adds them. */
+export function firstSeen(symptoms: Symptom[], seen: Set<string>): Symptom[] {
+  return symptoms.filter((one) => !seen.has(identityOf(one)) && seen.add(identityOf(one)));
+}
+
 export function lookFor(symptom: Symptom, observation: Observation): Sighting {
   const test = testOf(symptom);
   const stop = observation.incidents.find(endsBoot);

@@ -1,22 +1,12 @@
-import type { ChangedLine } from "../../model/changed-lines.js";
+import type { ChangedFile, ChangedLine } from "../../model/changed-lines.js";
 import type { SourceDiff } from "../../model/evidence.js";
 import type { FileCoverage } from "../../model/outcome.js";
 import type { Report } from "../../model/report.js";
 import { followLine } from "../../model/source-diff.js";
-import { type ChangedFile, stateOf } from "../../reporters/line-counts.js";
+import { type LineState, stateOf } from "../../reporters/line-counts.js";
 
 export type MarkKind =
-  | "run"
-  | "failing"
-  | "boot"
-  | "not-run"
-  | "no-kernel"
-  | "not-seen"
-  | "not-compiled"
-  | "not-measured"
-  | "replaced"
-  | "restored"
-  | "not-executable";
+  LineState | "not-seen" | "not-compiled" | "not-measured" | "replaced" | "restored" | "not-executable";
 
 export interface Mark {
   kind: MarkKind;
