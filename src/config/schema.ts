@@ -1,6 +1,9 @@
 import { z } from "zod";
+import { digestSettings } from "./sections/digest.js";
 import { intakeSettings, listSourceSettings } from "./sections/list-sources.js";
 import { listMailPolicySettings, mailPolicySettings } from "./sections/mail-policy.js";
+import { pullSettings } from "./sections/pulls.js";
+import { queueSettings } from "./sections/queue.js";
 import { reviewSettings } from "./sections/review.js";
 import { serviceSettings } from "./sections/service.js";
 import { listBaseSettings, treeSettings } from "./sections/trees.js";
@@ -21,5 +24,8 @@ export const Config = z.strictObject({
   ...intakeSettings,
   ...mailPolicySettings,
   ...reviewSettings,
+  ...pullSettings,
+  ...queueSettings,
+  ...digestSettings,
 });
 export type Config = z.infer<typeof Config>;

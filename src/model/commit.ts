@@ -17,6 +17,13 @@ export const AppliedPatch = z.object({
   commit: CommitId,
   subject: z.string(),
   changes: z.array(FileChange),
+  /** For a commit of a side branch, its own id. `commit` is then its merge with the patches before it. */
+  original: CommitId.optional(),
+  isMerge: z.boolean().optional(),
+  /** Set where it stands for several commits, which only a bisection looks into. */
+  commits: z.number().int().optional(),
+  /** For a whole series that is tested together with others: the base with just this one merged. */
+  alone: CommitId.optional(),
 });
 export type AppliedPatch = z.infer<typeof AppliedPatch>;
 

@@ -42,6 +42,8 @@ export const Finding = z.object({
   check: z.string().optional(),
   /** When `patch` is null, the patches that it may be. */
   candidates: z.array(z.number().int()).optional(),
+  /** Among series that are tested together, the earlier ones without which `patch` does not show it. */
+  together: z.array(z.number().int()).optional(),
   /** The trees that bisecting tried, in order. */
   bisection: z.array(BisectStep).optional(),
   /** A patch that bisecting ended at, and that is not named since it leaves the binary unchanged. */

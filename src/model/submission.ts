@@ -2,9 +2,15 @@ import { z } from "zod";
 import { CommitId, Person } from "./commit.js";
 import { MailOrigin } from "./mail-origin.js";
 import { BaseHints, Patch } from "./patch.js";
+import { PullContent } from "./pull.js";
+import { QueueContent, QueueOrigin } from "./queue.js";
 import { GerritOrigin, GitHubOrigin } from "./review-origin.js";
 
 const LocalOrigin = z.object({ kind: z.literal("local") });
+
+/** A push to a watched branch. */
+export const BranchOrigin = z.object({ kind: z.literal("branch"), tree: z.string(), branch: z.string() });
+export type BranchOrigin = z.infer<typeof BranchOrigin>;
 
 export const PatchContent = z.object({
   kind: z.literal("patches"),
@@ -33,7 +39,14 @@ export const Submission = z.object({
   version: z.number().int(),
   title: z.string(),
   author: Person,
-  origin: z.discriminatedUnion("kind", [MailOrigin, GerritOrigin, GitHubOrigin, LocalOrigin]),
-  content: z.discriminatedUnion("kind", [PatchContent, CommitContent]),
+  origin: z.discriminatedUnion("kind", [
+    MailOrigin,
+    GerritOrigin,
+    GitHubOrigin,
+    BranchOrigin,
+    QueueOrigin,
+    LocalOrigin,
+  ]),
+  content: z.discriminatedUnion("kind", [PatchContent, CommitContent, PullContent, QueueContent]),
 });
 export type Submission = z.infer<typeof Submission>;

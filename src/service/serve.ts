@@ -14,12 +14,14 @@ import { startServer } from "../web/server.js";
 import { commandHandler } from "./commands/commands.js";
 import { mailStopCodes } from "./commands/stop-codes.js";
 import { type ServiceContext, STORE_POLL_MS } from "./context.js";
+import { mailDigests } from "./digest/send.js";
 import { lockFolder } from "./lock.js";
 import { createLog } from "./log.js";
 import { loop, WakeUp } from "./loop.js";
 import { clearStaleLocks } from "./maintenance/repository.js";
 import { enforceRetention } from "./maintenance/retention.js";
 import { allReporters, allSources, checkedRules } from "./parts.js";
+import { followPending } from "./pending/follow.js";
 import { dispatchJobs, REDIS_AS_SOURCE, watchRedis } from "./queue/dispatch.js";
 import { connectRedis, startPrivateRedis } from "./queue/redis.js";
 import { Scheduler } from "./queue/scheduler.js";
@@ -99,6 +101,8 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
     loop("watching the workers", { ...context, everyMs: STORE_POLL_MS }, () => scheduler.sweep()),
     ...reporters.map((reporter) => serveDestination(context, reporter)),
     mailStopCodes(context),
+    trees.ready.then(() => followPending(context, trees)),
+    mailDigests(context),
     loop("pruning", { ...context, everyMs: config.retention.every * 1000 }, () => enforceRetention(context)),
   ]);
 

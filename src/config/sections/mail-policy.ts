@@ -3,7 +3,7 @@ import { Verdict } from "../../model/report.js";
 import { Duration, LOOPBACK, Path, Secret } from "../values.js";
 
 const ADDRESS_HINT = "write a bare address, such as name@example.org";
-const Address = z
+export const Address = z
   .string(ADDRESS_HINT)
   .trim()
   .toLowerCase()

@@ -5,6 +5,8 @@ import { type Git, GitError } from "../git.js";
 import { setSeriesBranch } from "../repository/series-branches.js";
 import { placeCommits } from "./place-commits.js";
 import { placePatches } from "./place-patches.js";
+import { placePull } from "./place-pull.js";
+import { placeQueue } from "./place-queue.js";
 
 export type { BaseSources } from "../base/sources.js";
 
@@ -14,16 +16,26 @@ export async function placeSubmission(
   submission: Submission,
   sources: BaseSources,
 ): Promise<Placement> {
-  const { content } = submission;
   try {
-    const placement = await (content.kind === "commits"
-      ? placeCommits(git, content)
-      : placePatches(git, content, sources));
+    const placement = await placeContent(git, submission, sources);
     const tip = placement.kind === "applied" && placement.patches.at(-1)?.commit;
     if (tip) await setSeriesBranch(git, submission.id, tip);
     return placement;
   } catch (error) {
     if (error instanceof GitError) return { kind: "unplaced", reason: error.message };
     throw error;
+  }
+}
+
+function placeContent(git: Git, { content }: Submission, sources: BaseSources): Promise<Placement> {
+  switch (content.kind) {
+    case "patches":
+      return placePatches(git, content, sources);
+    case "commits":
+      return placeCommits(git, content);
+    case "pull":
+      return placePull(git, content, sources);
+    case "queue":
+      return placeQueue(git, content, sources);
   }
 }

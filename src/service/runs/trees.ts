@@ -45,6 +45,11 @@ export class Trees {
     }));
   }
 
+  /** As last fetched. */
+  branches(): Promise<UpstreamBranch[]> {
+    return this.#mirror.branches();
+  }
+
   branchesFor(submission: Submission): Promise<UpstreamBranch[]> {
     return this.#mirror.branchesFor(submission);
   }

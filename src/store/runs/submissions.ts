@@ -152,7 +152,7 @@ function postedMessages({ origin }: Submission): PostedMessage[] {
 
 /** All that can change a result, without the dates, ids and tag that a resend renews. */
 function contentKey({ lineage, content }: Submission): string {
-  if (content.kind === "commits") return digest(lineage, content);
+  if (content.kind !== "patches") return digest(lineage, content);
   const patches = content.patches.map((patch) => [patch.subject, patch.author, patch.body, patch.diffBase64]);
   const prefixes = content.hints.prefixes.filter((word) => !/^(resend|repost)$/i.test(word));
   return digest(lineage, patches, { ...content.hints, prefixes });
