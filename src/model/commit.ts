@@ -17,8 +17,8 @@ export const AppliedPatch = z.object({
   commit: CommitId,
   subject: z.string(),
   changes: z.array(FileChange),
-  /** For a commit of a side branch, its own id. `commit` is then its merge with the patches before it. */
-  original: CommitId.optional(),
+  /** For a commit of a side branch: its merge with the patches before it, which is what is built. */
+  merged: CommitId.optional(),
   isMerge: z.boolean().optional(),
   /** Set where it stands for several commits, which only a bisection looks into. */
   commits: z.number().int().optional(),

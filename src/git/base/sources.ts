@@ -11,6 +11,8 @@ export interface UpstreamBranch {
   /** The words of a subject prefix that name this branch. */
   prefixes: string[];
   tip: string;
+  /** False where nothing shows that anybody may read it: it takes a login, or only a checkout on this host has it. */
+  isPublic: boolean;
 }
 
 /**

@@ -31,7 +31,7 @@ export async function findNamedLocally(tree: Git, series: PatchContent): Promise
     const places = one.branch === defaultBranch ? [one.branch, name, url] : [one.branch];
     // Every other maintainer has a for-next.
     const prefixes = treeNamesIn(places).filter((word) => !word.startsWith("for-"));
-    return { tree: name, branch: one.branch, urls: [], prefixes, ref: refOf(one) };
+    return { tree: name, branch: one.branch, urls: [], isPublic: false, prefixes, ref: refOf(one) };
   });
   return Promise.all(
     namedBranches(others, hints).map(async ({ ref, ...one }) => ({

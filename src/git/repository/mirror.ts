@@ -8,7 +8,7 @@ import type { Git } from "../git.js";
 import { lookUp } from "../objects.js";
 import { forgetBorrowedTips } from "./borrowed-tips.js";
 import { locateRepository, shareObjects } from "./local-repository.js";
-import { findPublished } from "./published.js";
+import { findPublished, isPublic, mayBePublic } from "./published.js";
 import { FETCH } from "./repository.js";
 
 /** An entry of the configuration's `trees`. */
@@ -43,7 +43,7 @@ const STALL_TIMEOUT = { GIT_HTTP_LOW_SPEED_LIMIT: "1", GIT_HTTP_LOW_SPEED_TIME: 
 export class Mirror {
   private readonly lastFetch = new Map<string, { time: number; failed: boolean }>();
   /** For each ref of a tree on this host, the URL and branch that it was found to follow. */
-  private readonly followed = new Map<string, string[]>();
+  private readonly followed = new Map<string, { names: string[]; isPublic: boolean }>();
   private unreported: FetchResult = { moved: [], failures: [] };
   /** One fetch at a time: trees share most of their history, and the second then needs little. */
   private queue: Promise<void> = Promise.resolve();
@@ -146,8 +146,10 @@ export class Mirror {
   ): Promise<void> {
     if (path) {
       const source = await locateRepository(path);
-      const { tip, source: from } = await findPublished(source, branch, { published, setUpAt: this.setUpAt });
-      this.followed.set(ref, from ? [from.remote.url, from.remote.name, from.branch] : [path]);
+      const found = await findPublished(source, branch, { published, setUpAt: this.setUpAt });
+      const { tip, source: from } = found;
+      const names = from ? [from.remote.url, from.remote.name, from.branch] : [path];
+      this.followed.set(ref, { names, isPublic: await isPublic(source, found) });
       await shareObjects(this.git, source);
       await this.git.bytes(["update-ref", ref, tip]);
       return;
@@ -164,15 +166,16 @@ export class Mirror {
     branch: MirroredTree["branches"][number],
   ): Omit<UpstreamBranch, "tip"> {
     const urls = [...(tree.url ? [tree.url] : []), ...tree.knownAs];
-    const followed = this.followed.get(upstreamRef(tree.name, branch.name)) ?? [];
+    const followed = this.followed.get(upstreamRef(tree.name, branch.name));
     // `init` calls every tree "linux", so its address has to say that it is net-next.
-    const ofTree = tree.prefixes ?? [tree.name, ...treeNamesIn([...urls, ...followed])];
+    const ofTree = tree.prefixes ?? [tree.name, ...treeNamesIn([...urls, ...(followed?.names ?? [])])];
     const prefixes = [...ofTree, ...branch.prefixes, ...treeNamesIn([branch.name])];
     const stable = /linux-(\d+\.\d+)\.y$/.exec(branch.name)?.[1];
     return {
       tree: tree.name,
       branch: branch.name,
       urls,
+      isPublic: tree.url ? mayBePublic({ name: tree.name, url: tree.url }) : followed?.isPublic === true,
       prefixes: [...prefixes, ...(stable ? [`${stable}.y`] : [])],
     };
   }

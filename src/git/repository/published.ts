@@ -11,6 +11,7 @@ import {
   type RemoteBranch,
   readRemotes,
   refOf,
+  remoteBranches,
   shortName,
   trackedBy,
   USUAL_DEFAULTS,
@@ -55,6 +56,14 @@ export async function findPublished(tree: LocalRepository, name: string, cutoff:
   throw new UsageError(
     `cannot tell which branch of ${tree.directory} is public (its remotes: ${listSome(names, 5)}); name one in the tree's configuration, as in "branches: [REMOTE/master]"`,
   );
+}
+
+/** Whether what is followed has left its owner's checkout, for a place that anybody may read. */
+export async function isPublic(tree: LocalRepository, { kind, name, source }: Followed): Promise<boolean> {
+  if (kind === "fixed" || !(await tree.isCheckout())) return true;
+  const ref = await fullName(tree, name);
+  const from = source ?? remoteBranches(await readRemotes(tree)).find((one) => refOf(one) === ref);
+  return from !== undefined && mayBePublic(from.remote);
 }
 
 /** "origin/master as last fetched or pushed", for `init` and `doctor`. */
@@ -107,7 +116,7 @@ async function forBranch(
 }
 
 /** Git does not record who may read a remote, so this goes by its address and its name. */
-function mayBePublic({ name, url }: Remote): boolean {
+export function mayBePublic({ name, url }: Pick<Remote, "name" | "url">): boolean {
   return KERNEL_ORG.test(url) || !(NEEDS_LOGIN.test(url) || PRIVATE_NAME.test(name));
 }
 
