@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import { citation } from "../model/commit.js";
 import { hasCode, UsageError } from "../model/errors.js";
 import { Git, type GitOptions } from "./git.js";
 
@@ -92,5 +93,5 @@ export function shortId(commit: string): string {
 
 /** As kernel developers cite a commit. */
 export function cite({ commit, subject }: CommitSummary): string {
-  return `commit ${shortId(commit)} ("${subject}")`;
+  return `commit ${citation({ id: commit, subject })}`;
 }

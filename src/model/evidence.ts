@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { ChangedCode, MeasuredFile } from "./changed-lines.js";
 import { Diagnostic } from "./diagnostic.js";
-import { BisectStep } from "./finding.js";
+import { BisectStep, CommitBisection } from "./finding.js";
 import { Gap } from "./gap.js";
 import { Target } from "./kernel.js";
 import { Observation } from "./observation.js";
@@ -170,6 +170,9 @@ export const Fact = z.discriminatedUnion("fact", [
   Trial,
   CoverageFact,
   BisectStep.extend({ fact: z.literal("bisect"), ...aboutSymptom }),
+  /** `fault` tells a symptom or a diagnostic from the job's others. The last of these for a fault holds. */
+  CommitBisection.extend({ fact: z.literal("commits"), fault: z.string() }),
+  z.object({ fact: z.literal("together"), fault: z.string(), steps: z.array(Step) }),
   /** A digest of all that a suite runs at one step. */
   z.object({ fact: z.literal("binary"), suite: z.string(), step: Step, digest: z.string() }),
   /** A symptom's lines with their source locations, and the commands that show it. */

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { CommitId, NamedCommit } from "./commit.js";
 
 export const FindingKind = z.enum([
   "test-failure",
@@ -24,6 +25,16 @@ export const BisectStep = z.object({
 });
 export type BisectStep = z.infer<typeof BisectStep>;
 
+/** How far `git bisect` has got among the commits that some patches stand for. */
+export const CommitBisection = z.object({
+  tried: z.array(z.object({ commit: CommitId, result: BisectStep.shape.result })),
+  /** How many commits it may still be. 0 when only a merge of the bot's own shows the fault. */
+  left: z.number().int(),
+  /** The newest of them. */
+  candidates: z.array(NamedCommit),
+});
+export type CommitBisection = z.infer<typeof CommitBisection>;
+
 /** Something that the series brought in and its base does not have. */
 export const Finding = z.object({
   kind: FindingKind,
@@ -42,7 +53,10 @@ export const Finding = z.object({
   check: z.string().optional(),
   /** When `patch` is null, the patches that it may be. */
   candidates: z.array(z.number().int()).optional(),
-  /** Among series that are tested together, the earlier ones without which `patch` does not show it. */
+  /** In a range with merges, a long one or a watched branch: the commit that brought it in, and how that was found. */
+  commit: NamedCommit.optional(),
+  commitBisection: CommitBisection.optional(),
+  /** Among series that are tested together, the earlier ones that `patch` needs to show it. Empty when it needs none. */
   together: z.array(z.number().int()).optional(),
   /** The trees that bisecting tried, in order. */
   bisection: z.array(BisectStep).optional(),

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { AppliedPatch, CommitId } from "./commit.js";
+import { AppliedPatch, builtAs, CommitId } from "./commit.js";
 
 /** The commits that a task is run on. */
 export const Subject = z.object({
@@ -14,6 +14,7 @@ export const Subject = z.object({
 export type Subject = z.infer<typeof Subject>;
 
 /** The commit after `step` patches. 0 is the base. */
-export function commitAt({ base, patches }: Subject, step: number): string {
-  return patches[step - 1]?.commit ?? base;
+export function commitAt({ base, patches }: Pick<Subject, "base" | "patches">, step: number): string {
+  const patch = patches[step - 1];
+  return patch ? builtAs(patch) : base;
 }

@@ -27,6 +27,8 @@ export const CommitContent = z.object({
   /** What results are compared with: `trusted`, or unmerged commits on top of it. */
   base: CommitId,
   tip: CommitId,
+  /** True when only the tip is compared with the base, and the commits between are built just to bisect. */
+  tipOnly: z.boolean().optional(),
 });
 export type CommitContent = z.infer<typeof CommitContent>;
 

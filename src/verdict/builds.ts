@@ -1,10 +1,11 @@
 import { type AppliedPatch, between, touchedPaths } from "../model/commit.js";
 import { type Diagnostic, isError, madeDiagnostic } from "../model/diagnostic.js";
 import { type BuildFact, type BuildResult, type BuiltObject, type Fact, factsOf } from "../model/evidence.js";
-import type { Finding } from "../model/finding.js";
+import type { BisectStep, Finding } from "../model/finding.js";
 import { gap } from "../model/gap.js";
 import type { Outcome } from "../model/outcome.js";
 import { listSome } from "../model/text.js";
+import { isInHistory, withCulprit } from "./culprit.js";
 import { hostLacks, isAboutOldCode, newDiagnostics } from "./diagnostics.js";
 import type { JobFacts, Judgement } from "./judge.js";
 import { blamedPlace, compiledSource, evidenceOf } from "./notes.js";
@@ -96,6 +97,31 @@ export function warningsInOldCode(
   );
 }
 
+/** What the facts about its guilty commit call a diagnostic. */
+export function faultOf({ object, diagnostic }: NewDiagnostic, { after }: BuildPair): string {
+  return [after.name, after.step, object.name, diagnostic.file, diagnostic.line, diagnostic.text].join(" ");
+}
+
+/** Whether the build of some other commit has one of a pair's new diagnostics, lacks it, or cannot tell. */
+export function lookForDiagnostic(
+  { object, diagnostic: wanted }: NewDiagnostic,
+  { before, after }: BuildPair,
+  other: BuildResult,
+): BisectStep["result"] {
+  const own = other.objects.filter(({ name }) => name === object.name);
+  const printed = own.flatMap((one) => diagnosticsOf(one, after.builder));
+  const earlier = before.objects.flatMap(({ name, diagnostics }) =>
+    name === object.name ? diagnostics : [],
+  );
+  const isSame = (one: Diagnostic): boolean =>
+    one.text === wanted.text && one.file === wanted.file && one.function === wanted.function;
+  if (newDiagnostics(earlier, printed).some(isSame)) return "bad";
+  const isStopped = printed.some((one) => isError(one) && one.file === wanted.file);
+  const wasRead = ({ ok, reached }: BuiltObject): boolean =>
+    ok || (!isStopped && (reached === "linker" || reached === wanted.tool));
+  return other.prepared && own.every(wasRead) ? "good" : "skip";
+}
+
 /** A job's build findings, and what became of each patch. */
 export function judgeBuilds(job: JobFacts): Judgement & Pick<Outcome, "builds"> {
   const all = factsOf(job.facts, "build");
@@ -103,17 +129,24 @@ export function judgeBuilds(job: JobFacts): Judgement & Pick<Outcome, "builds"> 
   const [findings, oldFiles]: [Finding[], string[]] = [[], []];
   for (const name of new Set(all.map((build) => build.name))) {
     let broken: string[] = [];
-    for (const pair of buildPairs(all.filter((build) => build.name === name))) {
+    const pairs = buildPairs(all.filter((build) => build.name === name));
+    const brokenAtTip = pairs.at(-1)?.after.objects.flatMap((one) => (one.ok ? [] : one.name)) ?? [];
+    for (const pair of pairs) {
       const { builder, step, objects } = pair.after;
-      const { news, oldFiles: old } = blamedDiagnostics(pair, job);
+      const { news: shown, oldFiles: old } = blamedDiagnostics(pair, job);
       oldFiles.push(...old);
+      const named = (one: NewDiagnostic): Finding =>
+        withCulprit(findingFor(one, pair, job), faultOf(one, pair), job);
+      const isReal = (one: NewDiagnostic): boolean =>
+        isInHistory(named(one)) || (isError(one.diagnostic) && brokenAtTip.includes(one.object.name));
+      const news = job.patches[step - 1]?.merged ? shown.filter(isReal) : shown;
       const errors = news.filter(({ diagnostic }) => isError(diagnostic));
       const kept = [...new Set([...errors, ...news])].slice(0, MAX_FINDINGS_PER_BUILD);
-      findings.push(...kept.map((one) => findingFor(one, pair, job)));
+      findings.push(...kept.map(named));
       // Selftests and single objects may fail for want of something on the host. A kernel builds or it does not.
       const counted = [...broken, ...errors.map(({ object }) => object.name)];
       broken = objects.flatMap(({ name, ok }) =>
-        !ok && (builder === "kernel" || counted.includes(name)) ? name : [],
+        !ok && ((builder === "kernel" && news.length === shown.length) || counted.includes(name)) ? name : [],
       );
       if (builds[step - 1] !== "broken") builds[step - 1] = broken.length > 0 ? "broken" : "built";
     }

@@ -6,6 +6,7 @@ import { type ProfileSummary, type Report, showsFault } from "../model/report.js
 import type { Run } from "../model/run.js";
 import { plural } from "../model/text.js";
 import { mergeLines, type Ruling, ruleOnLines, ruleOnTests, withMeasuredTests } from "./changed-lines.js";
+import { withCommit } from "./culprit.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
@@ -40,7 +41,7 @@ export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: 
     case "conflict":
       return {
         verdict: "not-applied",
-        reason: headline([placement.finding], 0),
+        reason: headline([placement.finding], []),
         ...nothing,
         findings: [placement.finding],
       };
@@ -89,7 +90,7 @@ function gather(applied: Details, plan: Plan, outcomes: Outcome[]): Details {
     findings: mergeFindings([
       ...found,
       ...(stopped ? [] : notCompiledFindings(plan, coverage, applied.patches)),
-    ]),
+    ]).map((finding) => withCommit(finding, applied.patches)),
     suspects: outcomes.flatMap(({ suspects }) => suspects),
     profiles: outcomes.map(summarise),
     coverage,
@@ -115,7 +116,7 @@ function isFixedLater(outcomes: Outcome[]): boolean {
 
 function rule(details: Details, plan: Plan): Ruling {
   const { findings, profiles, removed, newlySkipped, coverage } = details;
-  const about = (some: Finding[]): string => headline(some as [Finding], details.patches.length);
+  const about = (some: Finding[]): string => headline(some as [Finding], details.patches);
   const failures = findings.filter(failsSeries);
   const missing = details.base?.missing ?? [];
   if (missing.length > 0 && showsFault(details)) {

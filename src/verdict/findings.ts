@@ -15,7 +15,14 @@ export function mergeFindings(findings: Finding[]): Finding[] {
   const alike = new Map<string, Finding>();
   for (const finding of findings) {
     const what = finding.kind === "test-failure" ? "" : finding.summary.replace(OF_THE_BUILD, "");
-    const key = JSON.stringify([finding.kind, finding.name, finding.patch, what, finding.location?.line]);
+    const key = JSON.stringify([
+      finding.kind,
+      finding.name,
+      finding.patch,
+      finding.commit?.id,
+      what,
+      finding.location?.line,
+    ]);
     const known = alike.get(key);
     alike.set(key, known ? asOne(known, finding) : finding);
   }

@@ -1,3 +1,5 @@
+import { culprit } from "../model/blame.js";
+import type { AppliedPatch } from "../model/commit.js";
 import type { Finding } from "../model/finding.js";
 import { plural } from "../model/text.js";
 
@@ -28,18 +30,11 @@ function accusation(finding: Finding): string {
   }
 }
 
-/** "Patch 3/4", or "The series" when no one patch could be shown. */
-export function culprit(patch: number | null, patchCount: number): string {
-  if (patchCount === 1) return "The patch";
-  if (patch === null) return "The series";
-  return patchCount === 0 ? `Patch ${patch}` : `Patch ${patch}/${patchCount}`;
-}
-
-/** One sentence on the first of these findings. */
-export function headline([first, ...rest]: [Finding, ...Finding[]], patchCount: number): string {
+/** One sentence on the first of these findings. Without `patches`, the series did not apply. */
+export function headline([first, ...rest]: [Finding, ...Finding[]], patches: AppliedPatch[]): string {
   const more =
     rest.length > 0
       ? `, and there ${rest.length === 1 ? "is" : "are"} ${plural(rest.length, "more finding")}`
       : "";
-  return `${culprit(first.patch, patchCount)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${first.midway ? " until a later patch" : ""}${more}.`;
+  return `${culprit(first, patches)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${first.midway ? " until a later patch" : ""}${more}.`;
 }

@@ -289,33 +289,45 @@ describe("commits", () => {
     expect(patches.map(({ commit }) => commit)).toEqual(own);
   });
 
-  it("are replayed on a base that has moved on, ending in the merge's tree", async () => {
-    const { repository } = pullRequest();
+  it("are each merged into a base that has moved on, and keep their ids", async () => {
+    const { repository, own } = pullRequest();
     const base = repository.commit("meanwhile", { "lib/a.c": source({ 25: "later" }) });
     repository.git("merge", "--quiet", "--no-ff", "--no-edit", "pull");
+    const tip = repository.git("rev-parse", "HEAD");
 
-    const { git, patches } = await placeOn(
-      repository,
-      base,
-      commits(base, repository.git("rev-parse", "HEAD")),
-    );
+    const { git, patches } = await placeOn(repository, base, commits(base, tip));
 
-    expect(patches.map(({ subject }) => subject)).toEqual(["one", "two"]);
-    expect(await git.text(["rev-parse", "series/one~2", "series/one^{tree}"])).toBe(
-      repository.git("rev-parse", base, "HEAD^{tree}"),
+    expect(patches).toMatchObject([
+      { commit: own[0], subject: "one", changes: [{ path: "lib/a.c" }] },
+      { commit: own[1], subject: "two", changes: [{ path: "lib/c.c" }] },
+      { commit: tip, isMerge: true, changes: [] },
+    ]);
+    expect(await git.readFile(patches[0].merged, "lib/a.c")).toBe(
+      source({ 3: "three", 25: "later" }).trimEnd(),
     );
+    expect(await git.text(["diff-tree", patches[1].merged, tip])).toBe("");
   });
 
-  it("are one step when the merge changes something itself", async () => {
-    const { repository, root } = pullRequest();
+  it("end in the merge when that changes something itself", async () => {
+    const { repository, root, own } = pullRequest();
     repository.git("merge", "--quiet", "--no-ff", "--no-commit", "pull");
     const merge = repository.commit("merge", { "lib/b.c": "slipped in\n" });
 
     const { patches } = await placeOn(repository, root, commits(root, merge));
 
-    expect(patches).toMatchObject([
-      { commit: merge, changes: [{ path: "lib/a.c" }, { path: "lib/b.c" }, { path: "lib/c.c" }] },
-    ]);
+    expect(patches.map(({ commit }) => commit)).toEqual([...own, merge]);
+    expect(patches[2]).toMatchObject({ isMerge: true, changes: [{ path: "lib/b.c" }] });
+  });
+
+  it("count to the merge that resolves their conflict", async () => {
+    const { repository } = pullRequest();
+    const base = repository.commit("meanwhile", { "lib/a.c": source({ 3: "other" }) });
+    repository.git("merge", "--quiet", "--no-edit", "--strategy-option=theirs", "pull");
+    const tip = repository.git("rev-parse", "HEAD");
+
+    const { patches } = await placeOn(repository, base, commits(base, tip));
+
+    expect(patches).toMatchObject([{ commit: tip, commits: 3, changes: [{}, { path: "lib/c.c" }] }]);
   });
 
   it("conflict with a base that they were never merged with, and are skipped when there are none", async () => {

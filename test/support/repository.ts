@@ -47,6 +47,35 @@ export class TestRepository {
     return this.git("rev-parse", "HEAD");
   }
 
+  /** Many commits on top of HEAD, each of which rewrites one document. */
+  addNotes(count: number, file = "Documentation/notes.rst") {
+    const head = this.git("rev-parse", "HEAD");
+    const data = (text) => `data ${text.length}\n${text}\n`;
+    const commits = Array.from({ length: count }, (_, number) => [
+      "commit refs/notes-draft\ncommitter Sample Contributor <contributor@example.org> now\n",
+      data(`docs: note ${number}`),
+      number === 0 ? `from ${head}\n` : "",
+      `M 644 inline ${file}\n${data(`Note ${number} after ${head}\n`)}`,
+    ]);
+    const input = commits.flat().join("");
+    execFileSync("git", ["fast-import", "--quiet", "--force", "--date-format=now"], {
+      cwd: this.path,
+      input,
+    });
+    this.git("reset", "--quiet", "--hard", "refs/notes-draft");
+  }
+
+  /** Merges what `work` commits on a side branch that starts at `start`. */
+  mergeSide(message: string, work: () => void, start = this.git("rev-list", "--max-parents=0", "HEAD")) {
+    const head = this.git("rev-parse", "HEAD");
+    this.git("reset", "--quiet", "--hard", start);
+    work();
+    const side = this.git("rev-parse", "HEAD");
+    this.git("reset", "--quiet", "--hard", head);
+    this.git("merge", "--quiet", "--no-ff", "--message", message, side);
+    return this.git("rev-parse", "HEAD");
+  }
+
   /** The commits after `base` as a threaded mbox. */
   mbox(base: string, ...options: string[]) {
     return this.bytes(

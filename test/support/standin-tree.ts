@@ -35,3 +35,16 @@ export const BREAKS_ADD_TEST: Edit = ["lib/math.c", "return a + b;", "return a -
 export const BREAKS_LENGTH_TEST: Edit = ["lib/text.c", "return length;", "return length + 1;"];
 export const BREAKS_BUILD: Edit = ["lib/spare.c", "return 0;", "return nothing;"];
 export const ADDS_WARNING: Edit = ["lib/spare.c", "{\n", "{\n\tint unused;\n\n"];
+
+/** Two sets of edits, each of which is harmless without the other. */
+export const TOGETHER: Record<"test" | "build", [Edit[], Edit[]]> = {
+  test: [[["lib/math.c", "a * 2", "a * 2 + spare_value()"]], [["lib/spare.c", "return 0;", "return 1;"]]],
+  build: [
+    [["lib/math.c", "a * 2", "a * 2 + spare_value()"]],
+    [
+      ["lib/spare.c", "spare_value", "spare_number"],
+      ["init/main.c", "spare_value", "spare_number"],
+      ["include/linux/kernel.h", "spare_value", "spare_number"],
+    ],
+  ],
+};

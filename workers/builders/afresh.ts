@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { listFiles } from "../../src/git/grep.js";
+import { shortId } from "../../src/git/objects.js";
 import { between } from "../../src/model/commit.js";
 import { type Diagnostic, isError } from "../../src/model/diagnostic.js";
 import { digest } from "../../src/model/digest.js";
@@ -65,6 +66,11 @@ export async function buildAfresh(bench: Workbench, afresh: Afresh): Promise<Mad
   }
 
   const { tree } = snapshot;
+  const elsewhere = once(
+    (commit: string, step: number) =>
+      bench.stage(`${name} at ${shortId(commit)}`, () => afresh.make(commit, step)),
+    JSON.stringify,
+  );
   await buildSeries<Made>(
     bench,
     {
@@ -73,6 +79,7 @@ export async function buildAfresh(bench: Workbench, afresh: Afresh): Promise<Mad
       target,
       snapshot: { tree, value: base },
       build: async (_parent, _commit, { step }) => ({ tree, value: await after(step) }),
+      probe: (commit, step) => elsewhere(commit, step),
       describe: ({ value: { config, prepared, objects, log } }) => ({
         result: { config, prepared, objects },
         log,

@@ -1,6 +1,6 @@
 import pLimit, { type LimitFunction } from "p-limit";
 import type { Git } from "../../src/git/git.js";
-import type { AppliedPatch } from "../../src/model/commit.js";
+import { type AppliedPatch, builtAs, isOnePatch } from "../../src/model/commit.js";
 import { commitAt } from "../../src/model/subject.js";
 import { printable } from "../../src/model/text.js";
 import type { Exit } from "../sandbox/supervise.js";
@@ -14,7 +14,9 @@ const TIMED_OUT = 124;
 
 export interface NumberedPatch extends AppliedPatch {
   number: number;
+  /** The commits that are built just before it, and with it. */
   parent: string;
+  built: string;
 }
 
 export class MissingTool extends Error {
@@ -25,6 +27,8 @@ export class MissingTool extends Error {
 export class CheckContext {
   readonly git: Git;
   readonly patches: NumberedPatch[];
+  /** Those whose message is there to be checked. */
+  readonly signed: NumberedPatch[];
   readonly #limit: LimitFunction;
   #source: Promise<Tree> | undefined;
 
@@ -34,7 +38,9 @@ export class CheckContext {
       ...patch,
       number: index + 1,
       parent: commitAt(bench.subject, index),
+      built: builtAs(patch),
     }));
+    this.signed = this.patches.filter(isOnePatch);
     this.#limit = pLimit(bench.cores);
   }
 
@@ -66,7 +72,7 @@ export class CheckContext {
     const last = this.patches
       .slice(0, step)
       .findLast(({ changes }) => changes.some((one) => one.path === path));
-    return `${last?.commit ?? this.bench.subject.base}:${path}`;
+    return `${last?.built ?? this.bench.subject.base}:${path}`;
   }
 
   /** The text of `commit:path`, or null. */

@@ -20,9 +20,7 @@ interface Report extends Remark {
 export async function checkpatch(context: CheckContext, settings: Settings): Promise<Remark[]> {
   await context.requireScript(SCRIPT);
   context.requireProgram("perl");
-  const checked = await allFinished(
-    context.patches.map((patch) => checkOne(context, patch, settings.ignore)),
-  );
+  const checked = await allFinished(context.signed.map((patch) => checkOne(context, patch, settings.ignore)));
   const wasThere = movedLines(checked.flatMap(({ removed }) => removed));
   const reports = checked
     .flatMap((one) => one.reports)
@@ -78,10 +76,10 @@ async function checkOne(
   };
 }
 
-/** Not `format-patch`, which passes over a merge. */
-async function asMail({ git }: CheckContext, { commit, parent }: NumberedPatch): Promise<Buffer> {
+/** Not `format-patch`, since the lines must be those of the tree that is built. */
+async function asMail({ git }: CheckContext, { commit, parent, built }: NumberedPatch): Promise<Buffer> {
   const message = await git.bytes(["log", "-1", "--format=email", commit]);
-  const diff = await git.bytes(["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "-C", parent, commit]);
+  const diff = await git.bytes(["-c", "core.quotePath=false", "diff-tree", "-p", "-M", "-C", parent, built]);
   return Buffer.concat([message, Buffer.from("---\n"), diff]);
 }
 

@@ -16,7 +16,7 @@ export async function fixes(context: CheckContext, settings: { firstCommit: stri
   const { git } = context;
   const complaints: Remark[] = [];
   const unverified = new Set<string>();
-  for (const patch of context.patches) {
+  for (const patch of context.signed) {
     for (const line of (await context.message(patch)).split("\n").map((text) => text.trimEnd())) {
       const id = TAG.exec(line)?.[1]?.toLowerCase();
       if (!id) continue;
@@ -28,7 +28,7 @@ export async function fixes(context: CheckContext, settings: { firstCommit: stri
           file: null,
           line: null,
         });
-      const targets = await commitsStartingWith(git, id, patch.commit);
+      const targets = await commitsStartingWith(git, id, patch.built);
       const expected = targets.map(
         ({ commit, subject }) => `Expected: Fixes: ${commit.slice(0, MIN_DIGITS)} ("${subject}")`,
       );

@@ -8,7 +8,7 @@ const PERSON = /^([^<>]*)<([^<>\s@]+@[^<>\s]+)>/;
 /** The author and each co-developer must have signed off. */
 export async function signOff(context: CheckContext): Promise<Remark[]> {
   const complaints: Remark[] = [];
-  for (const patch of context.patches) {
+  for (const patch of context.signed) {
     const identity = await context.git.text(["log", "-1", "--format=%an%n%ae", patch.commit]);
     const [name = "", email = ""] = identity.split("\n");
     for (const problem of problemsIn(await context.message(patch), { name, email }))

@@ -39,6 +39,6 @@ export async function remarksOnTrees(context: CheckContext, tool: TreeTool): Pro
 
   const readOnce = once((commit: string) => inTurn(read, commit));
   return remarksAtSteps(context, (step) =>
-    readOnce(tool.patches.findLast(({ number }) => number <= step)?.commit ?? bench.subject.base),
+    readOnce(tool.patches.findLast(({ number }) => number <= step)?.built ?? bench.subject.base),
   );
 }

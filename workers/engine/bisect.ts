@@ -3,10 +3,11 @@ import { factsOf } from "../../src/model/evidence.js";
 import type { BisectStep } from "../../src/model/finding.js";
 import type { Observation } from "../../src/model/observation.js";
 import { once } from "../../src/model/once.js";
-import { candidatesAfter, rangeOf, stepsFor } from "../../src/verdict/tests/bisection.js";
+import { candidatesAfter, faultOf, rangeOf, stepsFor } from "../../src/verdict/tests/bisection.js";
 import type { Tally } from "../../src/verdict/tests/confidence.js";
 import { identityOf, lookFor } from "../../src/verdict/tests/symptom.js";
 import type { Tried } from "../../src/verdict/tests/trials.js";
+import { findCulprit, type Search } from "./culprit.js";
 import type { Point } from "./series-builds.js";
 import type { Sample, Session } from "./suite.js";
 import { recordTrace } from "./trace.js";
@@ -50,6 +51,12 @@ export async function bisect(session: Session, group: string | null, confirmed: 
       bench.record({ fact: "bisect", ...about, step, without: restore && restore.from + 1, ...found });
     }
     const [culprit = 0, ...others] = candidatesAfter(steps(), bench.tipStep);
+    await lookInto(
+      session,
+      tried,
+      { good: culprit - 1, bad: others.at(-1) ?? culprit, likely: covered },
+      boot,
+    );
     // Where the patch was found by taking it out, the steps on either side of it do not run.
     if (!suite.binary || others.length > 0 || steps().some(({ without }) => without)) continue;
     for (const step of [culprit - 1, culprit]) {
@@ -57,6 +64,20 @@ export async function bisect(session: Session, group: string | null, confirmed: 
         bench.record({ fact: "binary", suite: name, step, digest: await suite.binary(step) });
     }
   }
+}
+
+/** Looks for the commit, or the pair of series, behind a symptom that the patches from `good` to `bad` bring in. */
+export function lookInto(
+  { bench, suite, known }: Session,
+  tried: Tried,
+  range: Pick<Search, "good" | "bad" | "likely">,
+  boot: Boot = suite.run,
+): Promise<void> {
+  return findCulprit(bench, {
+    ...range,
+    fault: faultOf(known(), tried.symptom),
+    look: async (commit) => (await look(boot, { step: range.bad, commit }, tried, suite.parallel)).result,
+  });
 }
 
 /** `likely` are the patches to try first. They decide only how soon the answer comes. */

@@ -9,6 +9,7 @@ import {
   warningsInOldCode,
 } from "../../src/verdict/builds.js";
 import type { Workbench } from "../workspace/workbench.js";
+import { blameDiagnostics } from "./blame-diagnostics.js";
 import type { Builder, Described } from "./builder.js";
 import { SeriesBuilds } from "./series-builds.js";
 
@@ -54,6 +55,7 @@ export async function buildSeries<State>(
     if (!wide) break;
     await add(Math.floor((wide.from + wide.after.step) / 2));
   }
+  await blameDiagnostics(bench, builds, buildPairs(recorded()));
   const skipped = tipStep + 1 - described.size;
   if (everyPatch && !planned && skipped > 0)
     bench.gap("no-time", `The ${name} build of ${plural(skipped, "patch", "patches")} before the last`);

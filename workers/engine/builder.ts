@@ -17,6 +17,8 @@ export interface Builder<State> extends Pick<BuildFact, "builder" | "name" | "ta
   /** Builds `commit` on an earlier build, or gives that back if it would be the same. */
   build(parent: Derived<State>, commit: string, point: Point): Promise<Derived<State>>;
   describe(build: Derived<State>, step: number): Described;
+  /** One object at a commit in a step's place, where that can be had for less than by `build`. */
+  probe?(commit: string, step: number, object: string): Promise<BuildResult>;
   /** For a builder that makes other objects at each step: its steps, and each one's objects as they were before. */
   planned?: { steps: number[]; baseline(build: Derived<State>, step: number): Promise<Described> };
 }

@@ -2,6 +2,7 @@ import { between } from "../../src/model/commit.js";
 import { listSome } from "../../src/model/text.js";
 import { earliestTrial, midwaySuspects } from "../../src/verdict/tests/midway.js";
 import { now } from "../workspace/budget.js";
+import { lookInto } from "./bisect.js";
 import { confirm } from "./confirm.js";
 import { coveringGroups, quickestOf } from "./covering.js";
 import { runGroups } from "./repeat.js";
@@ -50,6 +51,11 @@ async function investigate(session: Session, suspect: SuspectGroup, seenAt: numb
       await confirm(session, step, scope, open);
       open = open.filter((symptom) => earliestTrial(known(), symptom, seenAt)?.ruling === "both");
     }
-    for (const symptom of symptoms) await recordTrace(session, symptom, scope, seenAt);
+    for (const symptom of symptoms) {
+      await recordTrace(session, symptom, scope, seenAt);
+      const tried = earliestTrial(known(), symptom, seenAt);
+      if (tried?.ruling === "confirmed")
+        await lookInto(session, tried, { good: tried.step - 1, bad: tried.step, likely: [] });
+    }
   }
 }

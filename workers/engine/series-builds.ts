@@ -1,5 +1,6 @@
 import { changesBetween, treeWith } from "../../src/git/changes.js";
 import { asBot } from "../../src/git/identity.js";
+import { shortId } from "../../src/git/objects.js";
 import { once } from "../../src/model/once.js";
 import { commitAt } from "../../src/model/subject.js";
 import type { Derived, Workbench } from "../workspace/workbench.js";
@@ -11,6 +12,8 @@ const MAX_LAYERS = 40;
 /** The tree after `step` patches; 0 is the base. `restore` puts some files back as an earlier step had them. */
 export interface Point {
   step: number;
+  /** Another commit to build in the step's place, in order to look into what the step stands for. */
+  commit?: string;
   restore?: {
     paths: string[];
     from: number;
@@ -23,6 +26,7 @@ export interface Point {
 export class SeriesBuilds<State> {
   readonly at = once((point: Point): Promise<Derived<State>> => this.#build(point), JSON.stringify);
   readonly #finished = new Map<number, Derived<State>>();
+  readonly #others: Derived<State>[] = [];
 
   constructor(
     private readonly bench: Workbench,
@@ -36,6 +40,7 @@ export class SeriesBuilds<State> {
   async #build(point: Point): Promise<Derived<State>> {
     const { step, restore } = point;
     const { bench, builder } = this;
+    if (point.commit) return this.#buildOther(point, point.commit);
     // With its code put back, a series is nearer to the base than to the tip.
     const parent = this.#nearestUpTo(restore?.keepTests && restore.from === 0 ? 0 : step);
     const commit = restore ? await this.#commitWith(step, restore) : commitAt(bench.subject, step);
@@ -47,6 +52,28 @@ export class SeriesBuilds<State> {
         : await bench.stage(`building ${label}`, () => builder.build(parent, commit, point));
     if (!restore) this.#finished.set(step, build);
     return build;
+  }
+
+  /** Commits of one side branch differ little from each other, and may differ much from every step. */
+  async #buildOther(point: Point, commit: string): Promise<Derived<State>> {
+    const { bench, builder } = this;
+    const parents = [this.#nearestUpTo(point.step - 1), ...this.#others];
+    const distances = await Promise.all(
+      parents.map(async ({ tree }) => (await changesBetween(bench.git, tree.commit, commit)).length),
+    );
+    const parent = parents[distances.indexOf(Math.min(...distances))] ?? builder.snapshot;
+    const build = await bench.stage(`building ${shortId(commit)}`, () =>
+      builder.build(parent, commit, point),
+    );
+    // A warning is carried along until its own file changes, and so would reach a commit that does not have it.
+    const isUsable = builder.builder === "kernel" && this.#noise(build) <= this.#noise(builder.snapshot);
+    if (isUsable && build.tree.mount.lower.length < MAX_LAYERS) this.#others.push(build);
+    return build;
+  }
+
+  #noise(build: Derived<State>): number {
+    const { objects } = this.builder.describe(build, 0).result;
+    return objects.reduce((sum, { ok, diagnostics }) => sum + (ok ? diagnostics.length : Infinity), 0);
   }
 
   /** No later step: its objects would look up to date. */

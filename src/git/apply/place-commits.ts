@@ -3,62 +3,35 @@ import type { Base, Placement } from "../../model/placement.js";
 import type { CommitContent } from "../../model/submission.js";
 import type { Git } from "../git.js";
 import { describeCommits } from "../local/describe-commits.js";
-import { isAncestor, linesOf, listCommits, lookUp, shortId, summarize } from "../objects.js";
+import { isAncestor, linesOf, listCommits, shortId, summarize } from "../objects.js";
 import { applyStack } from "./apply.js";
 import { explainConflict } from "./conflict.js";
+import { historySteps, MAX_PATCHES } from "./history-steps.js";
 import { touchedPaths } from "./private-index.js";
 import { writeCommits } from "./write-commits.js";
-
-/** A merge that brings in more than this is tested as one step. */
-const MAX_REPLAYED = 200;
 
 /** Lines the commits up so that each is the base plus the patches up to it, as bisecting needs. */
 export async function placeCommits(git: Git, content: CommitContent): Promise<Placement> {
   const base = await describeBase(git, content);
-  const range = `${content.base}..${content.tip}`;
-  const own = await linesOf(git, [
-    "rev-list",
-    "--reverse",
-    "--topo-order",
-    "--no-merges",
-    "--parents",
-    range,
-  ]);
-  const commits = own.map((line) => line.slice(0, 40));
-  const isChain = own.every((line, index) => line.slice(41) === (commits[index - 1] ?? content.base));
-  const applied = async (chain: string[]): Promise<Placement> => ({
-    kind: "applied",
-    base,
-    patches: await describeCommits(git, content.base, chain),
-  });
-
-  if (await isAncestor(git, content.tip, content.base)) {
+  if (await isAncestor(git, content.tip, content.base))
     return { kind: "skipped", base, reason: "there are no commits on top of the base" };
-  }
-  if (isChain && (await sameTree(git, commits.at(-1), content.tip))) return applied(commits);
+  if (await isAncestor(git, content.base, content.tip))
+    return { kind: "applied", base, patches: await historySteps(git, content) };
 
-  const holdsBase = await isAncestor(git, content.base, content.tip);
-  if (commits.length > 0 && commits.length <= MAX_REPLAYED) {
-    const on = await summarize(git, content.base);
-    const patches = await patchesOf(git, commits);
-    const paths = await touchedPaths(git, patches);
-    const { steps, refusal } = await applyStack(git, on, { prerequisites: [], patches, paths });
-    if (refusal && !holdsBase) {
-      const finding = await explainConflict(git, refusal, { base: on, missing: [] }, [shortId(on.commit)]);
-      return { kind: "conflict", base, finding };
-    }
-    const replayed = refusal ? [] : await writeCommits(git, on, steps);
-    // What is tested must be what the merge holds, with any conflict resolved as its author did.
-    if (replayed.length > 0 && (!holdsBase || (await sameTree(git, replayed.at(-1), content.tip)))) {
-      return applied(replayed);
-    }
-  }
-  if (!holdsBase) {
+  const range = `${content.base}..${content.tip}`;
+  const commits = await linesOf(git, ["rev-list", "--reverse", "--topo-order", "--no-merges", range]);
+  const patches = commits.length <= MAX_PATCHES ? await patchesOf(git, commits) : [];
+  if (patches.length === 0)
     return { kind: "unplaced", reason: `${shortId(content.tip)} is not built on ${shortId(content.base)}` };
+  const on = await summarize(git, content.base);
+  const paths = await touchedPaths(git, patches);
+  const { steps, refusal } = await applyStack(git, on, { prerequisites: [], patches, paths });
+  if (refusal) {
+    const finding = await explainConflict(git, refusal, { base: on, missing: [] }, [shortId(on.commit)]);
+    return { kind: "conflict", base, finding };
   }
-  const descendants = new Set(await linesOf(git, ["rev-list", "--ancestry-path", range]));
-  const firstParents = await linesOf(git, ["rev-list", "--reverse", "--first-parent", range]);
-  return applied(firstParents.filter((commit) => descendants.has(commit)));
+  const replayed = await writeCommits(git, on, steps);
+  return { kind: "applied", base, patches: await describeCommits(git, content.base, replayed) };
 }
 
 async function describeBase(git: Git, { trusted, base }: CommitContent): Promise<Base> {
@@ -74,12 +47,6 @@ async function describeBase(git: Git, { trusted, base }: CommitContent): Promise
     prerequisites: unmerged.map(({ subject }) => ({ subject, messageId: null })),
     missing: [],
   };
-}
-
-async function sameTree(git: Git, one: string | undefined, other: string): Promise<boolean> {
-  if (!one) return false;
-  const [first, second] = await lookUp(git, [`${one}^{tree}`, `${other}^{tree}`]);
-  return first === second;
 }
 
 /** Without the commits that change nothing, which git would not apply. */

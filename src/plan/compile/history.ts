@@ -1,5 +1,6 @@
 import { SourceTree } from "../../git/source-tree.js";
 import { once } from "../../model/once.js";
+import { commitAt } from "../../model/subject.js";
 import type { Architecture } from "../architecture.js";
 import { type Build, Kbuild } from "../kbuild/kbuild.js";
 import { isMakefile } from "../paths.js";
@@ -28,7 +29,10 @@ export class KbuildHistory {
     this.trees = [tree];
     for (const [index, patch] of [...series.patches.entries()].reverse()) {
       if (patch.changes.some(({ path }) => isMakefile(path))) {
-        tree = new SourceTree(series.git, series.patches[index - 1]?.commit ?? series.base.commit);
+        tree = new SourceTree(
+          series.git,
+          commitAt({ base: series.base.commit, patches: series.patches }, index),
+        );
       }
       this.trees.unshift(tree);
     }

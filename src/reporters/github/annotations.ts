@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Git } from "../../git/git.js";
+import { builtAs } from "../../model/commit.js";
 import { failsSeries } from "../../model/finding.js";
 import type { Report } from "../../model/report.js";
 import { printable } from "../../model/text.js";
@@ -23,7 +24,7 @@ export async function annotationsOf(git: Git, report: Report): Promise<Annotatio
   const annotations: Annotation[] = [];
   for (const finding of report.findings.filter(({ location }) => location).slice(0, MAX_ANNOTATIONS)) {
     const { file = "", line: written = 1 } = finding.location ?? {};
-    const commit = report.patches[(finding.patch ?? 0) - 1]?.commit;
+    const commit = report.patches.map(builtAs)[(finding.patch ?? 0) - 1];
     const line = commit && report.tip ? await lineAtTip(git, commit, report.tip, file, written) : written;
     if (line === null) continue;
     annotations.push({

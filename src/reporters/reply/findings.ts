@@ -1,3 +1,4 @@
+import { blameDetails, culpritByName } from "../../model/blame.js";
 import { type Finding, failsSeries, type Suspect } from "../../model/finding.js";
 import type { Report } from "../../model/report.js";
 import { listSome, plural } from "../../model/text.js";
@@ -15,7 +16,7 @@ export const MIDWAY = "The failure is gone by the end of the series, but it woul
 export function findingParagraphs(report: Report, subjects: string[]): string[][] {
   const paragraphs: string[][] = [];
   let [lines, short, left] = [0, 0, 0];
-  let patch: number | null | undefined;
+  let lastHeading = "";
   // Beside a failure, a matter of style is not worth the space of its evidence.
   const isMain = (finding: Finding): boolean => report.verdict !== "fail" || failsSeries(finding);
   for (const finding of report.findings) {
@@ -24,8 +25,9 @@ export function findingParagraphs(report: Report, subjects: string[]): string[][
       left++;
       continue;
     }
-    if (finding.patch !== patch && subjects.length > 1) paragraphs.push(patchHeading(finding, subjects));
-    patch = finding.patch;
+    const heading = headingOf(finding, report, subjects);
+    if (heading.join() !== lastHeading) paragraphs.push(heading);
+    lastHeading = heading.join();
     const evidence = full ? ["", ...verbatim(finding.evidence, MAX_EVIDENCE_LINES)] : [];
     const text = describe(finding, full);
     paragraphs.push([
@@ -50,7 +52,11 @@ export function suspectParagraphs({ suspects, findings, verdict }: Report): stri
   });
 }
 
-function patchHeading({ patch, candidates }: Finding, subjects: string[]): string[] {
+function headingOf(finding: Finding, { patches }: Report, subjects: string[]): string[] {
+  const { patch, candidates } = finding;
+  const named = finding.kind === "conflict" ? null : culpritByName(finding, patches);
+  if (named) return wrap([`${named.replace(/,$/, "")}:`, ...blameDetails(finding)].join(" "), "", "  ");
+  if (subjects.length <= 1 || patches.some(({ alone }) => alone)) return [];
   if (patch !== null)
     return wrap(`"${subjects[patch - 1] ?? ""}":`, `Patch ${patch}/${subjects.length} `, "  ");
   return wrap(

@@ -1,3 +1,4 @@
+import { isHistory } from "../../model/commit.js";
 import { failsSeries } from "../../model/finding.js";
 import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
@@ -12,17 +13,23 @@ export function reproduction(submission: Submission, report: Report): string[] {
   const main = findings.filter(
     (finding) => finding.reproduce && (report.verdict !== "fail" || failsSeries(finding)),
   );
-  const recipes = new Map<string, { step: number; commands: string[] }>();
-  for (const { kind, patch, midway, reproduce = [] } of main) {
+  const recipes = new Map<string, { step: number; commit?: string | undefined; commands: string[] }>();
+  for (const { kind, patch, commit, midway, reproduce = [] } of main) {
     const atItsPatch = kind === "build-error" || kind === "build-warning" || kind === "check";
     const step = ((atItsPatch || midway) && patch) || report.patches.length;
     const key = atItsPatch ? `${step} ${kind}` : [step, ...reproduce].join("\n");
-    if (recipes.size < MAX_RECIPES && !recipes.has(key)) recipes.set(key, { step, commands: reproduce });
+    const recipe = { step, commit: atItsPatch || midway ? commit?.id : undefined, commands: reproduce };
+    if (recipes.size < MAX_RECIPES && !recipes.has(key)) recipes.set(key, recipe);
   }
   let at = report.patches.length;
   const commands = [...recipes.values()]
-    .sort((a, b) => b.step - a.step)
-    .flatMap(({ step, commands }) => {
+    .sort((a, b) => Number(Boolean(a.commit)) - Number(Boolean(b.commit)) || b.step - a.step)
+    .flatMap(({ step, commit, commands }) => {
+      if (isHistory(report.patches))
+        return [
+          ...(commit && commit !== report.tip ? [`git checkout ${commit.slice(0, 12)}`] : []),
+          ...commands,
+        ];
       const back = step < at ? [`git checkout HEAD~${at - step}  # patch ${step}`] : [];
       at = step;
       return [...back, ...commands];

@@ -17,7 +17,7 @@ const BULLMQ_PRIORITIES = 2 ** 21 - 1;
  */
 export function routeFor(job: Job, senderLoad: number, now = Date.now()): Route {
   const needs = [...toolchainFor(job.task), ...(job.task.prefers ?? []).map(asFeature)];
-  const long = job.subject.patches.length > LONG_SERIES_PATCHES;
+  const long = job.subject.patches.reduce((sum, { commits = 1 }) => sum + commits, 0) > LONG_SERIES_PATCHES;
   return {
     queue: `${job.task.profile}-${digest(needs, long).slice(0, 6)}`,
     needs,

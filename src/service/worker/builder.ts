@@ -41,7 +41,7 @@ export function builderFor(sandbox: Sandbox, cacheBytes: number, commits: Commit
       const { trusted, base, patches } = job.subject;
       const repository = await commits(
         trusted,
-        [base, ...patches.map(({ commit }) => commit)],
+        [base, ...patches.flatMap(({ commit, merged = commit, alone = commit }) => [commit, merged, alone])],
         options.signal,
       );
       return runJob({ ...job, subject: { ...job.subject, repository } }, { ...host, ...options });

@@ -10,6 +10,11 @@ export function stepsFor({ facts }: Pick<SuiteFacts, "facts">, symptom: Symptom)
     .map(({ fact: _fact, suite: _suite, symptom: _symptom, ...step }) => step);
 }
 
+/** What the facts about its guilty commit call a symptom. */
+export function faultOf({ suite }: Pick<SuiteFacts, "suite">, symptom: Symptom): string {
+  return `${suite} ${identityOf(symptom)}`;
+}
+
 /** The last step that is known to be good, and the first that is known to be bad. */
 export function rangeOf(steps: BisectStep[], tipStep: number): [good: number, bad: number] {
   const having = (result: BisectStep["result"]): number[] =>

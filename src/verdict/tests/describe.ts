@@ -1,7 +1,8 @@
 import { factsOf } from "../../model/evidence.js";
 import type { Finding, Suspect } from "../../model/finding.js";
 import { timedOut } from "../../model/test-result.js";
-import { blameFor } from "./bisection.js";
+import { withCulprit } from "../culprit.js";
+import { blameFor, faultOf } from "./bisection.js";
 import { describeTally, type Tally } from "./confidence.js";
 import { isInDoubt } from "./programs.js";
 import type { Compared, SuiteFacts } from "./suite.js";
@@ -29,7 +30,7 @@ export function findingFor(suite: Compared, { symptom, tally }: Tried): Finding 
       (symptom.kind === "failure" || symptom.incident.kind !== "splat") && { newSymptom: true }),
   };
   const isAdvisory = difference?.blames === false || isInDoubt(suite, finding, symptom.kind === "failure");
-  return isAdvisory ? { ...finding, advisory: true } : finding;
+  return withCulprit(isAdvisory ? { ...finding, advisory: true } : finding, faultOf(suite, symptom), suite);
 }
 
 /** With its source lines and the commands that show it, where a job has recorded them. */

@@ -1,5 +1,7 @@
 import type { Finding, Suspect } from "../../model/finding.js";
 import type { Observation } from "../../model/observation.js";
+import { isInHistory, withCulprit } from "../culprit.js";
+import { faultOf } from "./bisection.js";
 import { compare } from "./compare.js";
 import { describeTally } from "./confidence.js";
 import { describe, describeWithTrace } from "./describe.js";
@@ -48,14 +50,10 @@ export function judgeMidway(suite: Compared): { findings: Finding[]; suspects: S
           counts: `seen once with patch ${seenAt}${counts ? `, then in ${counts}` : ""}`,
         });
       } else if (tried.ruling === "confirmed" && counts) {
-        findings.push({
-          ...describeWithTrace(suite, symptom),
-          patch: tried.step,
-          confirmation: counts,
-          midway: true,
-        });
+        const found = { ...describeWithTrace(suite, symptom), patch: tried.step, confirmation: counts };
+        findings.push(withCulprit({ ...found, midway: true }, faultOf(suite, symptom), suite));
       }
     }
   }
-  return { findings, suspects };
+  return { findings: findings.filter(isInHistory), suspects };
 }

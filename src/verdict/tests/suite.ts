@@ -28,7 +28,7 @@ export function suiteFacts(
   { facts: all, patches, profile = "" }: Omit<JobFacts, "profile"> & { profile?: string },
   name: string,
 ): SuiteFacts {
-  const facts = all.filter((one) => "suite" in one && one.suite === name);
+  const facts = all.filter((one) => "fault" in one || ("suite" in one && one.suite === name));
   const [suite] = factsOf(facts, "suite");
   if (!suite) throw new Error(`there are no facts on the suite ${name}`);
   const [[base], [tip]] = [runsOf({ facts }, "base"), runsOf({ facts }, "tip")];

@@ -15,9 +15,10 @@ export interface PatchDiff {
 export async function patchDiff(git: Git, series: SeriesDetail, number: number): Promise<PatchDiff | null> {
   const { base, patches, report } = series;
   if (number > patches.length) throw new HttpError(404, `This series has no patch ${number}.`);
-  const [commit, tip] = [patches[number - 1]?.commit, patches.at(-1)?.commit];
+  const built = patches.map(({ commit, merged }) => merged ?? commit);
+  const [commit, tip] = [built[number - 1], built.at(-1)];
   if (!base || !commit || !tip) throw new HttpError(404, "This series was not applied, so there is no diff.");
-  const parent = patches[number - 2]?.commit ?? base.commit;
+  const parent = built[number - 2] ?? base.commit;
   const found = await Promise.all([base.commit, parent, commit, tip].map((one) => git.resolve(one)));
   if (found.includes(null)) return null;
 

@@ -41,7 +41,7 @@ export type Answer = Omit<AnswerRow, "payload"> & { text: string | null; digest:
 export interface SeriesDetail extends SeriesRow {
   /** Its page on Gerrit or GitHub. */
   url: string | null;
-  patches: { subject: string; commit: string | null; messageId: string | null }[];
+  patches: { subject: string; commit: string | null; merged?: string; messageId: string | null }[];
   /** The attempt that `base`, `report` and `jobs` belong to. */
   attempt: AttemptRow | null;
   attempts: AttemptRow[];
@@ -112,6 +112,7 @@ export function seriesDetail(database: Database, id: string, attemptNumber?: num
     patches: (posted.length > 0 ? posted : applied).map(({ subject }, index) => ({
       subject,
       commit: applied[index]?.commit ?? null,
+      ...(applied[index]?.merged && { merged: applied[index].merged }),
       messageId: posted[index]?.messageId ?? null,
     })),
     attempt: attempt ?? null,

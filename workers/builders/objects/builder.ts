@@ -1,8 +1,10 @@
 import { posix } from "node:path";
+import { lookUpPaths, shortId } from "../../../src/git/objects.js";
 import { type Diagnostic, madeDiagnostic } from "../../../src/model/diagnostic.js";
 import { digest } from "../../../src/model/digest.js";
-import type { BuiltObject } from "../../../src/model/evidence.js";
+import type { BuildResult, BuiltObject } from "../../../src/model/evidence.js";
 import { sizeOfConfig, type Target } from "../../../src/model/kernel.js";
+import { once } from "../../../src/model/once.js";
 import { commitAt } from "../../../src/model/subject.js";
 import { shellWord } from "../../../src/model/text.js";
 import {
@@ -28,11 +30,16 @@ import {
 const SPARSE_LIMITS =
   /__builtin|__typeof_unqual|constant expression|too many (errors|warnings)|too long token|unknown attribute|unreplaced symbol/;
 
-/** Compiles the planned objects alone, at each patch that can change them. */
+/** Compiles the planned objects alone, at each patch that can change them. Nothing is compiled in `origin`. */
 export function objectsBuilder(
   bench: Workbench,
   compiler: Compiler,
-  { name, snapshot, steps }: { name: string; snapshot: Compiled; steps: CompileStep[] },
+  {
+    name,
+    snapshot,
+    steps,
+    origin,
+  }: { name: string; snapshot: Compiled; steps: CompileStep[]; origin: Compiled },
 ): Builder<CompileState> {
   const { spec } = compiler;
   const parents = new Map<number, Compiled>();
@@ -81,6 +88,21 @@ export function objectsBuilder(
     return describe(await bench.stage(stage, () => compiler.compile(parent, commit, before)), before);
   }
 
+  async function probe(commit: string, step: number, object: string): Promise<BuildResult> {
+    const { units } = planAt(step);
+    const own = units.filter((unit) => unit.object === object || unit.module?.target === object);
+    // Any object shows what is wrong with the configuration, or with what all objects need first.
+    const wanted = own.length > 0 ? own : units.slice(0, 1);
+    const sources = await lookUpPaths(
+      bench.git,
+      commit,
+      wanted.map(({ source }) => source),
+    );
+    const there = wanted.filter((_, index) => sources[index]);
+    const stage = `compiling ${object} at ${shortId(commit)}`;
+    return describe(await bench.stage(stage, () => compiler.compile(origin, commit, there)), there).result;
+  }
+
   return {
     builder: "objects",
     name,
@@ -91,6 +113,7 @@ export function objectsBuilder(
       return compiler.compile(parent, commit, planAt(step).units);
     },
     describe: (build, step) => describe(build, planAt(step).units, planAt(step).clashes),
+    probe: once(probe, JSON.stringify),
     planned: { steps: steps.map(({ patch }) => patch), baseline },
   };
 }

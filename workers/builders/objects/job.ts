@@ -46,7 +46,11 @@ export async function run(bench: Workbench, task: CompileTask): Promise<void> {
     }
     const start = { steps, snapshot: fromSnapshot(own, own !== base || Object.keys(options).length === 0) };
     const planned = task.everyPatch ? start : await tipFirst(bench, compiler, start, traced);
-    const builder = objectsBuilder(bench, compiler, { name: `config-${index + 1}`, ...planned });
+    const builder = objectsBuilder(bench, compiler, {
+      name: `config-${index + 1}`,
+      origin: start.snapshot,
+      ...planned,
+    });
     await recordCoverage(bench, { ...variant, ...planned }, await buildSeries(bench, builder, true));
   }
 }

@@ -125,7 +125,8 @@ export class Guests {
     };
   }
 
-  #testsAt({ step, restore }: Point): Promise<TestsBuild> {
+  #testsAt({ step, commit, restore }: Point): Promise<TestsBuild> {
+    if (commit) return this.collection.tests.builds.at({ step, commit });
     const areKept = restore?.keepTests && !restore.paths.some((path) => path.startsWith("tools/"));
     return this.collection.tests.builds.at(restore && !areKept ? { step, restore } : { step });
   }

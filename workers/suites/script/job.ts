@@ -2,6 +2,7 @@ import type { Observation } from "../../../src/model/observation.js";
 import { commitAt } from "../../../src/model/subject.js";
 import { shellWord } from "../../../src/model/text.js";
 import { ScriptTask } from "../../../src/plan/script/task.js";
+import type { Point } from "../../engine/series-builds.js";
 import { testSeries } from "../../engine/test.js";
 import { now } from "../../workspace/budget.js";
 import { sourceSnapshot } from "../../workspace/snapshots.js";
@@ -22,8 +23,10 @@ export async function run(bench: Workbench, { script, watched }: ScriptTask): Pr
   bench.record({ fact: "reproduce", commands });
   for (const path of watched) bench.record({ fact: "file", path, compiled: false, tests: [name] });
 
-  async function runAt(step: number, log?: string): Promise<Observation> {
-    const commit = commitAt(bench.subject, step);
+  async function runAt(
+    { step, commit = commitAt(bench.subject, step) }: Point,
+    log?: string,
+  ): Promise<Observation> {
     if ((await bench.git.readFile(commit, script.file)) === null)
       return { results: [], incidents: [], scopes: {}, seconds: 0 };
     const started = now();
@@ -40,14 +43,14 @@ export async function run(bench: Workbench, { script, watched }: ScriptTask): Pr
     parallel: 1,
     list: () => ({ suite: name, format: "script", target: null, listed: {}, quarantined: [] }),
     async runAll() {
-      const base = await bench.stage(`running ${name} on the base`, () => runAt(0, "base.log"));
-      const tip = await bench.stage(`running ${name}`, () => runAt(bench.tipStep, "tip.log"));
+      const base = await bench.stage(`running ${name} on the base`, () => runAt({ step: 0 }, "base.log"));
+      const tip = await bench.stage(`running ${name}`, () => runAt({ step: bench.tipStep }, "tip.log"));
       if (tip.incidents.length === 0 && tip.results.every(({ status }) => status === "skip"))
         bench.gap("skipped", script.file);
       return { base: { observation: base }, tip: { observation: tip } };
     },
     alone: () => name,
-    run: async ({ step, restore }) => (restore ? null : runAt(step)),
+    run: async (point) => (point.restore ? null : runAt(point)),
     reproduce: () => commands,
   });
 }

@@ -1,3 +1,4 @@
+import { blameDetails, culpritByName } from "../../../model/blame.js";
 import type { Finding, Suspect } from "../../../model/finding.js";
 import { MIDWAY } from "../../../reporters/reply/findings.js";
 import type { SeriesDetail } from "../../api/series-detail.js";
@@ -6,7 +7,10 @@ import { folded, joined, verbatim } from "../parts.js";
 import { logHref } from "./log.js";
 import { findingBadge } from "./series-grid.js";
 
-function blame({ patch, candidates }: Finding, { patches }: SeriesDetail): string {
+function blame(finding: Finding, { patches, report }: SeriesDetail): string {
+  const { patch, candidates, kind } = finding;
+  const named = kind === "conflict" ? null : culpritByName(finding, report?.patches ?? []);
+  if (named) return [`${named.replace(/,$/, "")}.`, ...blameDetails(finding)].join(" ");
   if (patch) return `Patch ${patch}/${patches.length}: ${patches[patch - 1]?.subject ?? ""}`;
   return candidates?.length ? `One of patches ${candidates.join(", ")}` : "Not traced to one patch";
 }
