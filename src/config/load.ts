@@ -9,6 +9,7 @@ import { Config } from "./schema.js";
 import { mailPolicyProblems } from "./sections/mail-policy.js";
 import { serviceProblems } from "./sections/service.js";
 import { checkDefaultTrees } from "./sections/trees.js";
+import { watchProblems } from "./sections/watch.js";
 import { readYamlText } from "./yaml-text.js";
 
 const MAX_ERRORS = 10;
@@ -17,7 +18,11 @@ const MAX_ERRORS = 10;
 const CheckedConfig = Config.superRefine(
   (config, context) => {
     checkDefaultTrees(config, context);
-    for (const problem of [...serviceProblems(config), ...mailPolicyProblems(config)]) {
+    for (const problem of [
+      ...serviceProblems(config),
+      ...mailPolicyProblems(config),
+      ...watchProblems(config),
+    ]) {
       context.addIssue({ code: "custom", ...problem });
     }
   },

@@ -9,7 +9,13 @@ import { GerritOrigin, GitHubOrigin } from "./review-origin.js";
 const LocalOrigin = z.object({ kind: z.literal("local") });
 
 /** A push to a watched branch. */
-export const BranchOrigin = z.object({ kind: z.literal("branch"), tree: z.string(), branch: z.string() });
+export const BranchOrigin = z.object({
+  kind: z.literal("branch"),
+  /** TREE/BRANCH */
+  name: z.string(),
+  /** Whether anybody may read the branch. */
+  isPublic: z.boolean(),
+});
 export type BranchOrigin = z.infer<typeof BranchOrigin>;
 
 export const PatchContent = z.object({

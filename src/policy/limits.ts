@@ -33,18 +33,23 @@ export function holdReason(
   recent: Recent,
   config: Config,
 ): string | null {
-  const { caps, breaker } = config.manners;
+  const { breaker } = config.manners;
   for (const [symptom, finding] of symptomsOf(report)) {
     const series = recent.othersWith(symptom) + 1;
     if (series >= breaker.series)
       return `${series} unrelated series show the same ${finding.kind} in ${finding.name}, so the fault may be the bot's`;
   }
+  return capReason(recent, config) ?? approvalReason(report, lists);
+}
+
+/** Which cap one more mail would break, or null. */
+export function capReason(recent: Omit<Recent, "othersWith">, { manners: { caps } }: Config): string | null {
   const reached = (cap: number, scope: string): string =>
     `the cap of ${plural(cap, "mail")} a day ${scope} is reached`;
   if (recent.inThread >= caps.thread) return reached(caps.thread, "in one thread");
   if (recent.toRecipient >= caps.recipient) return reached(caps.recipient, "to one person");
   if (recent.inAll >= caps.day) return reached(caps.day, "in all");
-  return approvalReason(report, lists);
+  return null;
 }
 
 /** Which list asks that an operator approve such a mail, or null. */

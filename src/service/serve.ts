@@ -35,6 +35,7 @@ import { type Shutdown, shutdownOnSignals } from "./shutdown.js";
 import { followSources } from "./sources.js";
 import { Metrics } from "./status/metrics.js";
 import { readStatus } from "./status/status.js";
+import { watchBranches, watchSources } from "./watch/follow.js";
 import { abilitiesOf } from "./worker/abilities.js";
 import { builderFor, openSandbox } from "./worker/builder.js";
 import { runWorker, type WorkerOptions } from "./worker/worker.js";
@@ -71,7 +72,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
   const trees = new Trees(context, rules);
   const scheduler = new Scheduler(context, trees);
   const metrics = new Metrics();
-  registerSources(database, [...sources, ...trees.sources, REDIS_AS_SOURCE]);
+  registerSources(database, [...sources, ...trees.sources, ...watchSources(config), REDIS_AS_SOURCE]);
   resetLeases(database, LOCAL_WORKER);
   const { app, url } = await startServer({
     ...context,
@@ -81,7 +82,8 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
   });
   defer(() => app.close());
   log.info({ url }, "listening");
-  if (sources.length === 0) log.warn("nothing is watched: give a list an imap or publicInbox section");
+  if (sources.length + watchSources(config).length === 0)
+    log.warn("nothing is watched: give a list an imap or publicInbox section");
 
   const destinations = reporters.map(({ destination }) => destination);
   const steps: RunSteps = {
@@ -102,6 +104,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
     ...reporters.map((reporter) => serveDestination(context, reporter)),
     mailStopCodes(context),
     trees.ready.then(() => followPending(context, trees)),
+    trees.ready.then(() => watchBranches(context, trees)),
     mailDigests(context),
     loop("pruning", { ...context, everyMs: config.retention.every * 1000 }, () => enforceRetention(context)),
   ]);

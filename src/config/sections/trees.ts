@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { Duration, holdsCredentials, Name, Path } from "../values.js";
+import { Watch } from "./watch.js";
 
 const BRANCH_HINT =
   "write a branch's name, such as main or linux-6.1.y (in quotes if it looks like a number)";
@@ -15,7 +16,11 @@ const Prefixes = z.array(
 
 const Branch = z.preprocess(
   (written) => (typeof written === "object" ? written : { name: written }),
-  z.strictObject({ name: BranchName, prefixes: Prefixes.default([]) }),
+  z.strictObject({
+    name: BranchName,
+    prefixes: Prefixes.default([]),
+    watch: Watch.describe("Test what is pushed to it."),
+  }),
 );
 
 const Url = z

@@ -9,6 +9,8 @@ const MAX_REFERENCES = 20;
 const MAX_NAME_LENGTH = 100;
 const MAX_SUBJECT_LENGTH = 400;
 
+type Parent = Pick<PostedMessage, "messageId" | "references">;
+
 interface MailFields {
   from: Person;
   to: Person | null;
@@ -16,7 +18,7 @@ interface MailFields {
   replyTo?: string;
   /** Without angle brackets. */
   messageId: string;
-  parent: PostedMessage | null;
+  parent: Parent | null;
   subject: string;
   body: string;
 }
@@ -34,7 +36,7 @@ function bracketed(ids: string[]): string[] {
 }
 
 /** The root and the nearest ancestors, which is all that threading needs. */
-function referencesOf(parent: PostedMessage): string[] {
+function referencesOf(parent: Parent): string[] {
   const all = bracketed([...new Set([...parent.references, parent.messageId])]);
   return [...all.slice(0, 1), ...all.slice(1).slice(1 - MAX_REFERENCES)];
 }

@@ -1,5 +1,6 @@
 import type { KnownSenders } from "../../config/known-senders.js";
 import type { Config } from "../../config/schema.js";
+import type { Person } from "../../model/commit.js";
 import { digest } from "../../model/digest.js";
 import { domainOf } from "../../policy/addresses.js";
 import { holdReason, symptomsOf } from "../../policy/limits.js";
@@ -28,6 +29,16 @@ function answerId({ key, submission: { id }, retest }: Decision, database: Datab
   return request ? digest(id, request) : digest(key);
 }
 
+export function senderOf(
+  decision: Decision,
+  database: Database,
+  config: Config,
+): { from: Person; messageId: string } {
+  const { name, address } = config.bot ?? UNNAMED_BOT;
+  const messageId = `${answerId(decision, database)}.testedby@${domainOf(address)}`;
+  return { from: { name, email: address }, messageId };
+}
+
 /** Synchronous, so that two series decided at once cannot both slip under a cap. */
 export function draftMail(
   decision: Decision,
@@ -41,9 +52,7 @@ export function draftMail(
   if (!context) return null;
   const { parent } = context;
 
-  const bot = config.bot ?? UNNAMED_BOT;
-  const from = { name: bot.name, email: bot.address };
-  const messageId = `${answerId(decision, database)}.testedby@${domainOf(bot.address)}`;
+  const { from, messageId } = senderOf(decision, database, config);
   const ledger = new MailLedger(database, now);
   const { to, cc, lists, skipReason } = recipientsFor(context, config, senders);
   const body = replyBody(submission, report, { pageUrl, testedBy: config.manners.testedBy ? from : null });

@@ -30,9 +30,17 @@ export function unquoted(address = ""): string {
 export function narrowed(mail: Buffer, allowed: string[]): Buffer {
   const { cc } = envelopeOf(mail);
   const kept = cc.filter((address) => allowed.includes(unquoted(address)));
-  if (kept.length === cc.length) return mail;
+  return kept.length === cc.length ? mail : withHeader(mail, "Cc", kept);
+}
+
+/** The same mail, to the first of these and with the others in Cc. */
+export function readdressed(mail: Buffer, addresses: string[]): Buffer {
+  return withHeader(withHeader(mail, "To", addresses.slice(0, 1)), "Cc", addresses.slice(1));
+}
+
+function withHeader(mail: Buffer, name: string, addresses: string[]): Buffer {
   const { headers, body } = split(mail);
-  if (kept.length > 0) headers.update("Cc", kept.join(", "));
-  else headers.remove("Cc");
+  if (addresses.length > 0) headers.update(name, addresses.join(", "));
+  else headers.remove(name);
   return Buffer.concat([headers.build(), body]);
 }

@@ -5,7 +5,7 @@ import { printable } from "../../model/text.js";
 import { overview, remarks } from "./facts.js";
 import { findingParagraphs, suspectParagraphs } from "./findings.js";
 import { reproduction } from "./reproduce.js";
-import { wrap } from "./wrap.js";
+import { paragraphsToText, wrap } from "./wrap.js";
 
 interface ReplyOptions {
   pageUrl: string | null;
@@ -45,10 +45,7 @@ export function replyBody(submission: Submission, report: Report, options: Reply
       ? [printable(`Tested-by: ${testedBy.name} <${testedBy.email}>`)]
       : [],
   ];
-  return `${paragraphs
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join("\n"))
-    .join("\n\n")}\n`;
+  return paragraphsToText(paragraphs);
 }
 
 export function replySubject({ origin, title }: Submission, report: Report): string {

@@ -30,3 +30,9 @@ export function verbatim(lines: string[], max: number): string[] {
     ...(lines.length > max ? ["    [...]"] : []),
   ];
 }
+
+/** With an empty line between those that have any lines. */
+export function paragraphsToText(paragraphs: string[][]): string {
+  const kept = paragraphs.filter((lines) => lines.length > 0);
+  return `${kept.map((lines) => lines.join("\n")).join("\n\n")}\n`;
+}

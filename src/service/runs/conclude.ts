@@ -11,6 +11,7 @@ import { getSubmission } from "../../store/runs/submissions.js";
 import { queueAnswers } from "../../store/sending/outbox.js";
 import { decide } from "../../verdict/decide.js";
 import type { ServiceContext } from "../context.js";
+import { noteBranchResult } from "../watch/result.js";
 
 /** Decides a finished run. In the same transaction its answers become owed, or its retry is set. */
 export function conclude(context: ServiceContext, row: RunRow, destinations: string[]): Report | null {
@@ -27,6 +28,7 @@ export function conclude(context: ServiceContext, row: RunRow, destinations: str
       const dueAt = now + Math.round(config.testing.retryAfter * 1000 * 2 ** earlierTries);
       addRun(database, row.submissionId, { retest: row.retest, base: row.requestedBase, dueAt }, now);
     } else {
+      noteBranchResult(database, row, { report, outcomes }, now);
       queueAnswers(database, row, destinations, now);
     }
     return true;

@@ -51,5 +51,9 @@ export async function prepareInService(
   if (named && placement.kind !== "unplaced" && placement.base) {
     placement.base = { ...placement.base, tree: named.tree, reason: "the retest asked for it" };
   }
+  if (origin.kind === "branch" && placement.kind !== "unplaced" && placement.base) {
+    const reason = "it is the newest commit that this tip shares with the last good one";
+    placement.base = { ...placement.base, tree: origin.name, reason };
+  }
   return prepared;
 }

@@ -69,6 +69,12 @@ export class MailLedger {
     return this.database.has(sql, [submissionId, address]);
   }
 
+  /** The Message-ID of the first mail about a submission. */
+  firstAbout(submissionId: string): string | null {
+    const sql = "SELECT message_id FROM mail_ledger WHERE submission_id = ? ORDER BY released_at LIMIT 1";
+    return this.database.value(sql, [submissionId]);
+  }
+
   submissionOf(messageId: string): string | null {
     return this.database.value("SELECT submission_id FROM mail_ledger WHERE message_id = ?", [messageId]);
   }

@@ -1,5 +1,8 @@
+import { failsSeries } from "../../model/finding.js";
 import type { Verdict } from "../../model/report.js";
 import type { Database } from "../database.js";
+import { allBranches } from "../watch/branches.js";
+import { faultsOf } from "../watch/faults.js";
 
 export interface BranchFault {
   /** One sentence that names the guilty commit. */
@@ -17,6 +20,7 @@ export interface BranchStatus {
   name: string;
   tip: string;
   movedAt: number;
+  isPublic: boolean;
   /** Null until the branch first moves. */
   submissionId: string | null;
   /** Null until the tip has been tested. */
@@ -26,6 +30,19 @@ export interface BranchStatus {
   faults: BranchFault[];
 }
 
-export function branchStatuses(_database: Database, _fixedSince: number): BranchStatus[] {
-  return [];
+export function branchStatuses(database: Database, fixedSince: number): BranchStatus[] {
+  return allBranches(database).map(({ name, tip, movedAt, isPublic, submissionId }) => {
+    const sql = "SELECT verdict, reason FROM submissions WHERE id = ?";
+    const tested = database.get<Pick<BranchStatus, "verdict" | "reason">>(sql, [submissionId]);
+    const faults = faultsOf(database, name, fixedSince)
+      .filter(({ finding }) => failsSeries(finding))
+      .map(({ finding, sentence, foundIn, foundAt, fixedAt }) => ({
+        sentence,
+        paths: finding.commit?.files ?? [],
+        submissionId: foundIn,
+        foundAt,
+        fixedAt,
+      }));
+    return { name, tip, movedAt, isPublic, submissionId, verdict: null, reason: null, ...tested, faults };
+  });
 }

@@ -1,3 +1,4 @@
+import { isHistory } from "../../model/commit.js";
 import { factsOf } from "../../model/evidence.js";
 import type { Finding, Suspect } from "../../model/finding.js";
 import { timedOut } from "../../model/test-result.js";
@@ -50,8 +51,9 @@ export function isBlamed({ candidates }: Finding): boolean {
   return candidates?.length !== 0;
 }
 
-export function countsOf({ format }: SuiteFacts, tally: Tally): string {
-  return describeTally(tally, format === "script" ? "runs" : "boots");
+export function countsOf({ format, patches }: SuiteFacts, tally: Tally): string {
+  const sides = isHistory(patches) ? ["at the tip", "on the base"] : undefined;
+  return describeTally(tally, format === "script" ? "runs" : "boots", sides);
 }
 
 export function describe({ format, profile }: SuiteFacts, symptom: Symptom): Omit<Suspect, "counts"> {
