@@ -6,6 +6,7 @@ import { printable } from "../model/text.js";
 import { type ConfigError, errorsOf, keyName, offsetOf, plainMessage, syntaxError } from "./load-errors.js";
 import { isMapping, resolvePaths } from "./load-walk.js";
 import { Config } from "./schema.js";
+import { digestProblems } from "./sections/digest.js";
 import { mailPolicyProblems } from "./sections/mail-policy.js";
 import { serviceProblems } from "./sections/service.js";
 import { checkDefaultTrees } from "./sections/trees.js";
@@ -22,6 +23,7 @@ const CheckedConfig = Config.superRefine(
       ...serviceProblems(config),
       ...mailPolicyProblems(config),
       ...watchProblems(config),
+      ...digestProblems(config),
     ]) {
       context.addIssue({ code: "custom", ...problem });
     }

@@ -40,6 +40,17 @@ export function subsystemsOf(subsystems: Subsystem[], path: string): Subsystem[]
     .map(({ subsystem }) => subsystem);
 }
 
+/** Whether the entry has this address in an `M:` or `R:` line. */
+export function isMaintainedBy({ fields }: Subsystem, address: string): boolean {
+  return [...(fields.M ?? []), ...(fields.R ?? [])].some(
+    (person) =>
+      person
+        .toLowerCase()
+        .split(/[\s<>]+/)
+        .includes(address.toLowerCase()) && address.includes("@"),
+  );
+}
+
 /** The entries whose `K:` pattern is in the text of a patch. */
 export function subsystemsWithKeyword(subsystems: Subsystem[], text: string): Subsystem[] {
   return subsystems.filter(({ fields }) =>
@@ -65,11 +76,13 @@ function covers(pattern: string, path: string): boolean {
   if (wildcard < 0)
     return path === pattern || path.startsWith(pattern.endsWith("/") ? pattern : `${pattern}/`);
   if (!path.startsWith(pattern.slice(0, wildcard))) return false;
+  // As in get_maintainer.pl, a star in a folder spans folders, and a file's name may go on: `*.dts` has `a.dtsi`.
+  const isFolder = pattern.endsWith("/");
   const source = pattern
     .replace(/[.+(){}|$\\]/g, "\\$&")
     .replaceAll("?", "[^/]")
-    .replace(/\*+/g, (stars) => (stars.length > 1 ? ".*" : "[^/]*"));
-  return matchesRegex(`^${source}${pattern.endsWith("/") ? "" : "$"}`, path);
+    .replace(/\*+/g, (stars) => (stars.length > 1 || isFolder ? ".*" : "[^/]*"));
+  return matchesRegex(`^${source}${isFolder ? "" : "[^/]*$"}`, path);
 }
 
 function matchesRegex(source: string, text: string, flags = ""): boolean {

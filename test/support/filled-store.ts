@@ -42,14 +42,22 @@ function jobFor(run, patches, profile) {
 export function storeSeries(
   database,
   submission,
-  { outcomes = { kunit: {} }, report, draft, at = Date.now(), seconds = 20, commits = [] } = {},
+  {
+    outcomes = { kunit: {} },
+    report,
+    draft,
+    at = Date.now(),
+    seconds = 20,
+    commits = [],
+    path = "lib/sort.c",
+  } = {},
 ) {
   addSubmission(database, submission, at);
   const run = latestRun(database, submission.id);
   const patches = submission.content.patches.map(({ subject }, index) => ({
     commit: commits[index + 1] ?? digest(subject).repeat(2),
     subject,
-    changes: [{ path: "lib/sort.c", status: "modified" }],
+    changes: [{ path, status: "modified" }],
   }));
   const base = { ...aBase(), ...(commits[0] && { commit: commits[0] }) };
   const jobs = Object.keys(outcomes).map((profile) => jobFor(run, patches, profile));

@@ -19,6 +19,8 @@ interface MailFields {
   /** Without angle brackets. */
   messageId: string;
   parent: Parent | null;
+  /** The default is for an answer to a mail. */
+  autoSubmitted?: "auto-replied" | "auto-generated";
   subject: string;
   body: string;
 }
@@ -69,7 +71,7 @@ export function composeMail(mail: MailFields): Buffer {
       "In-Reply-To": bracketed([mail.parent.messageId])[0],
       References: referencesOf(mail.parent),
     }),
-    "Auto-Submitted": "auto-replied",
+    "Auto-Submitted": mail.autoSubmitted ?? "auto-replied",
     "X-Auto-Response-Suppress": "All",
     "Content-Transfer-Encoding": "8bit",
   });

@@ -2,6 +2,7 @@ import { chmodSync, copyFileSync, existsSync, renameSync, rmSync } from "node:fs
 import Libsql from "libsql";
 import { messageOf, UsageError } from "../../model/errors.js";
 import { Database } from "../../store/database.js";
+import { noteLossyRestore } from "../../store/digest/mails.js";
 import { openStore, storePath } from "../../store/open.js";
 import { restartUnfinishedRuns } from "../../store/runs/runs.js";
 import { carryOver, replayOptOuts } from "../../store/sending/carry-over.js";
@@ -66,6 +67,7 @@ function prepareCopy(file: string, draft: string, store: string): boolean {
     // Their commits may be gone with the old repository.
     restartUnfinishedRuns(database);
     const knowsSent = existsSync(store) && carryOver(database, store);
+    if (!knowsSent) noteLossyRestore(database);
     replayOptOuts(database);
     database.exec("PRAGMA wal_checkpoint(TRUNCATE)");
     database.close();

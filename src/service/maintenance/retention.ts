@@ -1,6 +1,8 @@
 import { stat, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { pruneSeriesBranches } from "../../git/repository/series-branches.js";
+import { dropDigestMails } from "../../store/digest/mails.js";
+import { dropTaggedReplies } from "../../store/digest/review-tags.js";
 import { pruneIntake } from "../../store/intake/intake.js";
 import { pruneReviewTables } from "../../store/intake/review.js";
 import { dropHistory, dropLogs, dropSeries, dropWorkers, oldestSeriesAt } from "../../store/retention.js";
@@ -26,16 +28,21 @@ export async function enforceRetention(context: ServiceContext, now = Date.now()
     return total;
   };
   const overBudget = (): boolean => storeBytes(database) > retention.storeBudget;
+  const dropMail = (before: number): void => {
+    pruneIntake(database, before);
+    dropTaggedReplies(database, before);
+  };
 
   let logs = await drop(() => dropLogs(database, now - retention.logs * 1000));
   let series = await drop(() => dropSeries(database, now - retention.series * 1000));
   dropHistory(database, now - retention.series * 1000);
-  pruneIntake(database, now - retention.series * 1000);
+  dropMail(now - retention.series * 1000);
+  dropDigestMails(database, now);
   dropWorkers(database, now - DAY_MS);
   logs += await drop(() => (overBudget() ? dropLogs(database, now) : 0));
   series += await drop(() => {
     const count = overBudget() ? dropSeries(database, now) : 0;
-    if (count > 0) pruneIntake(database, oldestSeriesAt(database) ?? now);
+    if (count > 0) dropMail(oldestSeriesAt(database) ?? now);
     return count;
   });
   pruneReviewTables(database);

@@ -1,6 +1,8 @@
 import { plainText } from "../../mail/message.js";
 import { messageOf } from "../../model/errors.js";
 import type { PostedMessage } from "../../model/mail-origin.js";
+import { isSamePerson, reviewTagsIn } from "../../model/review-tag.js";
+import { addTaggedReply } from "../../store/digest/review-tags.js";
 import { addRefusal } from "../../store/intake/intake.js";
 import { nextReply, postponeReply, removeReply } from "../../store/intake/replies.js";
 import type { IntakeContext } from "./release.js";
@@ -18,7 +20,10 @@ export interface MailReply {
 const FIRST_PAUSE = 30_000;
 const MAX_ATTEMPTS = 10;
 
-/** Hands over the next reply that is due, and returns whether there was one. One that fails goes to the back. */
+/**
+ * Stores the review tags of the next reply that is due, hands it over, and returns whether there was one.
+ * One that fails goes to the back.
+ */
 export async function handOverReply(
   { database, log, config }: IntakeContext,
   onReply: (reply: MailReply) => Promise<void>,
@@ -29,8 +34,14 @@ export async function handOverReply(
   const { key, list, raw, attempts } = queued;
   let message: PostedMessage | undefined;
   try {
-    message = (await draftListMail(raw, list, config)).mail.posted;
-    await onReply({ message, raw, text: await plainText(raw) });
+    const { posted, role, direct, sender } = (await draftListMail(raw, list, config)).mail;
+    message = posted;
+    const text = await plainText(raw);
+    if (role === "reply" && !direct && sender !== config.bot?.address) {
+      const tags = reviewTagsIn(text).filter((tag) => isSamePerson(tag, posted.from));
+      addTaggedReply(database, posted, tags, now);
+    }
+    await onReply({ message, raw, text });
     removeReply(database, key);
   } catch (error) {
     log.warn(

@@ -10,6 +10,9 @@ const KEPT = {
     WHERE tried_at >= coalesce((SELECT tried_at FROM main.mail_tries WHERE message_id = later.message_id), 0)`,
   stop_codes: `INSERT OR REPLACE INTO main.stop_codes SELECT * FROM old.stop_codes
     WHERE code NOT IN (SELECT code FROM main.stop_codes WHERE spent)`,
+  digest_mails: `INSERT OR REPLACE INTO main.digest_mails SELECT * FROM old.digest_mails
+    WHERE message_key NOT IN (SELECT message_key FROM main.digest_mails WHERE due_at IS NULL)`,
+  lossy_restores: "INSERT OR IGNORE INTO main.lossy_restores SELECT * FROM old.lossy_restores",
   restored_commands: "INSERT OR IGNORE INTO main.restored_commands SELECT * FROM old.restored_commands",
   mail_commands: `INSERT OR IGNORE INTO main.restored_commands SELECT fingerprint FROM old.mail_commands
     WHERE command IN ('stop', 'start') AND refusal IS NULL AND fingerprint IS NOT NULL`,

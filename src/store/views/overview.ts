@@ -7,6 +7,9 @@ import type { SeriesRow } from "../intake/series.js";
 const MAX_ROWS = 200;
 const MAX_TIMINGS = 500;
 
+/** The runs of watched branches and of the pending queue are stored as submissions too. */
+export const IS_SERIES = "origin NOT IN ('branch', 'queue')";
+
 export interface BaseRow {
   commit: string;
   profile: string;
@@ -123,7 +126,7 @@ export function queueView(database: Database): QueueView {
 export function recentTimings(database: Database): TimingRow[] {
   return database.all(
     `SELECT id AS seriesId, title, verdict, received_at AS receivedAt, (decided_at - received_at) / 1000.0 AS seconds
-     FROM submissions WHERE +verdict NOT IN ('skipped', 'not-applied') AND decided_at IS NOT NULL
+     FROM submissions WHERE +verdict NOT IN ('skipped', 'not-applied') AND decided_at IS NOT NULL AND ${IS_SERIES}
      ORDER BY received_at DESC LIMIT ${MAX_TIMINGS}`,
   );
 }

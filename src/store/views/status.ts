@@ -1,4 +1,5 @@
 import type { Database } from "../database.js";
+import { IS_SERIES } from "./overview.js";
 
 export interface RunningJob {
   series: string;
@@ -34,7 +35,7 @@ export function heldAnswers(database: Database): HeldAnswer[] {
 
 export function seriesByState(database: Database): Record<string, number> {
   const rows = database.all<{ state: string; count: number }>(
-    "SELECT state, count(*) AS count FROM submissions GROUP BY state",
+    `SELECT state, count(*) AS count FROM submissions WHERE ${IS_SERIES} GROUP BY state`,
   );
   return Object.fromEntries(rows.map(({ state, count }) => [state, count]));
 }

@@ -3,6 +3,7 @@ import { type Content, html } from "./html.js";
 const REFRESH_SECONDS = 15;
 const TABS = {
   Series: "./",
+  Digest: "digest",
   Queue: "queue",
   Bases: "bases",
   Flaky: "flaky",

@@ -5,7 +5,7 @@ import { type Content, type Html, html } from "./html.js";
 const TONES: Record<string, string[]> = {
   good: ["pass", "sent", "ok"],
   bad: ["fail", "not-applied", "failed", "broken", "silent"],
-  warn: ["warn", "held", "inconclusive", "expired", "refused"],
+  warn: ["warn", "held", "inconclusive", "expired", "refused", "unsent"],
   info: ["built", "testing", "running", "pending"],
 };
 

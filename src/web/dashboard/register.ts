@@ -7,6 +7,7 @@ import { PACKAGE_ROOT } from "../../model/package-root.js";
 import { flakyTests, queueView, recentBases } from "../../store/views/overview.js";
 import { ownerOfJob } from "../../store/views/series-history.js";
 import { act, type DashboardOptions } from "../api/actions.js";
+import { type DigestSource, digestSource } from "../api/digest.js";
 import { checked, HttpError } from "../api/http-error.js";
 import { patchDiff } from "../api/patch-diff.js";
 import { apiRoutes, type With } from "../api/routes.js";
@@ -16,6 +17,7 @@ import { timing } from "../api/timing.js";
 import { html } from "./html.js";
 import { type Page, renderPage } from "./layout.js";
 import { Notices } from "./notices.js";
+import { digestPage } from "./pages/digest.js";
 import { LogQuery, logPage } from "./pages/log.js";
 import { basesPage, flakyPage, queuePage } from "./pages/overview.js";
 import { PatchPath, PatchQuery, patchPage } from "./pages/patch.js";
@@ -55,7 +57,7 @@ function explain(error: FastifyError | HttpError, reply: FastifyReply): FastifyR
   return show(reply, { title, body: html`<h1>${title}</h1><p>${message}</p>` }, false);
 }
 
-function pageRoutes(app: FastifyInstance, options: DashboardOptions): void {
+function pageRoutes(app: FastifyInstance, options: DashboardOptions, digests: DigestSource): void {
   const { database, config, git } = options;
   const notices = new Notices();
   app.get("/", (request, reply) => {
@@ -85,6 +87,10 @@ function pageRoutes(app: FastifyInstance, options: DashboardOptions): void {
     const log = { ...params, text, owner: ownerOfJob(database, params.job) };
     return show(reply, logPage(log, checked(LogQuery, query).page), false);
   });
+  app.get("/digest", async (request, reply) => {
+    const { digest, query } = await digests(request);
+    return show(reply, digestPage(digest, query));
+  });
   app.get("/queue", (_, reply) => show(reply, queuePage(queueView(database), config.workers.lostAfter)));
   app.get("/bases", (_, reply) => show(reply, basesPage(recentBases(database))));
   app.get("/flaky", (_, reply) => show(reply, flakyPage(flakyTests(database))));
@@ -111,7 +117,8 @@ export function registerDashboard(app: FastifyInstance, options: DashboardOption
     );
     scope.setErrorHandler<FastifyError>((error, _, reply) => explain(error, reply));
     scope.setNotFoundHandler((_, reply) => explain(new HttpError(404, "There is no such page."), reply));
-    pageRoutes(scope, options);
-    apiRoutes(scope, options);
+    const digests = digestSource(options);
+    pageRoutes(scope, options, digests);
+    apiRoutes(scope, options, digests);
   });
 }
