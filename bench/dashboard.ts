@@ -30,6 +30,7 @@ const PAGES = {
   "held replies": "/?reply=held",
   "search with many hits": "/?q=selftests",
   "search with no hit": "/?q=zebra",
+  digest: "/digest",
   "one series": `/series/${digest(50)}`,
 };
 
@@ -60,9 +61,8 @@ function submissionNumber(number: number): Submission {
   };
 }
 
-function addDecided(database: Database, number: number): void {
+function addDecided(database: Database, number: number, now: number): void {
   const submission = submissionNumber(number);
-  const now = number * 3_600_000;
   addSubmission(database, submission, now);
   const run = latestRun(database, submission.id);
   if (!run) throw new Error("a new series has no run");
@@ -95,7 +95,9 @@ function addDecided(database: Database, number: number): void {
 function dashboardWith(size: number, folder: string): FastifyInstance {
   const database = new Database(join(folder, `${size}.db`));
   database.transaction(() => {
-    for (let number = 0; number < size; number++) addDecided(database, number);
+    // One every two hours up to now, so that as many are pending in either store.
+    for (let number = 0; number < size; number++)
+      addDecided(database, number, Date.now() - (size - number) * 7_200_000);
   });
   const app = Fastify();
   registerDashboard(app, { config: Config.parse({}), database, git: new Git(folder) });

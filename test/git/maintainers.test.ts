@@ -28,6 +28,7 @@ it.each([
   ["drivers/network.c", ["DRIVERS"]],
   ["drivers/staging/tegra.c", ["TEGRA"]],
   ["include/linux/if_tun.h", ["NETWORK DRIVERS"]],
+  ["include/linux/if_tun.h.in", ["NETWORK DRIVERS"]],
   ["include/linux/if_tun/x.h", []],
 ])("finds who covers %s, the most specific first", (path, names) => {
   expect(subsystemsOf(subsystems, path).map(({ name }) => name)).toEqual(names);

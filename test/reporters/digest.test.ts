@@ -1,6 +1,7 @@
 import { beforeEach, describe, expect, it, vi } from "vitest";
 import { parseYaml } from "../../src/config/load.js";
 import { Config } from "../../src/config/schema.js";
+import { howToApply } from "../../src/reporters/digest/command.js";
 import { DigestReader } from "../../src/reporters/digest/reader.js";
 import { tagLines } from "../../src/reporters/digest/wording.js";
 import { dueDay } from "../../src/service/digest/schedule.js";
@@ -65,7 +66,9 @@ it("calls ready or failed only what the evidence shows to be so", async () => {
   expect(titles(digest.ready)).toEqual(["untidy", "builds", "passes"]);
   expect(titles(digest.failed)).toEqual(["conflicts", "fails", "warns"]);
   expect(titles(digest.undecided)).toEqual(["running", "timed out", "unconfirmed", "conflicts with a guess"]);
-  expect(digest.held.items).toMatchObject([{ title: "old and held", reason: "A cap is reached." }]);
+  expect(digest.held.items).toMatchObject([
+    { title: "old and held", reason: "The reply is held: a cap is reached." },
+  ]);
 
   requestRetest(database, passes, { requestedBy: "operator" });
   expect((await read({ limit: 1 })).ready).toMatchObject({ total: 2, items: [{ title: "untidy" }] });
@@ -107,6 +110,15 @@ it.each([
   const series = aSeries({ subjects: ["one"], message: { references: [], ...message } });
   storeSeries(database, { ...series, origin: { ...series.origin, cover: null } }, { report: {} });
   expect((await read()).ready.items[0].command).toBe(command);
+});
+
+it("merges a pull request only at the commit that was tested", () => {
+  const pull = (tip: string) => howToApply({ ...aSeries(), content: { kind: "pull", tip } }).command;
+  const tip = "a".repeat(40);
+  expect([pull(tip), pull("aaaaaaa")]).toEqual([
+    `b4 pr sort-0@example.org && test $(git rev-parse FETCH_HEAD~0) = ${tip} && git merge FETCH_HEAD`,
+    "b4 pr sort-0@example.org",
+  ]);
 });
 
 it("counts no run of a branch or a queue as a series", async () => {

@@ -86,7 +86,7 @@ export function heldItems(held: HeldReply[], listed: Listed[]): DigestItem[] {
   return held.flatMap(({ id, reason }): DigestItem[] => {
     const series = byId.get(id);
     if (series?.summary.origin !== "mail") return [];
-    const why = reason ? sentence(reason) : "The reply could not be sent.";
+    const why = reason ? sentence(`the reply is held: ${reason}`) : "The reply could not be sent.";
     return [{ ...itemOf(series), state: reason ? "held" : "unsent", reason: why }];
   });
 }
@@ -104,7 +104,8 @@ export function unsubmittedItems(
     }));
     if (!place || state === "submitted" || state === "unlisted") return [];
     const author = { name: "", email: sender };
-    const head = { id: null, title, version, author, patchCount: layout.total, receivedAt: arrivedAt };
+    const patchCount = layout.parts.length + layout.missing.length || null;
+    const head = { id: null, title, version, author, patchCount, receivedAt: arrivedAt };
     return [{ ...head, state, reason: sentence(reason ?? state), ...place }];
   });
   return {

@@ -8,7 +8,7 @@ import type { Submission } from "../../model/submission.js";
 import { listSome } from "../../model/text.js";
 import { isProblem } from "../../policy/filters.js";
 import { lineCount } from "../line-counts.js";
-import { applyCommand } from "./command.js";
+import { howToApply } from "./command.js";
 import type { ReadyItem } from "./digest.js";
 import type { Files } from "./scope.js";
 import type { Taggable } from "./tags.js";
@@ -30,7 +30,7 @@ export function summarize(submission: Submission, report: Report | null): Summar
   const { id, title, version, author, origin, content } = submission;
   const patches = content.kind === "patches" ? content.patches : null;
   const applied = touchedPaths(report?.patches ?? []);
-  const command = applyCommand(submission);
+  const { command, caution } = howToApply(submission);
   return {
     origin: origin.kind,
     section: sectionOf(report),
@@ -45,10 +45,7 @@ export function summarize(submission: Submission, report: Report | null): Summar
         ? { commit: report.base.trusted, subject: report.base.subject, tree: report.base.tree }
         : null,
       lines: report && linesRun(report),
-      cautions: [
-        ...cautionsOf(submission, report),
-        ...(command ? [] : ["b4 cannot find it by its Message-ID."]),
-      ],
+      cautions: [...cautionsOf(submission, report), ...(caution ? [caution] : [])],
       command,
     },
     files: { paths: applied.length > 0 ? applied : pathsIn(patches ?? []), complete: true },
