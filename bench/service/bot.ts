@@ -15,10 +15,10 @@ export interface Bot {
   deliver(...postings: Posting[]): Promise<void>;
 }
 
-/** A site that tests `Traffic` and mails every verdict. Its files go into `folder`. */
+/** A site that tests `Traffic` and mails every verdict. Its files go into `folder`. `branches` are further ones of its tree. */
 export async function openBot(
   folder: string,
-  { testing, ...settings }: { testing?: object } & Record<string, unknown> = {},
+  { testing, branches = [], ...settings }: { testing?: object; branches?: object[] } & Record<string, unknown> = {},
 ): Promise<Bot> {
   mkdirSync(folder, { recursive: true });
   const { path, base, rules } = makeTree(folder);
@@ -27,7 +27,7 @@ export async function openBot(
     web: { port },
     stateDirectory: join(folder, "state"),
     cacheDirectory: join(folder, "cache"),
-    trees: [{ name: "linux", path, branches: ["master"] }],
+    trees: [{ name: "linux", path, branches: ["master", ...branches], ...(branches.length > 0 && { fetchEvery: "500ms" }) }],
     testing: { only: ["kunit", "script"], rules: [rules], ...testing },
     manners: { caps: { day: UNLIMITED }, breaker: { series: UNLIMITED } },
     ...settings,

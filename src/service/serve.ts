@@ -1,3 +1,4 @@
+import { getSubmission } from "../store/runs/submissions.js";
 import { once, setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Redis } from "ioredis";
@@ -91,7 +92,8 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
       prepareInService(context, { submission, row, rules, branches: await trees.branchesFor(submission) }),
     conclude(row): void {
       const report = conclude(context, row, destinations);
-      if (report) metrics.countVerdict(report.verdict, (Date.now() - row.dueAt) / 1000);
+      const origin = getSubmission(database, row.submissionId)?.origin.kind;
+      if (report && origin !== "branch" && origin !== "queue") metrics.countVerdict(report.verdict, (Date.now() - row.dueAt) / 1000);
     },
   };
   const parts = Promise.all([

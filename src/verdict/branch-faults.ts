@@ -29,7 +29,8 @@ export function isGone(fault: Finding, report: Report, outcomes: Outcome[], isBa
   if (report.fixed.includes(name) || report.removed.includes(name)) return true;
   const own = outcomes.filter(({ profile, inconclusive }) => profiles.includes(profile) && !inconclusive);
   if (isOfTest(fault) && own.some((outcome) => hasPassed(name, outcome))) return true;
-  if (!isBaseGood) return false;
+  const isUnbuilt = report.findings.some((one) => one.kind === "build-error");
+  if (!isBaseGood || report.verdict === "inconclusive" || (isUnbuilt && kind !== "build-error")) return false;
 
   const changed = touchedPaths(report.patches);
   const isUndone = changed.length === 0 || commit?.files?.every((path) => !changed.includes(path));

@@ -46,7 +46,8 @@ async function watchedTree(watch, { remote = true, ...settings } = {}) {
 }
 
 it("tells the owner once which commit broke a branch, through a rebase, and then that it is fixed", async () => {
-  const { tree, site, push, mail } = await watchedTree({ owners: [OWNER] });
+  const { tree, site, url, push, mail } = await watchedTree({ owners: [OWNER] });
+  const branches = async () => (await (await fetch(`${url}/api/v1/digest`)).json()).branches;
   tree.edit("math: double by adding", HARMLESS);
   expect(await push()).toMatchObject({ verdict: "pass" });
   const good = tree.git("rev-parse", "HEAD");
@@ -66,6 +67,8 @@ it("tells the owner once which commit broke a branch, through a rebase, and then
   const rebased = tree.edit("math: subtract", BREAKS_ADD_TEST);
   tree.addNotes(2);
   expect((await push()).reason).toContain(rebased.slice(0, 12));
+  const sentence = expect.stringContaining(rebased.slice(0, 12));
+  expect(await branches()).toMatchObject([{ name: "linux/master", state: "broken", faults: { items: [{ sentence }] } }]);
 
   // A tip that does not build runs no test, and so shows none fixed.
   tree.edit("math: add again", undone(BREAKS_ADD_TEST), BREAKS_BUILD);
@@ -79,6 +82,7 @@ it("tells the owner once which commit broke a branch, through a rebase, and then
   expect(header(fixed, "Subject")).toBe("[linux/master] FIXED: 2 failures");
   expect(header(fixed, "In-Reply-To")).toBe(header(broken, "Message-ID"));
   expect(site.smtp.messages).toHaveLength(3);
+  expect((await branches())[0].state).not.toBe("broken");
 });
 
 it("tells the author where the site asks, and knows nothing of a commit that is not pushed", async () => {

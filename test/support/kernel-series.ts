@@ -43,6 +43,24 @@ export class KernelSeries {
     return this;
   }
 
+  /** Goes on from another commit, and gives the tip that it leaves. */
+  startAt(commit: string) {
+    const left = this.tip;
+    this.git(["read-tree", commit]);
+    this.tip = commit;
+    return left;
+  }
+
+  merge(subject: string, other: string) {
+    const tree = this.git(["merge-tree", "--write-tree", this.tip, other]).trim();
+    this.startAt(this.git(["commit-tree", tree, "-p", this.tip, "-p", other], `${subject}\n`).trim());
+    return this;
+  }
+
+  push(branch: string) {
+    this.git(["update-ref", `refs/heads/${branch}`, this.tip]);
+  }
+
   /** Makes the commits so far part of the base. */
   asBase() {
     this.base = this.tip;

@@ -1,3 +1,4 @@
+import { watchedBranches } from "../../config/sections/watch.js";
 import type { Config } from "../../config/schema.js";
 import type { Git } from "../../git/git.js";
 import type { Database } from "../../store/database.js";
@@ -19,6 +20,8 @@ interface DigestRequest extends Narrowing {
   limit: number;
   /** The dashboard's, where it is known. */
   url: string | undefined;
+  /** For a mail, who gets it. Only its owners are told of a branch that is not public. */
+  to?: string;
 }
 
 /** Makes digests. It keeps what it has read of each open series, since a run's report never changes. */
@@ -35,6 +38,8 @@ export class DigestReader {
     const scope = await this.maintainers.scope(request);
     const since = now - config.pending.maxAge * 1000;
     const openIds = new Set(openSeries(database, since));
+    const mayRead = ({ name, isPublic }: { name: string; isPublic: boolean }): boolean =>
+      isPublic || !request.to || (watchedBranches(config).get(name)?.owners.includes(request.to) ?? false);
     const held = heldReplies(database, since);
     const all = await this.#summarize(storedSeries(database, [...openIds, ...held.map(({ id }) => id)]));
     const listed = all.flatMap((series): Listed[] => {
@@ -60,12 +65,12 @@ export class DigestReader {
       generatedAt: now,
       entries: scope.entries,
       notices: scope.notices,
-      branches: digestBranches(branchStatuses(database, now - DAY_MS), scope, request.limit),
+      branches: digestBranches(branchStatuses(database, now - DAY_MS).filter(mayRead), scope, request.limit),
       queues: queues.map((queue) => digestQueue(queue, outside, request)),
       ready: section(clear.ready),
       nacked: section(clear.nacked),
       failed: section(inSection("failed").map(itemOf)),
-      held: section(heldItems(held, listed)),
+      held: section(heldItems(held, listed.filter(({ summary: { branch } }) => !branch || mayRead(branch)))),
       incomplete: section(incomplete),
       undecided: section([...inSection("undecided").map(itemOf), ...refused]),
     };

@@ -85,7 +85,7 @@ export function heldItems(held: HeldReply[], listed: Listed[]): DigestItem[] {
   const byId = new Map(listed.map((series) => [series.id, series]));
   return held.flatMap(({ id, reason }): DigestItem[] => {
     const series = byId.get(id);
-    if (series?.summary.origin !== "mail") return [];
+    if (!series) return [];
     const why = reason ? sentence(`the reply is held: ${reason}`) : "The reply could not be sent.";
     return [{ ...itemOf(series), state: reason ? "held" : "unsent", reason: why }];
   });

@@ -4,7 +4,7 @@ import { messagesOf } from "../../model/mail-origin.js";
 import type { Patch } from "../../model/patch.js";
 import type { Report } from "../../model/report.js";
 import { reviewTagsIn } from "../../model/review-tag.js";
-import type { Submission } from "../../model/submission.js";
+import type { BranchOrigin, Submission } from "../../model/submission.js";
 import { listSome } from "../../model/text.js";
 import { isProblem } from "../../policy/filters.js";
 import { lineCount } from "../line-counts.js";
@@ -17,7 +17,8 @@ const MAX_PREREQUISITES = 3;
 
 /** The little that a digest needs of a series and its report, which together may be megabytes. */
 export interface Summary {
-  origin: Submission["origin"]["kind"];
+  /** Set for a push to a watched branch. */
+  branch: BranchOrigin | null;
   section: "ready" | "failed" | "undecided";
   head: Pick<ReadyItem, "id" | "title" | "version" | "author" | "patchCount" | "state" | "reason">;
   details: Pick<ReadyItem, "base" | "lines" | "cautions" | "command">;
@@ -32,7 +33,7 @@ export function summarize(submission: Submission, report: Report | null): Summar
   const applied = touchedPaths(report?.patches ?? []);
   const { command, caution } = howToApply(submission);
   return {
-    origin: origin.kind,
+    branch: origin.kind === "branch" ? origin : null,
     section: sectionOf(report),
     head: {
       ...{ id, title, version, author },

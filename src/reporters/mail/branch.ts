@@ -56,6 +56,7 @@ export function draftBranchMail(decision: Decision, setting: Setting): Draft | n
     cc,
     messageId,
     parent: earlier ? { messageId: earlier, references: [] } : null,
+    autoSubmitted: "auto-generated",
     subject: branchSubject(change),
     body: branchBody(change, submission, report, pageUrl),
   });

@@ -41,8 +41,8 @@ export function branchBody(
   return paragraphsToText([
     wrap(printable(submission.title), "Tested ", "  "),
     ...findingParagraphs(news, []),
-    listed("These are fixed now:", fixed),
-    listed("These were reported before, and are not known to be fixed:", open),
+    listed("Reported before, and fixed now:", fixed),
+    listed("Reported before, and not known to be fixed:", open),
     overview(report),
     report.verdict === "skipped" ? [] : remarks({ ...report, fixed: [] }),
     commands.length > 0 ? ["To reproduce:", "", ...commands] : [],
