@@ -2,15 +2,18 @@ import { randomInt } from "node:crypto";
 import { join } from "node:path";
 import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.js";
 import { loadRules } from "../config/rules.js";
+import type { BaseSources } from "../git/base/sources.js";
 import type { ToolchainChoice } from "../model/kernel.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
+import type { Run } from "../model/run.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
 import type { Repeats } from "../plan/kunit/task.js";
 import { CoverageRecords } from "../store/coverage/records.js";
 import { decide } from "../verdict/decide.js";
 import { resolveIn } from "./check-commits.js";
 import { prerequisitesFor, readCheckInput } from "./check-input.js";
-import { planText, replyText } from "./check-output.js";
+import { inputFields, planText, replyText } from "./check-output.js";
+import { readTogether } from "./check-together.js";
 import type { Work } from "./check-work.js";
 import { interruptibly } from "./interruption.js";
 import { save, saveLogs } from "./logs-folder.js";
@@ -38,16 +41,20 @@ export interface CheckFlags {
 }
 
 /** Returns the exit status. */
-export async function check(input: string | undefined, flags: CheckFlags): Promise<number> {
+export async function check(inputs: string[], flags: CheckFlags): Promise<number> {
   const { git, tree } = await openKernelTree(flags.tree, flags.base);
   const base = flags.base === undefined ? null : await resolveIn(tree, flags.base);
-  const work = await readCheckInput({ input, git, tree, base: flags.base, inbox: flags.inbox });
-  const findPrerequisite = prerequisitesFor(input, flags.inbox);
+  const findPrerequisite = prerequisitesFor(inputs, flags.inbox);
+  const sources: BaseSources = base
+    ? { kind: "given", commit: base, findPrerequisite }
+    : { kind: "local", tree, warm: await warmCommits(defaultCacheFolder()), findPrerequisite };
+  const given = { git, tree, base: flags.base, inbox: flags.inbox };
+  const work = await (inputs.length > 1
+    ? readTogether(inputs, given, sources)
+    : readCheckInput({ ...given, input: inputs[0] }));
   const options: PrepareOptions = {
     git,
-    sources: base
-      ? { kind: "given", commit: base, findPrerequisite }
-      : { kind: "local", tree, warm: await warmCommits(defaultCacheFolder()), findPrerequisite },
+    sources,
     rules: loadRules(flags.rules ?? []),
     attempt: 1,
     only: flags.only ?? null,
@@ -68,7 +75,7 @@ export async function check(input: string | undefined, flags: CheckFlags): Promi
   if (flags.junit)
     await save(flags.junit, (await import("../reporters/junit.js")).renderJunit(report, outcomes));
   if (flags.logs) await saveLogs(flags.logs, result);
-  return show(work, report, flags);
+  return show(work, result, flags);
 }
 
 function repeatsFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Repeats | null {
@@ -79,15 +86,20 @@ function repeatsFrom({ repeat, isolate = false, shuffle, seed }: CheckFlags): Re
 
 async function showPlan(work: Work, options: PrepareOptions, flags: CheckFlags): Promise<number> {
   const { run } = await prepareRun(work.submission, options);
-  if (run.placement.kind !== "applied") return show(work, decide(run, []), flags);
+  if (run.placement.kind !== "applied") return show(work, { run, report: decide(run, []) }, flags);
   if (flags.json)
-    printJson({ tested: work.tested, base: run.placement.base, patches: run.placement.patches, ...run.plan });
+    printJson({
+      ...inputFields(work, run),
+      base: run.placement.base,
+      patches: run.placement.patches,
+      ...run.plan,
+    });
   else process.stdout.write(planText(work, run));
   return 0;
 }
 
-function show(work: Work, report: Report, flags: CheckFlags): number {
-  if (flags.json) printJson({ tested: work.tested, ...report });
+function show(work: Work, { run, report }: { run: Run; report: Report }, flags: CheckFlags): number {
+  if (flags.json) printJson({ ...inputFields(work, run), ...report });
   else process.stdout.write(replyText(work, report));
   return EXIT_STATUS[report.verdict];
 }

@@ -6,7 +6,7 @@ import { listSome, plural, printable } from "../model/text.js";
 import { branchWork, type Repositories, rangeWork, resolveIn } from "./check-commits.js";
 import { onlySeries, type Work } from "./check-work.js";
 
-interface CheckInput extends Repositories {
+export interface CheckInput extends Repositories {
   /** A file, a folder, `-`, a git range or a Message-ID. Without it, the work on the tree's branch. */
   input: string | undefined;
   /** `--base`, as it was typed. */
@@ -43,11 +43,13 @@ export async function readCheckInput({ input, base, inbox, ...repositories }: Ch
 }
 
 /** A series that came from an archive gets the series that it names from there too. A file asks no server. */
-export function prerequisitesFor(input: string | undefined, inbox: string): PrerequisiteLookup {
+export function prerequisitesFor(inputs: string[], inbox: string): PrerequisiteLookup {
   return async ({ kind, id }) => {
-    if (kind !== "message-id" || input === undefined || existsSync(input)) return null;
+    const remote = inputs.filter((one) => !existsSync(one));
+    if (kind !== "message-id" || remote.length === 0) return null;
     const { fetchThread, inboxOf, isThreadAddress } = await import("../sources/public-inbox-thread.js");
-    if (!isThreadAddress(input)) return null;
+    const input = remote.find(isThreadAddress);
+    if (!input) return null;
     try {
       const { content } = await onlySeries(await fetchThread(`<${id}>`, inboxOf(input, inbox)), "its thread");
       return content.kind === "patches" ? content : null;

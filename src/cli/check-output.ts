@@ -1,4 +1,5 @@
 import { shortId } from "../git/objects.js";
+import { placedSeries } from "../model/placement.js";
 import type { Report } from "../model/report.js";
 import type { Run } from "../model/run.js";
 import { printable } from "../model/text.js";
@@ -25,6 +26,15 @@ export function planText({ tested }: Work, run: Run): string {
   return (wasChosen(tested) ? `${printable(`Would test ${tested.summary}.`)}\n` : "") + describePlan(run);
 }
 
+/** What the JSON says of the input. */
+export function inputFields({ tested }: Work, { placement }: Run): object {
+  const series = placedSeries(placement).map(({ finding, note, ...fields }) => ({
+    ...fields,
+    summary: finding?.summary ?? note ?? null,
+  }));
+  return { tested, ...(tested.kind === "together" && { series }) };
+}
+
 function wasChosen({ kind, leftOut }: Work["tested"]): boolean {
-  return kind === "branch" || kind === "folder" || leftOut.length > 0;
+  return ["branch", "folder", "together"].includes(kind) || leftOut.length > 0;
 }

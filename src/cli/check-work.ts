@@ -5,7 +5,7 @@ import { listSome, printable } from "../model/text.js";
 
 /** What `check` took its input to mean. It is the `tested` field of the JSON. */
 export interface Tested {
-  kind: "branch" | "range" | "folder" | "series";
+  kind: "branch" | "range" | "folder" | "series" | "together";
   /** A phrase: "2 commits of topic, on top of origin/master". */
   summary: string;
   /** How many commits or patches, not counting the uncommitted changes. */
@@ -35,7 +35,7 @@ export async function onlySeries(all: Series[], source: string): Promise<Submiss
   if (!newest || submissions.length > 1) {
     const titles = submissions.map(({ title }) => `"${printable(title)}"`);
     throw new UsageError(
-      `${source} holds ${submissions.length} series (${listSome(titles, 3)}), and check tests one`,
+      `${source} holds ${submissions.length} series (${listSome(titles, 3)}), and check tests one: to test them together, give each as an input of its own, as in "testedby check a.mbox b.mbox"`,
     );
   }
   if (all.length > 1)

@@ -9,6 +9,7 @@ import { mergeLines, type Ruling, ruleOnLines, ruleOnTests, withMeasuredTests } 
 import { withCommit } from "./culprit.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
 import { headline } from "./headline.js";
+import { withLeftOut } from "./left-out.js";
 import { type EarlierVersion, sinceVersion } from "./versions.js";
 
 type Details = Omit<Report, keyof Ruling>;
@@ -16,7 +17,11 @@ type Details = Omit<Report, keyof Ruling>;
 const BREAKS_BISECT = "A later patch fixes the build, but every patch must build, or git bisect breaks.";
 
 /** Turns a run and the outcomes of all its jobs into the report. */
-export function decide({ placement, plan }: Run, outcomes: Outcome[], earlier?: EarlierVersion): Report {
+export function decide(run: Run, outcomes: Outcome[], earlier?: EarlierVersion): Report {
+  return withLeftOut(decidePlaced(run, outcomes, earlier), run.placement);
+}
+
+function decidePlaced({ placement, plan }: Run, outcomes: Outcome[], earlier?: EarlierVersion): Report {
   const base = placement.kind === "unplaced" ? null : placement.base;
   const nothing: Details = {
     base,

@@ -6,9 +6,11 @@ import { examples } from "../output.js";
 export function register(program: Command): void {
   program
     .command("check")
-    .description("test one series on a kernel tree, with no services and no configuration")
+    .description(
+      "test a series, or several together, on a kernel tree, with no services and no configuration",
+    )
     .argument(
-      "[input]",
+      "[input...]",
       "an mbox, patch, folder, - (standard input), git range or Message-ID; by default this branch",
     )
     .option("--tree <path>", "the kernel's git tree, which is only read", ".")
@@ -35,10 +37,11 @@ export function register(program: Command): void {
         "testedby check v2.mbox --tree ~/linux --base v6.12",
         "testedby check HEAD~3.. --only kunit",
         "testedby check outgoing/ --plan",
+        "testedby check a.mbox b.mbox          # merged, and tested together",
       )}\n\nExit status: 0 pass, built, warn or skipped; 1 fail or not-applied; 2 wrong usage; 3 inconclusive.`,
     )
-    .action(async (input: string | undefined, flags: CheckFlags) => {
+    .action(async (inputs: string[], flags: CheckFlags) => {
       const { check } = await import("../check-action.js");
-      process.exitCode = await check(input, flags);
+      process.exitCode = await check(inputs, flags);
     });
 }

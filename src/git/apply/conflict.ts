@@ -21,7 +21,7 @@ export async function explainConflict(
   const evidence = [
     ...errors.slice(0, 4),
     ...(refusal.merged ? [] : showMismatch(site)),
-    `Tried ${plural(tried.length, "base")}:`,
+    ...(tried.length > 0 ? [`Tried ${plural(tried.length, "base")}:`] : []),
     ...tried.map((line) => `  ${line}`),
   ];
   return {
