@@ -24,3 +24,18 @@ export const QueueContent = z.object({
   series: z.array(PendingSeries).min(1),
 });
 export type QueueContent = z.infer<typeof QueueContent>;
+
+/** Who may fetch a combined branch: anybody, or whoever has the operator's token. */
+export const ACCESSES = ["public", "private"] as const;
+export type Access = (typeof ACCESSES)[number];
+
+/** Under the dashboard's URL. */
+export const FETCH_PATHS: Record<Access, string> = {
+  public: "/pending.git",
+  private: "/pending-private.git",
+};
+
+/** `branch` is TREE/BRANCH. */
+export function combinedRef(branch: string): string {
+  return `refs/heads/pending/${branch}`;
+}

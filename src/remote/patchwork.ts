@@ -11,6 +11,9 @@ export type Check = z.infer<typeof Check>;
 
 const User = z.object({ username: z.string() });
 
+const PatchState = z.object({ msgid: z.string(), state: z.string(), archived: z.boolean() });
+export type PatchState = Omit<z.infer<typeof PatchState>, "msgid">;
+
 export class PatchworkClient {
   readonly #http: HttpService;
 
@@ -23,6 +26,18 @@ export class PatchworkClient {
     const query = { project: this.config.project, msgid: messageId };
     const [patch] = await this.#list("patches/", query, z.object({ id: z.number() }), signal);
     return patch?.id ?? null;
+  }
+
+  /** The project's patches that were mailed since a time, by Message-ID. */
+  async statesSince(time: number, signal: AbortSignal): Promise<Map<string, PatchState>> {
+    // Patchwork keeps its dates in UTC with no zone, and cannot compare them with one that has a zone.
+    const query = {
+      project: this.config.project,
+      since: new Date(time).toISOString().slice(0, 19),
+      order: "id",
+    };
+    const patches = await this.#list("patches/", query, PatchState, signal);
+    return new Map(patches.map(({ msgid, ...state }) => [msgid.replace(/^<|>$/g, ""), state]));
   }
 
   async ownChecks(patch: number, signal: AbortSignal): Promise<Check[]> {

@@ -4,6 +4,7 @@ import { hasCode, messageOf, UsageError } from "../model/errors.js";
 import type { JobScheduler } from "../model/scheduler.js";
 import type { DashboardOptions } from "./api/actions.js";
 import { registerDashboard } from "./dashboard/register.js";
+import { pendingGit } from "./pending-git.js";
 import { workerApi } from "./worker-api.js";
 
 interface ServerParts extends DashboardOptions {
@@ -29,6 +30,7 @@ export async function startServer(parts: ServerParts): Promise<{ app: FastifyIns
     reply.type("text/plain; version=0.0.4; charset=utf-8").send(await parts.metrics()),
   );
   await app.register(workerApi, { prefix: "/worker", scheduler, git, token: config.workers.token });
+  await app.register(pendingGit, { git, token: config.commands.token });
 
   registerDashboard(app, parts);
 

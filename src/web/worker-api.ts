@@ -1,4 +1,3 @@
-import { gunzipSync } from "node:zlib";
 import type { FastifyError, FastifyInstance } from "fastify";
 import { z } from "zod";
 import type { Secret } from "../config/values.js";
@@ -7,6 +6,7 @@ import { BaseCoverage } from "../model/base-coverage.js";
 import { UsageError } from "../model/errors.js";
 import { Evidence } from "../model/evidence.js";
 import { type JobScheduler, Ticket, WorkerInfo } from "../model/scheduler.js";
+import { ADVERTISEMENT, acceptGitRequests, advertiseRefs, uploadPack } from "./git-http.js";
 import { bearerToken, isToken } from "./token.js";
 
 const MAX_BODY_BYTES = 128 * 1024 ** 2;
@@ -76,22 +76,12 @@ export async function workerApi(app: FastifyInstance, { scheduler, git, token }:
 /** Git's smart HTTP, for fetching only. Protocol 2 lets a client ask for any commit by its id. */
 function serveGit(app: FastifyInstance, git: Git): void {
   const env = { GIT_PROTOCOL: "version=2" };
-  app.addContentTypeParser(
-    "application/x-git-upload-pack-request",
-    { parseAs: "buffer", bodyLimit: MAX_GIT_REQUEST_BYTES },
-    (_request, body, done) => done(null, body),
+  acceptGitRequests(app, MAX_GIT_REQUEST_BYTES);
+  app.get("/git/info/refs", async (_request, reply) =>
+    reply.type(ADVERTISEMENT).send(await advertiseRefs(git, env)),
   );
-  app.get("/git/info/refs", async (_request, reply) => {
-    const refs = await git.bytes(["upload-pack", "--stateless-rpc", "--advertise-refs", "."], { env });
-    return reply.type("application/x-git-upload-pack-advertisement").send(refs);
-  });
-  app.post("/git/git-upload-pack", (request, reply) => {
-    const body = z.instanceof(Buffer).parse(request.body);
-    const zipped = request.headers["content-encoding"] === "gzip";
-    const input = zipped ? gunzipSync(body, { maxOutputLength: MAX_GIT_REQUEST_BYTES }) : body;
-    const { output, done } = git.stream(["upload-pack", "--stateless-rpc", "."], { env, input });
-    // Git tells the client of its own failures in the stream.
-    done.catch(() => {});
-    return reply.type("application/x-git-upload-pack-result").send(output);
+  app.post("/git/git-upload-pack", ({ body }, reply) => {
+    void uploadPack(git, reply, { env, input: z.instanceof(Buffer).parse(body) });
+    return reply;
   });
 }

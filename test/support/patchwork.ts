@@ -9,6 +9,8 @@ const BOT = { id: 1, username: "testedby" };
 export class PatchworkStandIn extends HttpStandIn {
   /** The Message-IDs that it has seen. A patch's id is its place here, from 1. */
   patches: string[] = [];
+  /** By Message-ID, for the patches that are not new. */
+  states: Record<string, { state?: string; archived?: boolean }> = {};
   checks = [];
   maintainers = [BOT];
 
@@ -24,6 +26,15 @@ export class PatchworkStandIn extends HttpStandIn {
     if (path === "projects/kselftest/") return json(200, { maintainers: this.maintainers });
     if (path === "users/") return json(200, [BOT, { id: 2, username: "maintainer" }]);
     if (path.startsWith("users/")) return json(200, path === "users/1/" ? { ...BOT, settings: {} } : {});
+    if (path === "patches/" && query.since) {
+      const all = this.patches.map((id) => ({
+        msgid: `<${id}>`,
+        state: "new",
+        archived: false,
+        ...this.states[id],
+      }));
+      return page(query.project === "kselftest" ? all : [], url, PAGE_SIZE);
+    }
     if (path === "patches/") {
       const id = this.patches.indexOf(query.msgid) + 1;
       return json(200, id > 0 && query.project === "kselftest" ? [{ id }] : []);
