@@ -18,7 +18,11 @@ export interface Bot {
 /** A site that tests `Traffic` and mails every verdict. Its files go into `folder`. `branches` are further ones of its tree. */
 export async function openBot(
   folder: string,
-  { testing, branches = [], ...settings }: { testing?: object; branches?: object[] } & Record<string, unknown> = {},
+  {
+    testing,
+    branches = [],
+    ...settings
+  }: { testing?: object; branches?: object[] } & Record<string, unknown> = {},
 ): Promise<Bot> {
   mkdirSync(folder, { recursive: true });
   const { path, base, rules } = makeTree(folder);
@@ -27,7 +31,14 @@ export async function openBot(
     web: { port },
     stateDirectory: join(folder, "state"),
     cacheDirectory: join(folder, "cache"),
-    trees: [{ name: "linux", path, branches: ["master", ...branches], ...(branches.length > 0 && { fetchEvery: "500ms" }) }],
+    trees: [
+      {
+        name: "linux",
+        path,
+        branches: ["master", ...branches],
+        ...(branches.length > 0 && { fetchEvery: "500ms" }),
+      },
+    ],
     testing: { only: ["kunit", "script"], rules: [rules], ...testing },
     manners: { caps: { day: UNLIMITED }, breaker: { series: UNLIMITED } },
     ...settings,

@@ -1,4 +1,3 @@
-import { getSubmission } from "../store/runs/submissions.js";
 import { once, setMaxListeners } from "node:events";
 import { join } from "node:path";
 import type { Redis } from "ioredis";
@@ -11,6 +10,7 @@ import { CoverageRecords } from "../store/coverage/records.js";
 import { createStore } from "../store/open.js";
 import { registerSources } from "../store/runs/health.js";
 import { resetLeases } from "../store/runs/jobs.js";
+import { getSubmission } from "../store/runs/submissions.js";
 import { startServer } from "../web/server.js";
 import { commandHandler } from "./commands/commands.js";
 import { mailStopCodes } from "./commands/stop-codes.js";
@@ -93,7 +93,8 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
     conclude(row): void {
       const report = conclude(context, row, destinations);
       const origin = getSubmission(database, row.submissionId)?.origin.kind;
-      if (report && origin !== "branch" && origin !== "queue") metrics.countVerdict(report.verdict, (Date.now() - row.dueAt) / 1000);
+      if (report && origin !== "branch" && origin !== "queue")
+        metrics.countVerdict(report.verdict, (Date.now() - row.dueAt) / 1000);
     },
   };
   const parts = Promise.all([

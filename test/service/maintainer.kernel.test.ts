@@ -55,7 +55,15 @@ it("names the two series, of three, that break a test only together", async () =
   series.commit("lib/math: give 0 for a gcd with 0", [["lib/math/gcd.c", "\t\treturn r;", "\t\treturn 0;"]]);
   const ranges = [first, harmless, series.tip].map((tip) => `${series.base}..${tip}`);
 
-  const { stdout, status } = await testedby(["check", ...ranges, "--tree", series.path, "--only", "kunit", "--json"]);
+  const { stdout, status } = await testedby([
+    "check",
+    ...ranges,
+    "--tree",
+    series.path,
+    "--only",
+    "kunit",
+    "--json",
+  ]);
 
   const { reason, findings } = JSON.parse(stdout);
   expect(status).toBe(1);

@@ -1,4 +1,3 @@
-import { TestRepository } from "../support/repository.js";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Redis } from "ioredis";
 import { expect, it, vi } from "vitest";
@@ -12,6 +11,7 @@ import {
   WAIT_FOR_TEST,
   waitersOf,
 } from "../support/cluster.js";
+import { TestRepository } from "../support/repository.js";
 import { header } from "../support/site.js";
 
 const SEEDS = (process.env.SEEDS ?? "1").split(",").map(Number);
@@ -88,7 +88,9 @@ async function startStorm(random) {
   };
   /** Breaks the watched branch, in a side branch that starts at the root, or fixes it. Gives what its owner must read. */
   async function push(number) {
-    const math = (sum) => ({ "lib/math.c": `${tree.git("show", "master:lib/math.c").replace("a + b", sum)}\n` });
+    const math = (sum) => ({
+      "lib/math.c": `${tree.git("show", "master:lib/math.c").replace("a + b", sum)}\n`,
+    });
     let guilty = null;
     tree.git("checkout", "--quiet", "--detach", "next");
     if (number % 2 === 1) tree.commit("math: add again", math("a + b"));
@@ -120,51 +122,61 @@ async function startStorm(random) {
   return { ...cluster, nodes, postings, faults, post, push, toOwner, answeredBut };
 }
 
-it.each(SEEDS)("answers each of 200 series and each push exactly once through the faults of seed %i", async (seed) => {
-  const random = seededRandom(seed);
-  const storm = await startStorm(random);
-  const { site, faults, nodes, postings } = storm;
-  const schedule = [...Object.keys(faults), "killWorker", "wipeRedis", "dropImap", "refuseMail"].map(
-    (name) => ({ name, after: Math.floor(random() * SERIES) }),
-  );
-
-  await nodes.get("coordinator").logged("watching a branch from this tip");
-  let pushes = Promise.resolve([]);
-
-  for (const [index, posting] of storm.traffic.mix(SERIES, random).entries()) {
-    await storm.answeredBut(IN_FLIGHT);
-    if (index % (SERIES / PUSHES) === 0) pushes = pushes.then(async (told) => [...told, await storm.push(told.length)]);
-    await storm.post(posting);
-    for (const { name } of schedule.filter(({ after }) => after === index)) {
-      await sleep(random() * 300);
-      await faults[name]();
-    }
-  }
-  await storm.answeredBut(0);
-  const told = await pushes;
-  const store = openStore(storm.stateDirectory);
-  const unsent = () => store.all("SELECT key, state, last_error FROM outbox WHERE state != 'sent'");
-  await vi.waitFor(() => expect(unsent()).toEqual([]), TIMEOUT);
-  const verdicts = store.all("SELECT author_email AS author, state, verdict FROM submissions WHERE origin = 'mail'");
-  const pushed = store.column("SELECT verdict FROM submissions WHERE origin = 'branch' ORDER BY rowid");
-  store.close();
-  await Promise.all(
-    [...nodes].map(([name, node]) => node.logged(name === "coordinator" ? "listening" : "ready")),
-  );
-  const left = [...nodes.values()].flatMap(descendantsOf);
-  const statuses = await Promise.all([...nodes.values()].map((node) => node.stop("SIGTERM")));
-
-  const idsTo = (author) =>
-    new Set(
-      site.smtp.messages.filter(({ to }) => to.includes(author)).map((mail) => header(mail, "Message-ID")),
+it.each(SEEDS)(
+  "answers each of 200 series and each push exactly once through the faults of seed %i",
+  async (seed) => {
+    const random = seededRandom(seed);
+    const storm = await startStorm(random);
+    const { site, faults, nodes, postings } = storm;
+    const schedule = [...Object.keys(faults), "killWorker", "wipeRedis", "dropImap", "refuseMail"].map(
+      (name) => ({ name, after: Math.floor(random() * SERIES) }),
     );
-  expect(postings.filter(({ author }) => idsTo(author).size !== 1)).toEqual([]);
-  expect(new Set(site.smtp.messages.map((mail) => header(mail, "Message-ID"))).size).toBe(postings.length + PUSHES);
-  expect(storm.toOwner().map(({ text }) => text)).toEqual(told.map((words) => expect.stringContaining(words)));
-  expect(pushed.map((verdict) => verdict === "fail")).toEqual([true, false, true, false]);
-  expect(new Set(verdicts)).toEqual(
-    new Set(postings.map(({ author, verdict }) => ({ author, state: "done", verdict }))),
-  );
-  expect(statuses).toEqual([0, 0, 0]);
-  expect(survivors(left)).toEqual([]);
-});
+
+    await nodes.get("coordinator").logged("watching a branch from this tip");
+    let pushes = Promise.resolve([]);
+
+    for (const [index, posting] of storm.traffic.mix(SERIES, random).entries()) {
+      await storm.answeredBut(IN_FLIGHT);
+      if (index % (SERIES / PUSHES) === 0)
+        pushes = pushes.then(async (told) => [...told, await storm.push(told.length)]);
+      await storm.post(posting);
+      for (const { name } of schedule.filter(({ after }) => after === index)) {
+        await sleep(random() * 300);
+        await faults[name]();
+      }
+    }
+    await storm.answeredBut(0);
+    const told = await pushes;
+    const store = openStore(storm.stateDirectory);
+    const unsent = () => store.all("SELECT key, state, last_error FROM outbox WHERE state != 'sent'");
+    await vi.waitFor(() => expect(unsent()).toEqual([]), TIMEOUT);
+    const verdicts = store.all(
+      "SELECT author_email AS author, state, verdict FROM submissions WHERE origin = 'mail'",
+    );
+    const pushed = store.column("SELECT verdict FROM submissions WHERE origin = 'branch' ORDER BY rowid");
+    store.close();
+    await Promise.all(
+      [...nodes].map(([name, node]) => node.logged(name === "coordinator" ? "listening" : "ready")),
+    );
+    const left = [...nodes.values()].flatMap(descendantsOf);
+    const statuses = await Promise.all([...nodes.values()].map((node) => node.stop("SIGTERM")));
+
+    const idsTo = (author) =>
+      new Set(
+        site.smtp.messages.filter(({ to }) => to.includes(author)).map((mail) => header(mail, "Message-ID")),
+      );
+    expect(postings.filter(({ author }) => idsTo(author).size !== 1)).toEqual([]);
+    expect(new Set(site.smtp.messages.map((mail) => header(mail, "Message-ID"))).size).toBe(
+      postings.length + PUSHES,
+    );
+    expect(storm.toOwner().map(({ text }) => text)).toEqual(
+      told.map((words) => expect.stringContaining(words)),
+    );
+    expect(pushed.map((verdict) => verdict === "fail")).toEqual([true, false, true, false]);
+    expect(new Set(verdicts)).toEqual(
+      new Set(postings.map(({ author, verdict }) => ({ author, state: "done", verdict }))),
+    );
+    expect(statuses).toEqual([0, 0, 0]);
+    expect(survivors(left)).toEqual([]);
+  },
+);

@@ -68,7 +68,9 @@ it("tells the owner once which commit broke a branch, through a rebase, and then
   tree.addNotes(2);
   expect((await push()).reason).toContain(rebased.slice(0, 12));
   const sentence = expect.stringContaining(rebased.slice(0, 12));
-  expect(await branches()).toMatchObject([{ name: "linux/master", state: "broken", faults: { items: [{ sentence }] } }]);
+  expect(await branches()).toMatchObject([
+    { name: "linux/master", state: "broken", faults: { items: [{ sentence }] } },
+  ]);
 
   // A tip that does not build runs no test, and so shows none fixed.
   tree.edit("math: add again", undone(BREAKS_ADD_TEST), BREAKS_BUILD);

@@ -1,5 +1,5 @@
-import { watchedBranches } from "../../config/sections/watch.js";
 import type { Config } from "../../config/schema.js";
+import { watchedBranches } from "../../config/sections/watch.js";
 import type { Git } from "../../git/git.js";
 import type { Database } from "../../store/database.js";
 import { heldReplies, type StoredSeries, storedSeries } from "../../store/digest/series.js";
@@ -70,7 +70,12 @@ export class DigestReader {
       ready: section(clear.ready),
       nacked: section(clear.nacked),
       failed: section(inSection("failed").map(itemOf)),
-      held: section(heldItems(held, listed.filter(({ summary: { branch } }) => !branch || mayRead(branch)))),
+      held: section(
+        heldItems(
+          held,
+          listed.filter(({ summary: { branch } }) => !branch || mayRead(branch)),
+        ),
+      ),
       incomplete: section(incomplete),
       undecided: section([...inSection("undecided").map(itemOf), ...refused]),
     };
