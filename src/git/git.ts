@@ -27,6 +27,9 @@ interface StreamOptions extends GitOptions {
   limitSeconds?: number;
 }
 
+/** A server can have git print without end. */
+const MAX_STDERR = 1024 ** 2;
+
 const PASSED_VARIABLES =
   /^(PATH|HOME|TMPDIR|SSH_AUTH_SOCK|GIT_SSH_COMMAND|GIT_SSL_CAINFO|SSL_CERT_(FILE|DIR)|(https?|all|no)_proxy)$/i;
 
@@ -96,7 +99,7 @@ export class Git {
     const [command = ""] = args;
     let stderr = "";
     child.stderr.on("data", (chunk: Buffer) => {
-      stderr += chunk.toString();
+      if (stderr.length < MAX_STDERR) stderr += chunk.toString();
     });
     const done = new Promise<void>((resolve, reject) => {
       child.on("error", reject);

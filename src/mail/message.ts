@@ -11,6 +11,7 @@ import { LIMITS, RefusedMessage, TOO_LARGE } from "./limits.js";
 import { listIdsOf } from "./list-ids.js";
 import { type BodyPart, type MimeMessage, splitMime } from "./mime.js";
 import type { Posting, Role } from "./posting.js";
+import { type PullRequest, readPullRequest } from "./pull-text.js";
 import { parseSubject, type Subject } from "./subject.js";
 import { readTrailers, type Trailers } from "./trailers.js";
 
@@ -20,6 +21,8 @@ export interface Mail extends Posting {
   posted: PostedMessage;
   /** Set when the role is `patch`. */
   patch: Patch | null;
+  /** Set with `asksToPull`. */
+  pull?: PullRequest;
   trailers: Trailers;
 }
 
@@ -71,6 +74,7 @@ export async function interpret(message: MimeMessage, lists: string[] = []): Pro
   const id = messageId ?? standInId(headers, parts);
   // An attachment after an inline diff is the same diff again, in case the mail client damaged it.
   const diffs = withDiff[0]?.attached ? withDiff : withDiff.slice(0, 1);
+  const pull = role === "other" ? readPullRequest(prose, subject.pull) : null;
   const mail = {
     id,
     direct: listIdsOf(posted).length === 0,
@@ -86,6 +90,7 @@ export async function interpret(message: MimeMessage, lists: string[] = []): Pro
     total: subject.total,
     posted: { messageId: id, ...posted },
     patch: role === "patch" ? await patchOf(headers, prose, diffs) : null,
+    ...(pull && { asksToPull: true, pull }),
     trailers: readTrailers(
       role === "reply" ? [] : parts.flatMap((part) => part.lines),
       role === "reply" ? "" : prose,
@@ -126,7 +131,9 @@ function roleOf(subject: Subject, headers: Headers, prose: string, withDiff: Bod
   if (subject.reply) return "reply";
   const answers = headers.references.length > 0;
   const asksToPull = subject.pull || /^The following changes since commit /m.test(prose);
-  const isPart = subject.tagged && subject.number !== null;
+  // "[GIT PULL v2 2/3]" with no diff is one of three pull requests.
+  const isPart =
+    subject.tagged && subject.number !== null && (!subject.pull || subject.number === 0 || withDiff);
   if (asksToPull && !isPart && (subject.pull || !subject.tagged || !withDiff)) return "other";
   if (subject.number === 0) {
     // Some mail clients answer without "Re:".

@@ -15,6 +15,8 @@ export interface Posting {
   /** Oldest first; the last is the message that this one answers. */
   references: string[];
   role: Role;
+  /** Its role is `other`, and it names a repository to pull from. */
+  asksToPull?: boolean;
   title: string;
   prefixes: string[];
   version: number | null;
@@ -30,5 +32,19 @@ export function parentOf(posting: Posting): string | undefined {
 export function toPosting(posting: Posting): Posting {
   const { id, variant, direct, sender, time, references, role, title, prefixes, version, number, total } =
     posting;
-  return { id, variant, direct, sender, time, references, role, title, prefixes, version, number, total };
+  const kept = {
+    id,
+    variant,
+    direct,
+    sender,
+    time,
+    references,
+    role,
+    title,
+    prefixes,
+    version,
+    number,
+    total,
+  };
+  return posting.asksToPull ? { ...kept, asksToPull: true } : kept;
 }

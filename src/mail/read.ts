@@ -1,5 +1,6 @@
 import { basename } from "node:path";
 import { hasCode, messageOf, UsageError } from "../model/errors.js";
+import type { Submission } from "../model/submission.js";
 import { assemble } from "./assemble.js";
 import { diffStart } from "./diff.js";
 import { listFiles } from "./files.js";
@@ -8,8 +9,9 @@ import { isFormatPatch, type RawMessage, splitMbox } from "./mbox.js";
 import { type Draft, draftMail, interpret, type Mail, setPatchIds } from "./message.js";
 import { toLines } from "./mime.js";
 import type { Posting } from "./posting.js";
+import { pullsAmong } from "./pulls.js";
 import { nameOf, openFile } from "./saved-file.js";
-import type { Series } from "./submission.js";
+import { pullSubmission, type Series } from "./submission.js";
 
 /** Told of each message that is garbled or left out, when others could be read. */
 type Warn = (problem: string) => void;
@@ -26,6 +28,19 @@ const LOCAL_SENDER = "";
 /** The series in mbox, `.mbox.gz`, `.eml`, patch or diff files, Maildirs, folders of patches, or `-`. */
 export async function readSeries(paths: string[], warn?: Warn): Promise<Series[]> {
   return assemble(await readMessages(paths, (mail) => mail, warn));
+}
+
+/** Like `readSeries`, with the pull requests that are no cover letter, oldest first. */
+export async function readMail(
+  paths: string[],
+  warn?: Warn,
+): Promise<{ series: Series[]; pulls: Submission[] }> {
+  const messages = await readMessages(paths, (mail) => mail, warn);
+  const series = assemble(messages);
+  const pulls = pullsAmong(messages, series)
+    .flatMap(({ own }) => own)
+    .sort((one, other) => one.time - other.time);
+  return { series, pulls: pulls.flatMap((mail) => pullSubmission(mail) ?? []) };
 }
 
 /** `keep` chooses what is held of each message. */

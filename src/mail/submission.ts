@@ -6,6 +6,7 @@ import { printable } from "../model/text.js";
 import { type Assembly, describeMissing } from "./assemble.js";
 import type { Mail } from "./message.js";
 import type { Posting } from "./posting.js";
+import { asPull, isPull, pullContent, versionKeys } from "./pulls.js";
 
 export type Series = Assembly<Mail>;
 
@@ -27,6 +28,8 @@ export function changeIdOf(series: Series): string | null {
 
 /** `lists` are the watched lists that carried the series. Throws UsageError when a part is missing. */
 export function toSubmission(series: Series, lists: string[] = []): Submission {
+  const pull = series.cover && isPull(series) && pullSubmission(series.cover, lists);
+  if (pull) return pull;
   const patches = series.parts.flatMap((part) => part.patch ?? []);
   const [first] = series.parts;
   if (!series.complete || !first?.patch) {
@@ -54,6 +57,22 @@ export function toSubmission(series: Series, lists: string[] = []): Submission {
         }
       : { kind: "local" },
     content: { kind: "patches", patches, hints: hintsOf(series) },
+  };
+}
+
+/** Null for a message that is no pull request. */
+export function pullSubmission(mail: Mail, lists: string[] = []): Submission | null {
+  const content = pullContent(mail);
+  const pull = asPull(mail);
+  if (!content) return null;
+  return {
+    id: submissionId(pull),
+    lineage: digest("mail", mail.sender, stableTarget(pull), versionKeys(mail)[0]),
+    version: pull.version,
+    title: pull.title,
+    author: mail.posted.from,
+    origin: { kind: "mail", lists, cover: mail.posted, parts: [] },
+    content,
   };
 }
 

@@ -1,6 +1,7 @@
 import { filesOf } from "../git/apply/diff.js";
 import { sameAuthor } from "./authors.js";
 import { listIdsOf } from "./list-ids.js";
+import { asksForSame, isPull } from "./pulls.js";
 import { type Series, toSubmission } from "./submission.js";
 
 /** One posting of a series, and how it arrived. */
@@ -24,7 +25,9 @@ export function isReroll(next: Arrival, old: Arrival): boolean {
   const oldIds = new Set(old.series.own.map(({ id }) => id));
   // Only the list's own copy takes the place of mail with its Message-ID.
   if (next.series.own.some(({ id }) => oldIds.has(id))) return isDirect(old.series) && !isDirect(next.series);
-  if (next.series.version === old.series.version && !shareFile(next.series, old.series)) return false;
+  const isAlike = (): boolean =>
+    isPull(next.series) ? asksForSame(first, oldFirst) : shareFile(next.series, old.series);
+  if (next.series.version === old.series.version && !isAlike()) return false;
   return answers(next.series, old.series) || (!answers(old.series, next.series) && isLater(next, old));
 }
 

@@ -9,6 +9,7 @@ export const FindingKind = z.enum([
   "build-error",
   "build-warning",
   "conflict",
+  "mismatch",
   "not-compiled",
   "check",
 ]);
@@ -58,6 +59,8 @@ export const Finding = z.object({
   commitBisection: CommitBisection.optional(),
   /** Among series that are tested together, the earlier ones that `patch` needs to show it. Empty when it needs none. */
   together: z.array(z.number().int()).optional(),
+  /** Set on what kept a pull request from being merged. */
+  pull: z.boolean().optional(),
   /** The trees that bisecting tried, in order. */
   bisection: z.array(BisectStep).optional(),
   /** A patch that bisecting ended at, and that is not named since it leaves the binary unchanged. */

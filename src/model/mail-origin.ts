@@ -21,7 +21,7 @@ export const MailOrigin = z.object({
   /** The configured names of the watched lists that carried it. Empty for a file. */
   lists: z.array(z.string()),
   cover: PostedMessage.nullable(),
-  /** One for each patch, in order. */
+  /** One for each patch, in order. A pull request has none, and is the cover. */
   parts: z.array(PostedMessage),
 });
 export type MailOrigin = z.infer<typeof MailOrigin>;

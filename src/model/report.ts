@@ -5,6 +5,7 @@ import { Finding, isFault, Suspect } from "./finding.js";
 import { Gap } from "./gap.js";
 import { FileCoverage, Outcome, TestChanges } from "./outcome.js";
 import { Base } from "./placement.js";
+import { RangeDiff } from "./range-diff.js";
 import { Counts } from "./test-result.js";
 
 /** In order of precedence. */
@@ -57,7 +58,12 @@ export const Report = z.object({
   notCovered: z.array(z.string()),
   /** How the findings differ from those of the last version that was tested. */
   sinceVersion: z
-    .object({ version: z.number().int(), fixed: z.array(z.string()), new: z.array(z.string()) })
+    .object({
+      version: z.number().int(),
+      fixed: z.array(z.string()),
+      new: z.array(z.string()),
+      rangeDiff: RangeDiff.optional(),
+    })
     .nullable(),
 });
 export type Report = z.infer<typeof Report>;
@@ -65,6 +71,11 @@ export type Report = z.infer<typeof Report>;
 /** The earliest patch that a finding of the report's own verdict names. */
 export function guiltyPatch(report: Report): number | null {
   return report.findings[0]?.patch ?? null;
+}
+
+/** Whether the author may have meant another base. A pull request that differs from its mail does so on any. */
+export function restsOnGuess({ base, findings }: Report): boolean {
+  return base?.guessed !== false && findings[0]?.kind !== "mismatch";
 }
 
 /** Whether the series was shown to do harm. A test that it adds has no base to excuse even one failure. */

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Placement } from "./placement.js";
 import { Plan } from "./plan.js";
+import { RangeDiff } from "./range-diff.js";
 
 /** A submission on a base, in one attempt. It is decided when every job has an outcome. */
 export const Run = z.object({
@@ -10,6 +11,8 @@ export const Run = z.object({
   placement: Placement,
   /** Null unless the series was applied. */
   plan: Plan.nullable(),
+  /** Against the last version that was tested when the run began. */
+  rangeDiff: RangeDiff.optional(),
 });
 export type Run = z.infer<typeof Run>;
 

@@ -1,12 +1,12 @@
 import picomatch from "picomatch";
 import type { ListConfig } from "../config/schema.js";
 import type { LeaveRule } from "../config/sections/mail-policy.js";
-import { type Report, showsFault } from "../model/report.js";
+import { type Report, restsOnGuess, showsFault } from "../model/report.js";
 import type { Submission } from "../model/submission.js";
 
 /** A fault that the series causes, or a conflict on the base that the author chose. */
 export function isProblem(report: Report): boolean {
-  if (report.verdict === "not-applied") return report.base?.guessed === false;
+  if (report.verdict === "not-applied") return !restsOnGuess(report);
   if (report.verdict === "warn") return showsFault(report);
   return report.verdict === "fail";
 }
@@ -33,7 +33,9 @@ export function leaveRuleFor(
   submission: Submission,
   report: Report,
 ): LeaveRule | undefined {
-  const prefixes = submission.content.kind === "patches" ? submission.content.hints.prefixes : [];
+  const { content } = submission;
+  const prefixes =
+    content.kind === "patches" ? content.hints.prefixes : content.kind === "pull" ? content.prefixes : [];
   return list.leave.find((rule) => {
     if (prefixes.some((prefix) => rule.prefixes.includes(prefix.toLowerCase()))) return true;
     const globs = rule.paths.flatMap((path) => [path, `${path.replace(/\/$/, "")}/**`]);

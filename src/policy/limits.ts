@@ -22,7 +22,9 @@ function symptomOf(finding: Finding): string {
 
 /** The findings that blame the series, by symptom. */
 export function symptomsOf(report: Report): Map<string, Finding> {
-  const blaming = report.findings.filter((finding) => isFault(finding) || finding.kind === "conflict");
+  const blaming = report.findings.filter(
+    (finding) => isFault(finding) || ["conflict", "mismatch"].includes(finding.kind),
+  );
   return new Map(blaming.map((finding) => [symptomOf(finding), finding]));
 }
 

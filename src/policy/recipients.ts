@@ -20,6 +20,8 @@ export interface ReplyContext {
   requester: string | null;
   /** Whether an earlier verdict on this version was mailed, so that this one may correct it. */
   answeredBefore: boolean;
+  /** Whether its cover letter was answered as a pull request, before the patches came. */
+  answeredAsPull?: boolean;
   /** Whether an address or a series' lineage has opted out. */
   isStopped(target: string): boolean;
 }
@@ -47,6 +49,7 @@ function seriesSkipReason(context: ReplyContext, to: Person, senders: KnownSende
 function listSkipReason(list: ListConfig, context: ReplyContext): string | null {
   const { submission, report, requester, answeredBefore } = context;
   if (requester || answeredBefore) return null;
+  if (context.answeredAsPull) return "its cover letter was answered as a pull request";
   const rule = leaveRuleFor(list, submission, report);
   if (rule) return `${list.name} leaves this series to ${rule.to}`;
   return wantsVerdict(list, report)

@@ -100,7 +100,9 @@ function skipReason(name: string, { changes }: Outcome): string {
 }
 
 function describe(findings: Finding[], report: Report): Pick<Case, "status" | "message" | "lines"> {
-  const fails = findings.some((finding) => failsSeries(finding) || finding.kind === "conflict");
+  const fails = findings.some(
+    (finding) => failsSeries(finding) || ["conflict", "mismatch"].includes(finding.kind),
+  );
   const lines = findings.flatMap(({ patch, midway, confirmation, evidence, reproduce }) => [
     ...(patch === null ? [] : [`Patch ${patch}: ${report.patches[patch - 1]?.subject ?? "does not apply"}`]),
     ...(midway ? [MIDWAY] : []),

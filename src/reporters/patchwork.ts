@@ -2,7 +2,8 @@ import { z } from "zod";
 import type { PatchworkConfig } from "../config/sections/review.js";
 import { UsageError } from "../model/errors.js";
 import { failsSeries } from "../model/finding.js";
-import type { Report } from "../model/report.js";
+import { messagesOf } from "../model/mail-origin.js";
+import { type Report, restsOnGuess } from "../model/report.js";
 import { listSome, plural } from "../model/text.js";
 import { HttpError } from "../remote/http.js";
 import { Check, PatchworkClient } from "../remote/patchwork.js";
@@ -30,9 +31,11 @@ export function patchworkReporter(config: PatchworkConfig): Reporter {
       const mail = mailedTo(config.lists, submission);
       if (!mail) return null;
       if (report.verdict === "skipped") return notSent("nothing was built or tested");
+      // Patchwork lists a pull request as one patch.
+      const isPull = submission.content.kind === "pull";
       return toSend({
-        checks: mail.parts.map(({ messageId }, index) => {
-          const { state, text } = judgePatch(report, index + 1);
+        checks: (isPull ? messagesOf(mail) : mail.parts).map(({ messageId }, index) => {
+          const { state, text } = isPull ? judgePull(report) : judgePatch(report, index + 1);
           return { messageId, state, description: description(text, decision, MAX_DESCRIPTION_LENGTH) };
         }),
         url: pageUrl && pageUrl.length <= MAX_URL_LENGTH ? pageUrl : null,
@@ -82,6 +85,14 @@ async function postOnce(
       throw error;
     await client.postCheck(patch, check, signal);
   }
+}
+
+function judgePull(report: Report): { state: Check["state"]; text: string } {
+  const { verdict, reason: text } = report;
+  if (verdict === "inconclusive") return judgePatch(report, 1);
+  if (verdict === "fail" || (verdict === "not-applied" && !restsOnGuess(report)))
+    return { state: "fail", text };
+  return { state: verdict === "pass" || verdict === "built" ? "success" : "warning", text };
 }
 
 function judgePatch(report: Report, patch: number): { state: Check["state"]; text: string } {

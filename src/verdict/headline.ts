@@ -20,7 +20,9 @@ function accusation(finding: Finding): string {
     case "build-warning":
       return `adds a build warning (${name})`;
     case "conflict":
-      return `does not apply to ${name}`;
+      return finding.pull ? `has a merge conflict in ${name}` : `does not apply to ${name}`;
+    case "mismatch":
+      return `does not match its repository (${name})`;
     case "not-compiled":
       return finding.location
         ? `changes lines of ${name} that were not compiled`
@@ -36,5 +38,5 @@ export function headline([first, ...rest]: [Finding, ...Finding[]], patches: App
     rest.length > 0
       ? `, and there ${rest.length === 1 ? "is" : "are"} ${plural(rest.length, "more finding")}`
       : "";
-  return `${culprit(first, patches)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${first.midway ? " until a later patch" : ""}${more}.`;
+  return `${first.pull ? "The pull request" : culprit(first, patches)} ${accusation(first)}${first.newSymptom ? " in a new way" : ""}${first.midway ? " until a later patch" : ""}${more}.`;
 }

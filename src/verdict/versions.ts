@@ -1,5 +1,6 @@
 import type { Finding } from "../model/finding.js";
 import type { Report } from "../model/report.js";
+import type { Run } from "../model/run.js";
 
 export interface EarlierVersion {
   version: number;
@@ -26,6 +27,14 @@ export function sinceVersion(earlier: EarlierVersion | undefined, report: Report
       .map(([label]) => label),
     new: [...after.keys()].filter((label) => !before.has(label)),
   };
+}
+
+/** Puts the run's range-diff into its report, unless another version has been tested since it was made. */
+export function addRangeDiff(report: Report, { rangeDiff }: Run): Report {
+  const since = report.sinceVersion;
+  return since && since.version === rangeDiff?.version
+    ? { ...report, sinceVersion: { ...since, rangeDiff } }
+    : report;
 }
 
 function labels(report: Report): Map<string, Finding> {

@@ -21,6 +21,23 @@ async function setUp(settings = {}) {
 const conflict = { verdict: "not-applied", findings: [aFinding({ kind: "conflict" })] };
 
 it.each([
+  ["a failure in its second commit", { verdict: "fail", findings: [aFinding()] }, "fail"],
+  ["a conflict with a guessed target", { ...conflict, base: { guessed: true } }, "warning"],
+  [
+    "a mismatch",
+    { ...conflict, findings: [aFinding({ kind: "mismatch" })], base: { guessed: true } },
+    "fail",
+  ],
+])("posts one check on a pull request for %s", async (_, report, state) => {
+  const { patchwork, post } = await setUp();
+  const decision = aDecision({ kind: "mail", lists: ["kselftest"], cover: parts[0], parts: [] }, report);
+
+  await post({ ...decision, submission: { ...decision.submission, content: { kind: "pull" } } });
+
+  expect(patchwork.checks).toMatchObject([{ patch: 1, state }]);
+});
+
+it.each([
   ["a pass", {}, "success success success"],
   ["a failure in patch 2", { verdict: "fail", findings: [aFinding()] }, "warning fail warning"],
   [

@@ -1,4 +1,5 @@
 import type { Prerequisite } from "../../model/patch.js";
+import type { PullSettings } from "../../model/pull.js";
 import type { PatchContent } from "../../model/submission.js";
 import type { Git } from "../git.js";
 
@@ -28,6 +29,8 @@ export type BaseSources = {
   findPrerequisite?: PrerequisiteLookup;
   /** Commits that a worker has already built. */
   warm?: string[];
+  /** Where a pull request may be fetched from. Without this, from nowhere. */
+  pulls?: PullSettings & { signal?: AbortSignal };
 } & (
   | { kind: "given"; commit: string }
   /** The user's own tree, from `borrowTree`. */

@@ -55,6 +55,7 @@ export function gerritReporter(config: GerritConfig): Reporter {
 function draftSeries({ push, approve }: GerritConfig, decision: Decision, database: Database): Draft | null {
   const { submission, report } = decision;
   if (!push || !mailedTo(push.lists, submission)) return null;
+  if (submission.content.kind === "pull") return notSent("a pull request is not pushed for review");
   if (!report.base || report.patches.length === 0) return notSent("the series was not applied");
   if (report.base.commit !== report.base.trusted) return notSent("Gerrit lacks the series' prerequisites");
   const { lineage, version } = submission;

@@ -1,5 +1,6 @@
 import type { ReplyContext } from "../../policy/recipients.js";
 import type { Database } from "../../store/database.js";
+import { pullBefore } from "../../store/runs/submissions.js";
 import { CommandLog } from "../../store/sending/command-log.js";
 import { MailLedger } from "../../store/sending/ledger.js";
 import { OptOuts } from "../../store/sending/opt-outs.js";
@@ -17,13 +18,16 @@ export function replyContextOf(
   const parent = (guilty ? origin.parts[guilty - 1] : undefined) ?? origin.cover ?? origin.parts[0];
   if (!parent) return null;
   const optOuts = new OptOuts(database);
+  const ledger = new MailLedger(database);
+  const pull = pullBefore(database, submission);
   return {
     submission,
     origin,
     report,
     parent,
     requester: new CommandLog(database).requestFor(submission.id, retest)?.sender ?? null,
-    answeredBefore: new MailLedger(database).answeredBefore(submission.id, key),
+    answeredBefore: ledger.answeredBefore(submission.id, key),
+    answeredAsPull: retest === 0 && pull !== undefined && ledger.answeredBefore(pull, key),
     isStopped: (target): boolean => optOuts.has(target),
   };
 }

@@ -1,19 +1,23 @@
 import { describeGap } from "../../model/gap.js";
 import type { Base } from "../../model/placement.js";
+import type { PullContent } from "../../model/pull.js";
 import type { ProfileSummary, Report } from "../../model/report.js";
+import type { Submission } from "../../model/submission.js";
 import type { Counts } from "../../model/test-result.js";
 import { listSome, plural } from "../../model/text.js";
 import { change } from "./change.js";
+import { rangeDiffSummary } from "./range-diff.js";
 import { wrap } from "./wrap.js";
 
 const MAX_NAMES = 3;
 const MAX_SENTENCES = 5;
 
 /** The base, and what ran on it. */
-export function overview(report: Report): string[] {
+export function overview(report: Report, content?: Submission["content"]): string[] {
   const tested = report.profiles.filter(({ counts }) => counts);
   const tools = new Set(report.profiles.flatMap(({ toolchain }) => toolchain?.split("+") ?? []));
   return [
+    ...(content?.kind === "pull" && report.base ? wrap(describePull(content), "Pull:   ") : []),
     ...(report.base ? wrap(describeBase(report.base), "Base:   ") : []),
     ...(tools.size > 0 ? wrap([...tools].join(", "), "Tools:  ") : []),
     ...tested.flatMap((profile, index) =>
@@ -50,9 +54,14 @@ export function remarks(report: Report): string[] {
     ...lists.flatMap(([label, names]) =>
       names.length > 0 ? wrap(listSome(names, MAX_NAMES), `${label}: `, "  ") : [],
     ),
+    ...rangeDiffSummary(since?.rangeDiff),
     ...report.notes.slice(0, MAX_SENTENCES).flatMap((note) => wrap(note, "Note: ", "  ")),
     ...(gaps.length > 0 ? wrap(gaps.join(" "), "Not covered: ", "  ") : []),
   ];
+}
+
+function describePull({ url, ref, tip }: PullContent): string {
+  return `${url} ${ref}${tip ? `, up to ${tip.slice(0, 12)}` : ""}`;
 }
 
 function describeBase({ trusted, subject, tree, reason, prerequisites, missing }: Base): string {

@@ -87,6 +87,7 @@ function describe(finding: Finding, withEvidence: boolean): string {
     case "build-warning":
       return `${finding.kind === "build-error" ? "Build error" : "New warning"} in ${place} (${profiles})${withEvidence ? "." : `: ${summary}`}`;
     case "conflict":
+    case "mismatch":
       return `${name}: ${summary}`;
     case "not-compiled":
       return `${location ? "Part of " : ""}${name} was not compiled: ${summary}`;

@@ -1,5 +1,5 @@
 import { isFault } from "../../model/finding.js";
-import { guiltyPatch, type Report } from "../../model/report.js";
+import { guiltyPatch, type Report, restsOnGuess } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
 import { printable } from "../../model/text.js";
 import { overview, remarks } from "./facts.js";
@@ -20,8 +20,10 @@ export function answeredPatch(report: Report): number | null {
 }
 
 /** The verdict, and its reason. */
-export function verdictLine({ verdict, reason, base }: Report): string {
-  const onGuess = base?.guessed && ["fail", "not-applied"].includes(verdict) ? " on a guessed base" : "";
+export function verdictLine(report: Report): string {
+  const { verdict, reason, base } = report;
+  const onGuess =
+    base && restsOnGuess(report) && ["fail", "not-applied"].includes(verdict) ? " on a guessed base" : "";
   return `${verdict.toUpperCase().replace("-", " ")}${onGuess}: ${reason}`;
 }
 
@@ -35,7 +37,7 @@ export function replyBody(submission: Submission, report: Report, options: Reply
   const { pageUrl, testedBy } = options;
   const paragraphs = [
     wrap(verdictLine(report), "", "  "),
-    overview(report),
+    overview(report, content),
     ...findingParagraphs(report, subjects),
     ...suspectParagraphs(report),
     report.verdict === "skipped" ? [] : remarks(report),
@@ -52,7 +54,7 @@ export function replySubject({ origin, title }: Submission, report: Report): str
   const patch = answeredPatch(report);
   const posted =
     origin.kind === "mail"
-      ? ((patch ? origin.parts[patch - 1] : origin.cover) ?? origin.parts[0])
+      ? ((patch ? origin.parts[patch - 1] : undefined) ?? origin.cover ?? origin.parts[0])
       : undefined;
   return `Re: ${printable(posted?.subject ?? title).replace(/^re:\s*/i, "")}`;
 }

@@ -41,8 +41,13 @@ export function reproduction(submission: Submission, report: Report): string[] {
   );
 }
 
-function checkout({ content, origin, version }: Submission, { base }: Report): string[] {
+function checkout({ content, origin, version }: Submission, { base, findings }: Report): string[] {
   if (content.kind === "commits") return [`git checkout ${content.tip.slice(0, 12)}`];
+  if (content.kind === "pull") {
+    const from = [content.url, content.ref].map(shellWord).join(" ");
+    if (findings[0]?.kind === "mismatch") return [`git fetch ${from}`, "git log --oneline FETCH_HEAD"];
+    return [`git checkout ${base?.trusted.slice(0, 12)}`, `git pull --no-rebase --no-edit ${from}`];
+  }
   const needed = new Set(base?.prerequisites.map(({ messageId }) => messageId));
   const first = origin.kind === "mail" ? (origin.cover ?? origin.parts[0]) : undefined;
   const fetch = (messageId: string, ...flags: string[]): string =>

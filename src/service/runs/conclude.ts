@@ -10,6 +10,7 @@ import { addRun, attemptsAtAnswer, getRun, type RunRow } from "../../store/runs/
 import { getSubmission } from "../../store/runs/submissions.js";
 import { queueAnswers } from "../../store/sending/outbox.js";
 import { decide } from "../../verdict/decide.js";
+import { addRangeDiff } from "../../verdict/versions.js";
 import type { ServiceContext } from "../context.js";
 import { noteBranchResult } from "../watch/result.js";
 
@@ -51,7 +52,8 @@ function decideRun(context: ServiceContext, row: RunRow): { run: Run; outcomes: 
     if (!run || !submission || outcomes.length < (run.plan?.tasks.length ?? 0)) {
       throw new Error("a part of it is no longer in the store");
     }
-    return { run, outcomes, report: decide(run, outcomes, previousVersion(database, submission)) };
+    const report = decide(run, outcomes, previousVersion(database, submission));
+    return { run, outcomes, report: addRangeDiff(report, run) };
   } catch (error) {
     log.error({ series: row.submissionId, err: error }, "could not decide a run");
     const run = unplacedRun(row, `The bot could not decide the run: ${messageOf(error)}`);

@@ -15,7 +15,7 @@ export function profileChoice({ testing }: Config): { only: string[] | null; als
 
 /** The pipeline's first half, with what the service knows: its trees, past mail, warm bases and flaky tests. */
 export async function prepareInService(
-  { config, database, git, coverage }: ServiceContext,
+  { config, database, git, coverage, signal }: ServiceContext,
   {
     submission,
     row,
@@ -25,7 +25,7 @@ export async function prepareInService(
 ): Promise<PreparedRun> {
   const { origin, content } = submission;
   const named =
-    row.requestedBase && content.kind === "patches"
+    row.requestedBase && (content.kind === "patches" || content.kind === "pull")
       ? await findNamedBase(git, row.requestedBase, branches)
       : null;
   const defaults = config.lists
@@ -34,6 +34,7 @@ export async function prepareInService(
   const sources: BaseSources = {
     ...(named ? { kind: "given", commit: named.commit } : { kind: "trees", branches, defaults }),
     warm: basesOfLatestRuns(database),
+    pulls: { ...config.pulls, signal },
     findPrerequisite: (prerequisite) => findSeenPrerequisite(database, prerequisite),
   };
   const prepared = await prepareRun(submission, {

@@ -9,6 +9,7 @@ import { getSubmission } from "../../store/runs/submissions.js";
 import { type ServiceContext, STORE_POLL_MS } from "../context.js";
 import { loop, withSignal } from "../loop.js";
 import { routeFor } from "../queue/fairness.js";
+import { withRangeDiff } from "./range-diff.js";
 
 const PREPARED_AT_ONCE = 2;
 const PREPARE_LIMIT_MS = 15 * 60_000;
@@ -55,8 +56,9 @@ async function start(context: ServiceContext, steps: RunSteps, row: RunRow): Pro
   const earlier = twin && getRun(database, twin);
   if (earlier) {
     const identity = { id: row.id, submissionId: row.submissionId, attempt: row.attempt };
+    const run = await withRangeDiff(context, { ...earlier, ...identity });
     database.transaction(() => {
-      if (startRun(database, { ...earlier, ...identity }, [])) markReused(database, row.id, earlier.id);
+      if (startRun(database, run, [])) markReused(database, row.id, earlier.id);
     });
     log.info({ series: row.submissionId }, "an unchanged resend reuses its result");
     return;
@@ -92,5 +94,8 @@ async function prepare(context: ServiceContext, steps: RunSteps, row: RunRow): P
     throw new Error(`the coordinator died ${MAX_TRIES} times on it`);
   const submission = getSubmission(database, row.submissionId);
   if (!submission) throw new Error("it is no longer in the store");
-  return withSignal(signal, PREPARE_LIMIT_MS, () => steps.prepare(submission, row));
+  return withSignal(signal, PREPARE_LIMIT_MS, async () => {
+    const { run, jobs } = await steps.prepare(submission, row);
+    return { run: await withRangeDiff(context, run), jobs };
+  });
 }

@@ -43,8 +43,8 @@ function isCopy(mail: Mail, known: StoredPosting, stored: Mail | null): boolean 
 }
 
 function contentOf(mail: Mail): string {
-  const { time, references, prefixes, patch, trailers } = mail;
-  return digest(fingerprintOf(mail), time, references, prefixes, patch, trailers);
+  const { time, references, prefixes, patch, trailers, pull } = mail;
+  return digest(fingerprintOf(mail), time, references, prefixes, patch, trailers, ...(pull ? [pull] : []));
 }
 
 /** Each copy of a cross-posted message shows one list that it came through. The archive's shows none. */

@@ -1,4 +1,5 @@
 import { aliasOf } from "../../mail/authors.js";
+import { isPull, versionKeys } from "../../mail/pulls.js";
 import { changeIdOf, type Series, stableTarget } from "../../mail/submission.js";
 import { digest } from "../../model/digest.js";
 import type { Database } from "../../store/database.js";
@@ -11,9 +12,10 @@ import {
 
 /** Each key includes the sender, so that nobody can join another's series. */
 export function titleKeys(sender: string, series: Series): string[] {
-  const titles = [series.title, ...series.parts.map((part) => part.title)].map((title) =>
-    title.toLowerCase(),
-  );
+  const titles =
+    series.cover && isPull(series)
+      ? versionKeys(series.cover)
+      : [series.title, ...series.parts.map((part) => part.title)].map((title) => title.toLowerCase());
   return [...new Set(titles)].map((title) => digest(sender, stableTarget(series), title));
 }
 

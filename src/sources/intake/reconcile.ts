@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { IntakeSettings } from "../../config/sections/list-sources.js";
 import { type Assembly, assemble, describeMissing } from "../../mail/assemble.js";
 import { parentOf } from "../../mail/posting.js";
+import { asPull, isPull, pullsAmong } from "../../mail/pulls.js";
 import { submissionId } from "../../mail/submission.js";
 import { isDirect } from "../../mail/supersede.js";
 import { dropIfEmpty, getSeries, putSeries, type SeriesRow, setMembers } from "../../store/intake/series.js";
@@ -21,14 +22,21 @@ export function reconcile(context: IntakeContext, seeds: StoredPosting[], now: n
     const postings = neighbourhood(context.database, sender, own);
     const known = new Set(postings.map(({ id }) => id));
     const changed = new Set(keysOf(own));
-    const all = assemble(postings);
+    const assembled = assemble(postings);
+    // A pull request from before any host was allowed stays as it is, whatever comes into its thread.
+    const fresh = postings.filter(({ key, seriesId }) => changed.has(key) || seriesId !== null);
+    const all = [
+      ...assembled,
+      ...(context.config.pulls.hosts.length > 0 ? pullsAmong(fresh, assembled) : []),
+    ];
     for (const series of all) store(context, series, { known, changed }, now);
 
     const placed = new Set(all.flatMap((series) => series.own));
     const loose = postings.filter((posting) => posting.seriesId !== null && !placed.has(posting));
     if (loose.length > 0) setMembers(context.database, null, keysOf(loose));
     const current = new Set(all.map(submissionId));
-    for (const id of new Set(postings.map(({ seriesId }) => seriesId))) {
+    const pulls = postings.filter(({ asksToPull }) => asksToPull).map((one) => submissionId(asPull(one)));
+    for (const id of new Set([...postings.map(({ seriesId }) => seriesId), ...pulls])) {
       if (id !== null && !current.has(id)) dropIfEmpty(context.database, id);
     }
   }
@@ -92,6 +100,10 @@ function stateOf(
   }
   if (isDirect(series) && series.own.some((posting) => !posting.direct && posting.lists.length > 0)) {
     return wait(settings.rerollWait, "some of it did not come through the list, whose copy may follow");
+  }
+  if (isPull(series)) {
+    const seconds = series.cover?.number === 0 ? settings.rerollWait : settings.settle;
+    return wait(seconds, "patches may follow that have this pull request as their cover letter");
   }
   if (series.reroll) {
     // A whole new version starts with part 1; one that starts later was meant to be partial.

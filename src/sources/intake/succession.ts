@@ -1,5 +1,6 @@
 import type { Config, ListConfig } from "../../config/schema.js";
-import type { Series } from "../../mail/submission.js";
+import { asPull, replacesPull } from "../../mail/pulls.js";
+import { type Series, submissionId } from "../../mail/submission.js";
 import { type Arrival, isReroll, sharesListId } from "../../mail/supersede.js";
 import { cameThrough, isCheckable } from "../../policy/provenance.js";
 import type { Database } from "../../store/database.js";
@@ -29,7 +30,11 @@ export function successionOf(
   const successor = others.findLast((other) => supersedes(other, own));
   // It then supersedes nothing, so that wrong clocks cannot make a ring in which none is tested.
   const older = successor ? [] : others.filter((other) => supersedes(own, other));
-  return { supersedes: older.map((other) => other.row.id), supersededBy: successor?.row.id ?? null };
+  const pull = series.cover && replacesPull(series) ? [submissionId(asPull(series.cover))] : [];
+  return {
+    supersedes: [...older.map((other) => other.row.id), ...pull],
+    supersededBy: successor?.row.id ?? null,
+  };
 }
 
 function arrivalOf(row: SeriesRow, series: Series): Stored {

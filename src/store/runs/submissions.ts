@@ -97,6 +97,16 @@ export function submissionOfMessage(database: Database, messageId: string, autho
   return found ? getSubmission(database, found) : null;
 }
 
+/** The pull request that was taken from a series' cover letter before the patches came. */
+export function pullBefore(database: Database, { id, origin }: Submission): string | undefined {
+  if (origin.kind !== "mail" || !origin.cover) return undefined;
+  const sql = `SELECT id FROM submission_messages m JOIN submissions ON id = submission_id
+    WHERE m.message_id = ? AND superseded_by = ?`;
+  return database
+    .column(sql, [origin.cover.messageId, id])
+    .find((other) => getSubmission(database, other)?.content.kind === "pull");
+}
+
 function insert(database: Database, submission: Submission, now: number): void {
   const { id, author, content } = submission;
 
@@ -151,7 +161,9 @@ function postedMessages({ origin }: Submission): PostedMessage[] {
 }
 
 /** All that can change a result, without the dates, ids and tag that a resend renews. */
-function contentKey({ lineage, content }: Submission): string {
+function contentKey({ id, lineage, content }: Submission): string {
+  // A ref may have moved between two requests that state no commit.
+  if (content.kind === "pull" && !content.tip) return digest(id);
   if (content.kind !== "patches") return digest(lineage, content);
   const patches = content.patches.map((patch) => [patch.subject, patch.author, patch.body, patch.diffBase64]);
   const prefixes = content.hints.prefixes.filter((word) => !/^(resend|repost)$/i.test(word));

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Finding } from "../../model/finding.js";
 import type { Outcome } from "../../model/outcome.js";
 import type { Base } from "../../model/placement.js";
+import type { PullContent } from "../../model/pull.js";
 import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
 import type { Database } from "../../store/database.js";
@@ -41,6 +42,8 @@ export type Answer = Omit<AnswerRow, "payload"> & { text: string | null; digest:
 export interface SeriesDetail extends SeriesRow {
   /** Its page on Gerrit or GitHub. */
   url: string | null;
+  /** What a pull request by mail asks for. */
+  pull: PullContent | null;
   patches: { subject: string; commit: string | null; merged?: string; messageId: string | null }[];
   /** The attempt that `base`, `report` and `jobs` belong to. */
   attempt: AttemptRow | null;
@@ -109,6 +112,7 @@ export function seriesDetail(database: Database, id: string, attemptNumber?: num
   return {
     ...row,
     url: "url" in origin ? origin.url : null,
+    pull: content.kind === "pull" ? content : null,
     patches: (posted.length > 0 ? posted : applied).map(({ subject }, index) => ({
       subject,
       commit: applied[index]?.commit ?? null,

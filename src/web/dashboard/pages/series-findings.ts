@@ -29,7 +29,7 @@ function findingCard(finding: Finding, index: number, series: SeriesDetail): Htm
   ];
   return html`<article id="finding-${index + 1}">
 <h3>${findingBadge(finding)} <code>${finding.name}</code></h3>
-<p>${blame(finding, series)}</p>
+${!finding.pull && html`<p>${blame(finding, series)}</p>`}
 ${!finding.evidence.some((line) => line.includes(finding.summary)) && html`<p>${finding.summary}</p>`}
 ${finding.midway && html`<p>${MIDWAY}</p>`}
 ${verbatim(finding.evidence)}

@@ -8,7 +8,7 @@ import { badge, cell, counts, joined } from "../parts.js";
 import { patchHref } from "./patch.js";
 
 export function findingBadge(finding: Finding, times = 1): Html {
-  const tone = failsSeries(finding) || finding.kind === "conflict" ? "bad" : "warn";
+  const tone = failsSeries(finding) || ["conflict", "mismatch"].includes(finding.kind) ? "bad" : "warn";
   const kind = finding.kind === "check" ? (finding.check ?? "check") : finding.kind;
   const word = finding.midway ? `${kind} midway` : kind;
   return badge(times > 1 ? `${word} ×${times}` : word, tone);

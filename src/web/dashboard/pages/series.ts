@@ -8,6 +8,7 @@ import { findings } from "./series-findings.js";
 import { grid } from "./series-grid.js";
 import { commands, history, operatorForm, replies } from "./series-history.js";
 import { profiles } from "./series-profiles.js";
+import { sinceVersion } from "./series-since.js";
 
 /** The verdict, or else the stage that the series is in. */
 function headline({ report, attempt, jobs, state }: SeriesDetail): { word: string; sentence: string } {
@@ -36,17 +37,12 @@ function fact(name: string, value: Content): Content {
 }
 
 function facts(series: SeriesDetail): Html {
-  const { base, attempt, url, messageId, report } = series;
-  const since = report?.sinceVersion;
-  const changes = since && [
-    since.fixed.length > 0 && `fixed: ${since.fixed.join(", ")}`,
-    since.new.length > 0 && `new: ${since.new.join(", ")}`,
-  ];
+  const { base, attempt, url, messageId, pull } = series;
   return html`<dl>
+${pull && fact("Pull", html`<code>${pull.url} ${pull.ref}</code>${pull.tip && html`, up to ${commit(pull.tip)}`}`)}
 ${base && fact("Base", html`${commit(base.trusted)} ${base.subject}${base.tree && ` (${base.tree})`}<br><span class="facts">${base.guessed ? "Guessed" : "Chosen"} because ${base.reason}.</span>`)}
 ${fact("Prerequisites", base?.prerequisites.map(({ subject }) => subject).join("; "))}
 ${fact("Not found", base?.missing.join(", "))}
-${changes && fact(`Since v${since.version}`, changes.filter(Boolean).join("; ") || "the same findings")}
 ${fact("Results", attempt?.reusedFrom && "taken from an identical earlier posting")}
 ${fact("Message-ID", messageId && html`<code>${messageId}</code>`)}
 ${fact("Review", url && /^https?:\/\//.test(url) && html`<a href="${url}">${url}</a>`)}
@@ -69,6 +65,7 @@ function sections(series: SeriesDetail): Content {
   const all: [id: string, heading: string, content: Content][] = [
     ["patches", "Patches", grid(series)],
     ["findings", "Findings", findings(series)],
+    ["since", `Since v${series.report?.sinceVersion?.version}`, sinceVersion(series)],
     ["coverage", "Coverage", series.report && coverage(series, series.report)],
     ["profiles", "Tests, logs and configuration", profiles(series)],
     ["replies", "Replies", replies(series)],

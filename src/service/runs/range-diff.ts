@@ -1,0 +1,23 @@
+import { rangeDiff } from "../../git/range-diff.js";
+import type { Run } from "../../model/run.js";
+import { previousVersion } from "../../store/runs/reports.js";
+import { getSubmission } from "../../store/runs/submissions.js";
+import type { ServiceContext } from "../context.js";
+
+/** The run, with how its patches differ from those of the last version that was tested. */
+export async function withRangeDiff(
+  { database, git }: ServiceContext,
+  { rangeDiff: _, ...run }: Run,
+): Promise<Run> {
+  const { placement } = run;
+  if (placement.kind !== "applied") return run;
+  const submission = getSubmission(database, run.submissionId);
+  // A further push or queue is no reworking of the one before.
+  if (!submission || ["branch", "queue"].includes(submission.origin.kind)) return run;
+  const earlier = previousVersion(database, submission);
+  if (!earlier?.report.base || !earlier.report.tip) return run;
+  const { version, report } = earlier;
+  const now = `${placement.base.commit}..${placement.patches.at(-1)?.commit}`;
+  const compared = await rangeDiff(git, `${report.base?.commit}..${report.tip}`, now);
+  return compared ? { ...run, rangeDiff: { version, ...compared } } : run;
+}
