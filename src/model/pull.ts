@@ -9,7 +9,7 @@ export const PullContent = z.object({
   ref: z.string(),
   /** "The following changes since commit …", perhaps abbreviated. */
   since: z.string().nullable(),
-  /** "for you to fetch changes up to …", which git wrote only from 1.7.9 on. */
+  /** "for you to fetch changes up to …", which git's old form lacks. */
   tip: z.string().nullable(),
   /** The words of the subject prefix other than GIT PULL, the version and the numbering. */
   prefixes: z.array(z.string()),

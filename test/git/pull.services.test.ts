@@ -62,8 +62,8 @@ it.each([
   const { git, base, patches } = await place(server, { ref: "tags/for-linus" });
 
   expect(base).toMatchObject({ trusted: target, commit: target, tree: "linux/master", guessed: true });
-  expect(patches[0].subject).toBe("Work on fixes");
-  const merged = patches.at(-1).merged ?? patches.at(-1).commit;
+  expect(patches).toMatchObject([{ commit: tip, subject: "Work on fixes" }, { isMerge: true }]);
+  const merged = patches.at(-1).commit;
   expect(await git.text(["diff", "--name-only", target, merged])).toBe("a.c\nb.c");
   expect(await git.text(["for-each-ref"])).toBe("");
   expect(readdirSync(join(git.directory, "quarantine"))).toEqual([]);

@@ -30,7 +30,10 @@ export function reproduction(submission: Submission, report: Report): string[] {
           ...(commit && commit !== report.tip ? [`git checkout ${commit.slice(0, 12)}`] : []),
           ...commands,
         ];
-      const back = step < at ? [`git checkout HEAD~${at - step}  # patch ${step}`] : [];
+      // Pulling a tag makes a merge even where git could fast-forward.
+      const isPull = submission.content.kind === "pull";
+      const to = isPull ? report.patches[step - 1]?.commit.slice(0, 12) : `HEAD~${at - step}`;
+      const back = step < at ? [`git checkout ${to}  # patch ${step}`] : [];
       at = step;
       return [...back, ...commands];
     });
