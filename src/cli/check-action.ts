@@ -4,6 +4,7 @@ import { defaultCacheFolder, warmCommits } from "../../workers/workspace/cache.j
 import { loadRules } from "../config/rules.js";
 import type { BaseSources } from "../git/base/sources.js";
 import type { ToolchainChoice } from "../model/kernel.js";
+import { PULL_DEFAULTS } from "../model/pull.js";
 import { EXIT_STATUS, type Report } from "../model/report.js";
 import type { Run } from "../model/run.js";
 import { type PrepareOptions, prepareRun } from "../pipeline/prepare.js";
@@ -33,6 +34,7 @@ export interface CheckFlags {
   budget?: number;
   rules?: string[];
   inbox: string;
+  pullHost?: string[];
   sandbox: boolean;
   toolchain?: ToolchainChoice;
   junit?: string;
@@ -45,10 +47,12 @@ export async function check(inputs: string[], flags: CheckFlags): Promise<number
   const { git, tree } = await openKernelTree(flags.tree, flags.base);
   const base = flags.base === undefined ? null : await resolveIn(tree, flags.base);
   const findPrerequisite = prerequisitesFor(inputs, flags.inbox);
+  const pullHosts = flags.pullHost ?? [];
+  const common = { findPrerequisite, pulls: { ...PULL_DEFAULTS, hosts: pullHosts } };
   const sources: BaseSources = base
-    ? { kind: "given", commit: base, findPrerequisite }
-    : { kind: "local", tree, warm: await warmCommits(defaultCacheFolder()), findPrerequisite };
-  const given = { git, tree, base: flags.base, inbox: flags.inbox };
+    ? { kind: "given", commit: base, ...common }
+    : { kind: "local", tree, warm: await warmCommits(defaultCacheFolder()), ...common };
+  const given = { git, tree, base: flags.base, inbox: flags.inbox, pullHosts };
   const work = await (inputs.length > 1
     ? readTogether(inputs, given, sources)
     : readCheckInput({ ...given, input: inputs[0] }));

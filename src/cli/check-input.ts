@@ -13,16 +13,27 @@ export interface CheckInput extends Repositories {
   base: string | undefined;
   /** The public-inbox server that has Message-IDs. */
   inbox: string;
+  /** Those from which a pull request may be fetched. */
+  pullHosts: string[];
 }
 
-export async function readCheckInput({ input, base, inbox, ...repositories }: CheckInput): Promise<Work> {
+export async function readCheckInput({
+  input,
+  base,
+  inbox,
+  pullHosts,
+  ...repositories
+}: CheckInput): Promise<Work> {
   const { tree } = repositories;
   if (input === undefined) return branchWork(repositories, base);
   if (input === "-" || existsSync(input)) {
-    const { readSeries } = await import("../mail/read.js");
+    const { readMail, readSeries } = await import("../mail/read.js");
     const name = input === "-" ? "standard input" : input;
-    if (input === "-" || !statSync(input).isDirectory())
-      return seriesWork("series", await onlySeries(await readSeries([input]), name));
+    if (input === "-" || !statSync(input).isDirectory()) {
+      const { series, pulls } = await readMail([input]);
+      const pull = series.length === 0 && pulls.at(-1);
+      return pull ? pullWork(pull, pullHosts, name) : seriesWork("series", await onlySeries(series, name));
+    }
     const { sortOutFolder } = await import("./check-folder.js");
     const { paths, leftOut } = await sortOutFolder(input, tree);
     return seriesWork("folder", await onlySeries(await readSeries(paths), input), leftOut);
@@ -58,6 +69,13 @@ export function prerequisitesFor(inputs: string[], inbox: string): PrerequisiteL
       return null;
     }
   };
+}
+
+function pullWork(submission: Submission, hosts: string[], source: string): Work {
+  if (hosts.length === 0)
+    throw new UsageError(`${source} holds no patch but a pull request: allow its host with --pull-host HOST`);
+  const summary = `the pull request "${submission.title}"`;
+  return { submission, tested: { kind: "pull", summary, commits: 0, uncommitted: [], leftOut: [] } };
 }
 
 function seriesWork(kind: "folder" | "series", submission: Submission, leftOut: string[] = []): Work {

@@ -5,7 +5,7 @@ import { listSome, printable } from "../model/text.js";
 
 /** What `check` took its input to mean. It is the `tested` field of the JSON. */
 export interface Tested {
-  kind: "branch" | "range" | "folder" | "series" | "together";
+  kind: "branch" | "pull" | "range" | "folder" | "series" | "together";
   /** A phrase: "2 commits of topic, on top of origin/master". */
   summary: string;
   /** How many commits or patches, not counting the uncommitted changes. */

@@ -4,7 +4,6 @@ import { DIGEST_TABLES } from "./tables/digest.js";
 import { INTAKE_TABLES } from "./tables/intake.js";
 import { MAIL_POLICY_TABLES } from "./tables/mail-policy.js";
 import { PENDING_TABLES } from "./tables/pending.js";
-import { PULL_TABLES } from "./tables/pulls.js";
 import { REVIEW_TABLES } from "./tables/review.js";
 import { RUN_TABLES } from "./tables/runs.js";
 import { WATCH_TABLES } from "./tables/watch.js";
@@ -15,7 +14,7 @@ import { SENDING_UPGRADE } from "./upgrades/sending.js";
 const MIGRATIONS: readonly string[] = [
   [RUN_TABLES, INTAKE_TABLES, MAIL_POLICY_TABLES, REVIEW_TABLES].join("\n"),
   [INTAKE_UPGRADE, SENDING_UPGRADE].join("\n"),
-  [WATCH_TABLES, PULL_TABLES, PENDING_TABLES, DIGEST_TABLES].join("\n"),
+  [WATCH_TABLES, PENDING_TABLES, DIGEST_TABLES].join("\n"),
 ];
 
 export function migrate(database: Database): void {

@@ -286,7 +286,10 @@ describe("commits", () => {
 
     const { patches } = await placeOn(repository, root, commits(root, repository.git("rev-parse", "HEAD")));
 
-    expect(patches.map(({ commit }) => commit)).toEqual(own);
+    expect(patches.map(({ commit, merged }) => merged ?? commit)).toEqual([
+      ...own,
+      repository.git("rev-parse", "HEAD"),
+    ]);
   });
 
   it("are each merged into a base that has moved on, and keep their ids", async () => {

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { LIST_HEADER } from "../../demo/site.js";
+import { testedby } from "../support/cli.js";
 import { gitHttp } from "../support/git-servers.js";
 import { letter } from "../support/mailings.js";
 import { scratchFolder } from "../support/scratch.js";
@@ -41,6 +42,14 @@ it("answers a pull request after its host was down, then a v2 that states the wr
   expect(header(failure, "Subject")).toBe("Re: [GIT PULL] math fixes");
   expect(failure.text).toMatch(/FAIL.*math: tidy the sum.*math\.add_test/s);
   expect(failure.text).toContain(`git pull --no-rebase --no-edit ${url} tags/fixes`);
+
+  const input = request("again", "[GIT PULL] math fixes", BREAKS_ADD_TEST);
+  const guilty = tree.git("rev-parse", "HEAD");
+  const args = ["check", "-", "--tree", tree.path, "--base", tree.base, "--only", "kunit", "--json"];
+  const env = { XDG_CACHE_HOME: scratchFolder() };
+  expect((await testedby(args, { env, input })).stderr).toContain("allow its host with --pull-host");
+  const checked = await testedby([...args, "--pull-host", server.host], { env, input });
+  expect(JSON.parse(checked.stdout).findings).toMatchObject([{ commit: { id: guilty } }]);
 
   const stale = request("v2", "[GIT PULL v2] math fixes", ["lib/math.c", "a + b", "a | b"]);
   const right = request("v3", "[GIT PULL v3] math fixes", ["lib/math.c", "a + b", "b + a"]);

@@ -25,6 +25,7 @@ export function register(program: Command): void {
     .option("--budget <minutes>", "time for the series, not counting its base (default: 60)", minutes)
     .option("--rules <folder>", "rules that add to or override the shipped ones (repeatable)", collect)
     .option("--inbox <url>", "the public-inbox server for a Message-ID", "https://lore.kernel.org/all/")
+    .option("--pull-host <host>", "a host from which a pull request may be fetched (repeatable)", collect)
     .addOption(toolchainOption())
     .option("--no-sandbox", "run the series' code unconfined: only on a disposable host")
     .option("--junit <file>", "also write the result as JUnit XML")

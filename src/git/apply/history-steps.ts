@@ -26,17 +26,11 @@ export async function historySteps(git: Git, { base, tip, tipOnly }: CommitConte
     ["--no-walk=unsorted", "--stdin"],
     steps.map(({ commit }) => commit),
   );
-  const patches = steps.map((step, index) => ({
+  return steps.map((step, index) => ({
     ...step,
     subject: own[index]?.subject ?? "",
     changes: built[index]?.changes ?? [],
   }));
-  // Such a merge is the tree before it. It can be to blame only where that tree is a merge of the bot's own.
-  const isIdle = ({ isMerge, commits, changes }: AppliedPatch): boolean =>
-    isMerge === true && !commits && changes.length === 0;
-  return patches.some(({ merged }) => merged) || patches.every(isIdle)
-    ? patches
-    : patches.filter((patch) => !isIdle(patch));
 }
 
 /** Each line is a commit with its parents, after all of those. */

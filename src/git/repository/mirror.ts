@@ -80,7 +80,8 @@ export class Mirror {
 
   /** Like `branches`, after a fetch if the series' base may have been pushed since the last one. */
   async branchesFor({ content }: Submission): Promise<UpstreamBranch[]> {
-    const declared = content.kind === "patches" ? content.hints.baseCommit : null;
+    const declared =
+      content.kind === "patches" ? content.hints.baseCommit : content.kind === "pull" ? content.since : null;
     if (declared && !(await this.holds(declared))) {
       const caughtUp = this.fetchOlderThan(() => RETRY_SECONDS);
       await Promise.race([caughtUp, sleep(MAX_CATCH_UP_MS, null, { ref: false })]);

@@ -18,7 +18,7 @@ export function howToApply({ origin, content, version }: Submission): Applying {
   if (!first || UNFIT_FOR_B4.test(first.messageId))
     return { command: null, caution: "b4 cannot find it by its Message-ID." };
   const id = shellWord(first.messageId.startsWith("-") ? `<${first.messageId}>` : first.messageId);
-  if (content.kind === "pull") return howToPull(id, CommitId.safeParse("tip" in content && content.tip).data);
+  if (content.kind === "pull") return howToPull(id, CommitId.safeParse(content.tip).data);
   // Without the version b4 takes the newest, and the thread above may hold another posting with the same one.
   const isSubthread =
     first.references.length > 0 && rest.every(({ references }) => references.includes(first.messageId));

@@ -1,1 +1,0 @@
-export const PULL_TABLES = ``;
