@@ -19,7 +19,9 @@ export class Publisher {
     for (const branch of branches) {
       const [latest] = combinedRuns(database, branch.name);
       if (!latest) continue;
-      const ref = latestRef(database, branch);
+      const merged = latestRef(database, branch);
+      // A store that was restored from a backup names commits that are gone.
+      const ref = merged && (await git.resolve(merged.tip)) ? merged : null;
       const isServed = ref && (ref.access === "public" || config.commands.token);
       rows.push({
         name: branch.name,
