@@ -36,7 +36,7 @@ it("fetches the series of a Message-ID or a URL from public-inbox-httpd", async 
 
 it("looks for a prerequisite in the archive only when the series came from there", async () => {
   const inbox = await new PublicInbox().add(mailing("under")).serveHttp();
-  const find = (input: string, id: string) => prerequisitesFor(input, inbox)({ kind: "message-id", id });
+  const find = (input: string, id: string) => prerequisitesFor([input], inbox)({ kind: "message-id", id });
 
   expect((await find("top@example.org", "under-0@example.org"))?.patches).toHaveLength(2);
   expect(await find("top@example.org", "absent@example.org")).toBeNull();
