@@ -84,13 +84,33 @@ it("closes the series that a branch has, however they were applied, until a forc
   apply("Both at once", { one: "one\n", two: "two\n" });
   apply("Add taken", { taken: "taken\n" });
   const commit = apply("Add shared", { shared: "shared\n" });
-  addSubmission(database, { ...aSeries({ name: "pull" }), id: "pull", content: { kind: "pull" } });
+  const pull = {
+    kind: "pull",
+    url: "https://example.org/linux",
+    ref: "next",
+    since: null,
+    tip: null,
+    prefixes: [],
+  };
+  for (const [id, tip] of [
+    ["pull", null],
+    ["untested-pull", commit],
+  ])
+    addSubmission(database, { ...aSeries({ name: id }), id, content: { ...pull, tip } });
   await judge("pull", { placement: { ...placement, patches: [{ commit, subject: "", changes: [] }] } });
 
   expect(await open()).toEqual(["namesake", "builds-on-shared"]);
 
   repository.git("reset", "--quiet", "--hard", kept);
-  expect(await open()).toEqual(["namesake", "shared", "squashed", "partly", "builds-on-shared", "pull"]);
+  expect(await open()).toEqual([
+    "namesake",
+    "shared",
+    "squashed",
+    "partly",
+    "builds-on-shared",
+    "pull",
+    "untested-pull",
+  ]);
 
   repository.git("rebase", "--quiet", "--force-rebase", "--signoff", "--ignore-date", root);
   expect(await open()).not.toContain("reworded");

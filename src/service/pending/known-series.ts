@@ -4,6 +4,7 @@ import type { Git } from "../../git/git.js";
 import type { SeriesMarks } from "../../git/merged/find-merged.js";
 import { lookUp, patchIdsOf } from "../../git/objects.js";
 import { type MailOrigin, messagesOf } from "../../model/mail-origin.js";
+import type { PullContent } from "../../model/pull.js";
 import { type Report, showsFault } from "../../model/report.js";
 import { cameThrough, isCheckable } from "../../policy/provenance.js";
 import {
@@ -81,9 +82,7 @@ export class SeriesCache {
       testedOn: report?.base?.tree ?? null,
       isBackport: prefixes.some((word) => STABLE_PREFIX.test(word)),
       isReady: isMeant && report !== null && isPassing(report) && cameThroughList(origin, config),
-      pulled: (content.kind === "pull" ? (report?.patches ?? []) : [])
-        .filter(({ isMerge }) => !isMerge)
-        .map(({ commit }) => commit),
+      pulled: content.kind === "pull" ? await pulledCommits(git, content, report) : [],
     };
   }
 }
@@ -99,6 +98,14 @@ function cameThroughList(origin: MailOrigin, config: Config): boolean {
   // A list with nothing to check does not vouch for one that has.
   const vouching = lists.some(isCheckable) ? lists.filter(isCheckable) : lists;
   return messagesOf(origin).some((message) => vouching.some((list) => cameThrough(message, list, config)));
+}
+
+async function pulledCommits(git: Git, { tip }: PullContent, report: Report | null): Promise<string[]> {
+  const own = (report?.patches ?? []).filter(({ isMerge }) => !isMerge).map(({ commit }) => commit);
+  if (own.length > 0) return own;
+  // A long one is tested as the bot's merge alone. One that conflicts has no commits in its report.
+  const pulled = report?.tip ? await git.resolve(`${report.tip}^2`) : tip;
+  return pulled && /^[0-9a-f]{7,40}$/i.test(pulled) ? [pulled] : [];
 }
 
 async function squashedIdOf(git: Git, report: Report | null): Promise<string | null> {
