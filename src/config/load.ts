@@ -8,6 +8,7 @@ import { isMapping, resolvePaths } from "./load-walk.js";
 import { Config } from "./schema.js";
 import { digestProblems } from "./sections/digest.js";
 import { mailPolicyProblems } from "./sections/mail-policy.js";
+import { pendingProblems } from "./sections/queue.js";
 import { serviceProblems } from "./sections/service.js";
 import { checkDefaultTrees } from "./sections/trees.js";
 import { watchProblems } from "./sections/watch.js";
@@ -23,6 +24,7 @@ const CheckedConfig = Config.superRefine(
       ...serviceProblems(config),
       ...mailPolicyProblems(config),
       ...watchProblems(config),
+      ...pendingProblems(config),
       ...digestProblems(config),
     ]) {
       context.addIssue({ code: "custom", ...problem });

@@ -22,6 +22,8 @@ export const AppliedPatch = z.object({
   isMerge: z.boolean().optional(),
   /** Set where it stands for all commits since the patch before: how many. Only a bisection looks into them. */
   commits: z.number().int().optional(),
+  /** How many more files those commits change than `changes` has, where they are too many to plan for. */
+  moreFiles: z.number().int().optional(),
   /** For a whole series that is tested together with others: the base with just this one merged. */
   alone: CommitId.optional(),
 });
@@ -29,6 +31,11 @@ export type AppliedPatch = z.infer<typeof AppliedPatch>;
 
 export function touchedPaths(patches: AppliedPatch[]): string[] {
   return [...new Set(patches.flatMap(({ changes }) => changes.map(({ path }) => path)))];
+}
+
+/** How many changed files `touchedPaths` lacks. Only whole kernels are built and tested with them. */
+export function unplannedFiles(patches: AppliedPatch[]): number {
+  return patches.reduce((sum, { moreFiles = 0 }) => sum + moreFiles, 0);
 }
 
 /** The patches after `from`, up to and including `to`. */

@@ -24,8 +24,8 @@ export async function isTestFile({ base, tip }: Omit<Trees, "git">, path: string
 }
 
 /** What the series does to each of the kernel's C files that the tip has. A renamed file is compared with its old self. */
-export function kernelChanges(trees: Trees): Promise<Map<string, CChange>> {
-  return changesTo(trees, isKernelC);
+export function kernelChanges(trees: Trees, paths: Set<string>): Promise<Map<string, CChange>> {
+  return changesTo(trees, (path) => paths.has(path) && isKernelC(path));
 }
 
 async function changesTo(

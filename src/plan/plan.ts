@@ -1,9 +1,10 @@
 import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
-import type { AppliedPatch } from "../model/commit.js";
-import { describeGap, type Gap } from "../model/gap.js";
+import { type AppliedPatch, unplannedFiles } from "../model/commit.js";
+import { describeGap, type Gap, gap } from "../model/gap.js";
 import { bootsKernel, type Task } from "../model/job.js";
 import type { Plan } from "../model/plan.js";
+import { plural } from "../model/text.js";
 import { planByPaths } from "./by-paths.js";
 import { changedCode } from "./changed-code.js";
 import { chooseProfiles, KINDS, kindOf } from "./kinds.js";
@@ -28,7 +29,9 @@ export type PlanPart = Partial<Pick<Plan, "tasks" | "code">> & { gaps?: Gap[] };
 
 export async function planSeries({ only, also, ...input }: PlanInput): Promise<Plan> {
   const profiles = chooseProfiles(input.rules, only, also);
-  const series = describeSeries({ ...input, profiles, plain: only !== null });
+  const unplanned = unplannedFiles(input.patches);
+  const everySuite = input.everySuite || unplanned > 0;
+  const series = describeSeries({ ...input, everySuite, profiles, plain: only !== null });
   const onlyDocumentation = series.changes.every((change) => isDocumentation(change.path));
   const kinds = Object.keys(KINDS).filter((kind) => !onlyDocumentation || kindOf(kind).readsDocumentation);
   const parts = await Promise.all(
@@ -36,8 +39,16 @@ export async function planSeries({ only, also, ...input }: PlanInput): Promise<P
       profiles.filter((profile) => profile.kind === kind).map((profile) => planProfile(series, profile)),
     ),
   );
-  const tasks = parts.flatMap((part) => part.tasks ?? []).sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0));
+  const planned = parts.flatMap((part) => part.tasks ?? []).sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0));
+  // Each kernel of so large a change is built nearly from cold. The first has the whole budget, and the rest what is left.
+  const tasks = planned.map((task, index) => (unplanned > 0 && index > 0 ? { rank: 0, ...task } : task));
   const gaps = parts.flatMap((part) => part.gaps ?? []);
+  if (unplanned > 0) {
+    const subject = `The builds and tests for ${plural(unplanned, "more changed file")}`;
+    gaps.unshift(
+      gap("excluded", subject, `only ${series.changes.length} are planned for, though each kernel has all`),
+    );
+  }
   const notCovered = [...new Set(gaps.map(describeGap))];
   if (tasks.every((task) => task.kind === "checks")) {
     if (onlyDocumentation && !(tasks.length > 0 && (await hasReferencesChecked(series))))

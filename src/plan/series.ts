@@ -1,7 +1,7 @@
 import type { Rules } from "../config/rules.js";
 import type { Git } from "../git/git.js";
 import { SourceTree } from "../git/source-tree.js";
-import type { AppliedPatch, FileChange } from "../model/commit.js";
+import { type AppliedPatch, type FileChange, touchedPaths } from "../model/commit.js";
 import type { CoverageLookup } from "../model/coverage-lookup.js";
 import { once } from "../model/once.js";
 import type { CChange } from "./c-functions.js";
@@ -43,7 +43,9 @@ export function describeSeries(
   return {
     ...input,
     base,
-    kernelChanges: once(() => kernelChanges({ git: input.git, base, tip })),
+    kernelChanges: once(() =>
+      kernelChanges({ git: input.git, base, tip }, new Set(touchedPaths(input.patches))),
+    ),
     tip,
     kconfig: new Kconfig(tip),
     changes: netChanges(input.patches),

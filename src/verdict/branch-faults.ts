@@ -1,4 +1,4 @@
-import { touchedPaths } from "../model/commit.js";
+import { touchedPaths, unplannedFiles } from "../model/commit.js";
 import type { Finding } from "../model/finding.js";
 import type { Outcome } from "../model/outcome.js";
 import type { Report } from "../model/report.js";
@@ -33,12 +33,16 @@ export function isGone(fault: Finding, report: Report, outcomes: Outcome[], isBa
   if (!isBaseGood || report.verdict === "inconclusive" || (isUnbuilt && kind !== "build-error")) return false;
 
   const changed = touchedPaths(report.patches);
-  const isUndone = changed.length === 0 || commit?.files?.every((path) => !changed.includes(path));
+  const isUndone =
+    unplannedFiles(report.patches) === 0 &&
+    (changed.length === 0 || commit?.files?.every((path) => !changed.includes(path)));
   const ranAll = ({ results, gaps, findings }: Outcome): boolean =>
     results.length > 0 &&
     !findings.some(({ kind }) => kind === "crash" || kind === "hang") &&
     !gaps.some(({ cause }) => cause === "no-time" || cause === "not-reached");
-  const builds = (outcome: Outcome): boolean => outcome.builds.at(-1) === "built";
+  // With files that were not planned for, only a whole kernel is sure to have compiled the same.
+  const builds = ({ builds, results }: Outcome): boolean =>
+    builds.at(-1) === "built" && (unplannedFiles(report.patches) === 0 || results.length > 0);
   return isUndone === true || (!isOfTest(fault) && own.some(kind === "splat" ? ranAll : builds));
 }
 

@@ -1,3 +1,4 @@
+import { unplannedFiles } from "../model/commit.js";
 import { type Finding, failsSeries, isFault } from "../model/finding.js";
 import { describeGap, gap } from "../model/gap.js";
 import { mergeChanges, type Outcome, tipCounts } from "../model/outcome.js";
@@ -155,6 +156,8 @@ function rule(details: Details, plan: Plan): Ruling {
       verdict: "built",
       reason: `Nothing broke, but ${unfetched.subject.toLowerCase()} could not be fetched.`,
     };
+  if (unplannedFiles(details.patches) > 0)
+    return { verdict: "built", reason: "Nothing broke, but the range changes too many files to cover each." };
   if (plan.onlyDocumentation) {
     const outcome = coverage.length > 0 ? "it builds with no new warning" : "no check that ran found a fault";
     return { verdict: "built", reason: `The series changes only documentation, and ${outcome}.` };

@@ -54,7 +54,10 @@ async function measuredKernel(
   const { git, subject } = bench;
   const tip = commitAt(subject, bench.tipStep);
   const trees = { git, base: new SourceTree(git, subject.base), tip: new SourceTree(git, tip) };
-  const [changes, stale] = await Promise.all([kernelChanges(trees), staleSince(bench, snapshot, goal, tip)]);
+  const [changes, stale] = await Promise.all([
+    kernelChanges(trees, new Set(touchedPaths(bench.patches))),
+    staleSince(bench, snapshot, goal, tip),
+  ]);
   const parent = stale ? snapshot : await plainTip();
   const paths = parent.value.ok ? touchedPaths(bench.patches).filter(isKernelC) : [];
   const chosen = await chooseObjects(parent.tree, await usersOf(parent.tree, paths), changes);

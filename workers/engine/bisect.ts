@@ -1,12 +1,16 @@
-import { between, touchedPaths } from "../../src/model/commit.js";
+import { parse } from "node:path";
+import { changesBetween } from "../../src/git/changes.js";
+import { between, touchedPaths, unplannedFiles } from "../../src/model/commit.js";
 import { factsOf } from "../../src/model/evidence.js";
 import type { BisectStep } from "../../src/model/finding.js";
 import type { Observation } from "../../src/model/observation.js";
 import { once } from "../../src/model/once.js";
+import { commitAt } from "../../src/model/subject.js";
 import { candidatesAfter, faultOf, rangeOf, stepsFor } from "../../src/verdict/tests/bisection.js";
 import type { Tally } from "../../src/verdict/tests/confidence.js";
 import { identityOf, lookFor } from "../../src/verdict/tests/symptom.js";
 import type { Tried } from "../../src/verdict/tests/trials.js";
+import type { Workbench } from "../workspace/workbench.js";
 import { findCulprit, type Search } from "./culprit.js";
 import type { Point } from "./series-builds.js";
 import type { Sample, Session } from "./suite.js";
@@ -38,6 +42,8 @@ export async function bisect(session: Session, group: string | null, confirmed: 
     changes.some(({ path }) => covered.includes(path)) ? index + 1 : [],
   );
 
+  if (group && unplannedFiles(bench.patches) > 0) covered.push(...(await namedLike(bench, group)));
+
   for (const tried of confirmed) {
     const { symptom, scope } = tried;
     const about = { suite: name, symptom: identityOf(symptom) };
@@ -64,6 +70,15 @@ export async function bisect(session: Session, group: string | null, confirmed: 
         bench.record({ fact: "binary", suite: name, step, digest: await suite.binary(step) });
     }
   }
+}
+
+/** The changed sources whose names are in a group's. Of files that were not planned for, no more is known. */
+async function namedLike({ git, subject, tipStep }: Workbench, group: string): Promise<string[]> {
+  const words = `_${group.replace(/\W/g, "_")}_`;
+  const changes = await changesBetween(git, subject.base, commitAt(subject, tipStep));
+  return changes.flatMap(({ path }) =>
+    words.includes(`_${parse(path).name.replaceAll("-", "_")}_`) ? path : [],
+  );
 }
 
 /** Looks for the commit, or the pair of series, behind a symptom that the patches from `good` to `bad` bring in. */

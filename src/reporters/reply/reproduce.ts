@@ -1,5 +1,5 @@
-import { isHistory } from "../../model/commit.js";
-import { failsSeries } from "../../model/finding.js";
+import { between, isHistory } from "../../model/commit.js";
+import { type Finding, failsSeries } from "../../model/finding.js";
 import type { Report } from "../../model/report.js";
 import type { Submission } from "../../model/submission.js";
 import { printable, shellWord } from "../../model/text.js";
@@ -13,6 +13,7 @@ export function reproduction(submission: Submission, report: Report): string[] {
   const main = findings.filter(
     (finding) => finding.reproduce && (report.verdict !== "fail" || failsSeries(finding)),
   );
+  if (submission.content.kind === "queue") return indented(main[0] ? forSeveral(main[0], report) : []);
   const recipes = new Map<string, { step: number; commit?: string | undefined; commands: string[] }>();
   for (const { kind, patch, commit, midway, reproduce = [] } of main) {
     const atItsPatch = kind === "build-error" || kind === "build-warning" || kind === "check";
@@ -30,18 +31,27 @@ export function reproduction(submission: Submission, report: Report): string[] {
           ...(commit && commit !== report.tip ? [`git checkout ${commit.slice(0, 12)}`] : []),
           ...commands,
         ];
-      // Pulling a tag makes a merge even where git could fast-forward.
-      const isPull = submission.content.kind === "pull";
-      const to = isPull ? report.patches[step - 1]?.commit.slice(0, 12) : `HEAD~${at - step}`;
-      const back = step < at ? [`git checkout ${to}  # patch ${step}`] : [];
+      const back = step < at ? [`git checkout HEAD~${at - step}  # patch ${step}`] : [];
       at = step;
       return [...back, ...commands];
     });
   const whole = report.profiles.find(({ reproduce }) => reproduce.length > 0)?.reproduce ?? [];
   if (commands.length === 0 && whole.length === 0 && report.verdict !== "not-applied") return [];
-  return [...checkout(submission, report), ...(commands.length > 0 ? commands : whole)].map(
-    (line) => `    ${printable(line)}`,
-  );
+  return indented([...checkout(submission, report), ...(commands.length > 0 ? commands : whole)]);
+}
+
+function indented(commands: string[]): string[] {
+  return commands.map((line) => `    ${printable(line)}`);
+}
+
+/** Of series that were tested together, only those that it takes to show the finding. */
+function forSeveral({ patch, together, reproduce = [] }: Finding, { base, patches }: Report): string[] {
+  const needed = patch && together ? [...together, patch] : between(0, patch ?? patches.length);
+  return [
+    `git checkout ${base?.trusted.slice(0, 12)}`,
+    ...needed.map((step) => `git am --3way PATCHES  # ${patches[step - 1]?.subject}`),
+    ...reproduce,
+  ];
 }
 
 function checkout({ content, origin, version }: Submission, { base, findings }: Report): string[] {

@@ -1,4 +1,4 @@
-import { combinedBranches, pendingProblems } from "../../config/sections/queue.js";
+import { combinedBranches } from "../../config/sections/queue.js";
 import type { ServiceContext } from "../context.js";
 import { loop } from "../loop.js";
 import type { Trees } from "../runs/trees.js";
@@ -13,7 +13,6 @@ const POLL_SECONDS = 10;
 /** Keeps track of which series still wait for a maintainer, and tests those together where the operator asks. */
 export async function followPending(context: ServiceContext, trees: Pick<Trees, "branches">): Promise<void> {
   const { config, log, signal } = context;
-  for (const { message } of pendingProblems(config)) log.warn(`pending.branches: ${message}`);
   const everyMs = Math.min(POLL_SECONDS, config.pending.every, config.pending.askPatchworkEvery) * 1000;
   await loop("following the pending series", { everyMs, log, signal }, pendingRound(context, trees));
 }

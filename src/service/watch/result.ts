@@ -37,8 +37,9 @@ export function noteBranchResult(
 
   const since = heldSince ?? now;
   const isOpen = faultsOf(database, name).some((one) => failsSeries(one.finding) && one.foundAt >= since);
-  // Commits that could not be judged are tested again with the next push.
-  const holds = (isOpen || report.verdict === "inconclusive") && now - since < MAX_HOLD_MS;
+  // Commits that could not be judged are tested again with the next push, unless they alone took too long.
+  const isUnjudged = report.verdict === "inconclusive" && !report.gaps.some(({ cause }) => cause === "time");
+  const holds = (isOpen || isUnjudged) && now - since < MAX_HOLD_MS;
   const base = holds ? (report.base?.commit ?? branch.base) : branch.tip;
   saveBranch(database, { ...branch, base, heldSince: holds ? since : null });
   for (const { key, finding, seenAt, fixedAt } of faultsOf(database, name, 0)) {
