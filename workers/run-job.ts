@@ -30,7 +30,10 @@ export async function runJob({ task, ...job }: Job, options: WorkerOptions): Pro
     const { sandbox, gaps } = await equip(options.sandbox, programsOf(code, parsed), options);
     opening.push({ fact: "toolchain", identity: sandbox.root?.identity ?? "host" });
     for (const one of gaps) opening.push({ fact: "gap", ...one });
-    bench = await Workbench.open({ ...job, budgetSeconds, failing: notes.failing }, { ...options, sandbox });
+    bench = await Workbench.open(
+      { ...job, budgetSeconds, failing: notes.failing, guilty: notes.guilty },
+      { ...options, sandbox },
+    );
     await code.run(bench, parsed).finally(() => bench?.close());
   } catch (error) {
     options.signal.throwIfAborted();

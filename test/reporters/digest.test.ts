@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, it, vi } from "vitest";
+import { describe, expect, it } from "vitest";
 import { parseYaml } from "../../src/config/load.js";
 import { Config } from "../../src/config/schema.js";
 import { howToApply } from "../../src/reporters/digest/command.js";
@@ -10,23 +10,14 @@ import { Database } from "../../src/store/database.js";
 import { dropTaggedReplies } from "../../src/store/digest/review-tags.js";
 import { dropSeries } from "../../src/store/retention.js";
 import { requestRetest } from "../../src/store/runs/requests.js";
-import { branchStatuses } from "../../src/store/views/branches.js";
 import { recentTimings } from "../../src/store/views/overview.js";
-import { queueStatuses } from "../../src/store/views/queues.js";
 import { seriesByState } from "../../src/store/views/status.js";
 import { storeSeries } from "../support/filled-store.js";
 import { MARK, watching } from "../support/list-mail.js";
 import { aBase, aConfig, aSeries, silentLog } from "../support/mailed-series.js";
 import { diffOf, letter, mailing, patchLetter } from "../support/mailings.js";
-import { fetchedTrees, TREES, tested } from "../support/morning.js";
+import { brokenBranch, conflictAmongPending, fetchedTrees, TREES, tested } from "../support/morning.js";
 import { aFinding } from "../support/review-reports.js";
-
-vi.mock("../../src/store/views/branches.js");
-vi.mock("../../src/store/views/queues.js");
-beforeEach(() => {
-  vi.mocked(branchStatuses).mockReturnValue([]);
-  vi.mocked(queueStatuses).mockReturnValue([]);
-});
 
 const git = fetchedTrees();
 const config = aConfig({ address: "list@example.org" }, { trees: TREES });
@@ -81,9 +72,7 @@ it("says beside a ready series what stands against it, and puts it last", async 
   const clashing = tested(database, "clashing");
   const prerequisites = [{ subject: "sort: prepare", messageId: null }];
   tested(database, "stacked", { base: aBase({ prerequisites }) }, { message: { subject: "[RFC PATCH] x" } });
-  const problems = [{ series: [clashing, "other"], sentence: "They conflict." }];
-  const fetch = { path: "pending.git", ref: "pending/linux/master" };
-  vi.mocked(queueStatuses).mockReturnValue([{ name: "linux/master", series: [clashing], problems, fetch }]);
+  conflictAmongPending(database, clashing, "They conflict");
 
   const { ready, queues } = await read();
   expect(ready.items).toMatchObject([
@@ -95,7 +84,9 @@ it("says beside a ready series what stands against it, and puts it last", async 
     { cautions: ["It is posted as an RFC.", expect.stringContaining('"sort: prepare"')] },
     { cautions: ["In the pending queue of linux/master: They conflict."] },
   ]);
-  expect(queues[0].command).toBe("git fetch https://ci.example.org/pending.git pending/linux/master");
+  expect(queues[0].command).toBe(
+    "git fetch https://ci.example.org/pending.git refs/heads/pending/linux/master",
+  );
 });
 
 it.each([
@@ -121,13 +112,15 @@ it("merges a pull request only at the commit that was tested", () => {
   ]);
 });
 
-it("counts no run of a branch or a queue as a series", async () => {
+it("counts no run of a branch or a queue as a series, but shows a mail on one that is held", async () => {
   const { database, read } = setUp();
+  const place = { tree: "linux", branch: "master", name: "linux/master", isPublic: true };
   for (const kind of ["branch", "queue"]) {
-    const run = { ...aSeries({ name: kind }), origin: { kind, tree: "linux", branch: "master" } };
-    storeSeries(database, run, { report: { verdict: "fail" }, draft: { disposition: "hold" } });
+    const run = { ...aSeries({ name: kind }), origin: { kind, ...place } };
+    const draft = kind === "branch" && { disposition: "hold" };
+    storeSeries(database, run, { report: { verdict: "fail" }, draft });
   }
-  expect(await read()).toMatchObject({ failed: { total: 0 }, held: { total: 0 } });
+  expect(await read()).toMatchObject({ failed: { total: 0 }, held: { total: 1 } });
   expect([recentTimings(database), seriesByState(database)]).toEqual([[], {}]);
 });
 
@@ -248,9 +241,8 @@ describe("narrowed", () => {
   });
 
   it("still calls a branch broken, and shows the faults whose files are unknown", async () => {
-    const fault = (sentence: string, paths: string[]) => ({ sentence, paths, fixedAt: null });
-    const faults = [fault("theirs", ["fs/open.c"]), fault("unknown", []), fault("ours", ["mm/gup.c"])];
-    vi.mocked(branchStatuses).mockReturnValue([{ name: "linux/master", verdict: "pass", faults }]);
+    const { database, read } = setUp();
+    brokenBranch(database, [["theirs", ["fs/open.c"]], ["unknown"], ["ours", ["mm/gup.c"]]]);
     const items = [
       { sentence: "unknown", filesUnknown: true },
       { sentence: "ours", filesUnknown: false },
@@ -259,6 +251,17 @@ describe("narrowed", () => {
       { state: "broken", faults: { items }, otherFaults: 1 },
     ]);
   });
+});
+
+it("mails a branch that is not public to its owners alone", async () => {
+  const database = new Database(":memory:");
+  brokenBranch(database, [["secret"]], false);
+  const trees = [{ ...TREES[0], branches: [{ name: "master", watch: { owners: ["sam@example.org"] } }] }];
+  const reader = new DigestReader({ config: aConfig({}, { trees }), database, git });
+  const branchesFor = async (to) => (await reader.read({ entries: [], limit: 10, to })).branches;
+
+  expect(await branchesFor("sam@example.org")).toMatchObject([{ state: "broken" }]);
+  expect(await branchesFor("list@example.org")).toEqual([]);
 });
 
 it.each([

@@ -1,15 +1,10 @@
-import { afterAll, expect, it, onTestFinished, vi } from "vitest";
+import { afterAll, expect, it, onTestFinished } from "vitest";
 import { Database } from "../../src/store/database.js";
 import { addTaggedReply } from "../../src/store/digest/review-tags.js";
-import { branchStatuses } from "../../src/store/views/branches.js";
-import { queueStatuses } from "../../src/store/views/queues.js";
 import { launchBrowser } from "../support/browser.js";
 import { dashboardOf } from "../support/filled-store.js";
 import { aConfig, aMessage } from "../support/mailed-series.js";
-import { fetchedTrees, TREES, tested } from "../support/morning.js";
-
-vi.mock("../../src/store/views/branches.js");
-vi.mock("../../src/store/views/queues.js");
+import { brokenBranch, conflictAmongPending, fetchedTrees, TREES, tested } from "../support/morning.js";
 
 const MARKUP = `"'></pre><script>document.title="owned"</script><img src=x><b>${"w".repeat(150)}`;
 
@@ -26,17 +21,8 @@ for (const [parent, name] of [
   const tag = { kind: "Reviewed-by", name, email: "rae@example.org", comment: "" };
   addTaggedReply(database, aMessage({ messageId: name, references: [parent] }), [tag], 0);
 }
-const run = { name: "linux/master", submissionId: "run", verdict: "fail", reason: MARKUP };
-const fault = { sentence: MARKUP, paths: ["mm/slub.c"], submissionId: "run", foundAt: 0, fixedAt: null };
-vi.mocked(branchStatuses).mockReturnValue([{ ...run, tip: "a".repeat(40), movedAt: 0, faults: [fault] }]);
-vi.mocked(queueStatuses).mockReturnValue([
-  {
-    ...run,
-    series: [sort, hostile],
-    problems: [{ series: [hostile, "other"], sentence: MARKUP }],
-    fetch: { path: "pending.git", ref: "linux/master" },
-  },
-]);
+brokenBranch(database, [[MARKUP, ["mm/slub.c"]]]);
+conflictAmongPending(database, hostile, MARKUP);
 
 const app = dashboardOf(database, aConfig({}, { trees: TREES }), fetchedTrees());
 const url = await app.listen({ host: "127.0.0.1", port: 0 });
@@ -67,7 +53,9 @@ it("leads a maintainer from the tab, by their address, to a series and the comma
     "Ready to apply",
   ]);
   expect(await page.locator("#branches .badge").allTextContents()).toEqual(["broken", "open"]);
-  expect(await page.locator("#queues pre").textContent()).toBe(`git fetch ${url}/pending.git linux/master`);
+  expect(await page.locator("#queues pre").textContent()).toBe(
+    `git fetch ${url}/pending.git refs/heads/pending/linux/master`,
+  );
   const first = await page.locator("#ready li").first().innerText();
   for (const part of [
     "Tests ran 14 of 19 changed lines.",

@@ -49,17 +49,21 @@ export async function bisectCommits(bench: Workbench, search: Search): Promise<v
     const left = await linesOf(git, ["rev-list", "--topo-order", "--stdin"], range);
     await record(left);
     const open = new Set(left.slice(1).filter((commit) => !having("skip").includes(commit)));
+    if (left.length === 1) bench.guilty.add(bad);
     if (open.size === 0) return;
     const skips = having("skip").length;
     const next =
-      (await likeliest(git, range, open, search.likely)) ?? (await halfway(git, range, open, skips));
+      (await likeliest(bench, range, open, search.likely)) ?? (await halfway(git, range, open, skips));
     if (!next || !(await look(next))) return;
   }
 }
 
-/** The middle one of the commits that change these files. With none left, a parent of a bad commit that may be it. */
+/**
+ * The middle one of the commits that change these files or, with none such, of those that brought other faults. Once
+ * they are all tried, a parent of a bad commit that may be the first.
+ */
 async function likeliest(
-  git: Git,
+  { git, guilty }: Workbench,
   range: string[],
   open: Set<string>,
   files: string[],
@@ -67,10 +71,14 @@ async function likeliest(
   const [bad = ""] = range;
   const args = ["rev-list", "--topo-order", "--full-history", "--no-merges", "--stdin"];
   const touching = files.length > 0 ? await linesOf(git, args, [...range, "--", ...files]) : [];
-  const untried = touching.filter((commit) => open.has(commit));
-  if (untried.length > 0) return untried[Math.floor((untried.length - 1) / 2)];
+  const [untried] = [touching, [...guilty]]
+    .map((commits) => commits.filter((commit) => open.has(commit)))
+    .filter((commits) => commits.length > 0);
   const parents = await linesOf(git, ["rev-parse", `${bad}^@`]);
-  return touching.includes(bad) || parents.length > 1 ? parents.find((one) => open.has(one)) : undefined;
+  const parent = parents.find((one) => open.has(one));
+  if (parent && guilty.has(bad)) return parent;
+  if (untried) return untried[Math.floor((untried.length - 1) / 2)];
+  return touching.includes(bad) || parents.length > 1 ? parent : undefined;
 }
 
 async function halfway(

@@ -6,6 +6,8 @@ export class RunNotes {
   readonly spent = { booting: 0, matrix: 0 };
   /** The KUnit suites and selftests that fail the series. Null stands for the boot itself. */
   readonly failing = new Set<string | null>();
+  /** The commits at which a bisection has ended. One often brings the same fault to every build. */
+  readonly guilty = new Set<string>();
 }
 
 export class RunMemory {

@@ -36,7 +36,7 @@ export interface WorkerOptions {
 }
 
 /** The subject has no patches where only the base is built. */
-type Work = Pick<Job, "subject" | "budgetSeconds"> & Partial<Pick<RunNotes, "failing">>;
+type Work = Pick<Job, "subject" | "budgetSeconds"> & Partial<Pick<RunNotes, "failing" | "guilty">>;
 
 export interface Derived<T> {
   tree: Tree;
@@ -55,13 +55,14 @@ export class Workbench {
   readonly budget: Budget;
   readonly signal: AbortSignal;
   readonly failing: RunNotes["failing"];
+  readonly guilty: RunNotes["guilty"];
   readonly #facts: Fact[] = [];
   readonly #closing = new AbortController();
   readonly #cleanups: (() => void)[] = [];
   #folders = 0;
 
   private constructor(
-    { subject, budgetSeconds, failing = new Set() }: Work,
+    { subject, budgetSeconds, failing = new Set(), guilty = new Set() }: Work,
     private readonly options: WorkerOptions,
     readonly store: SnapshotStore,
     private readonly scratch: Scratch,
@@ -70,6 +71,7 @@ export class Workbench {
     this.git = new Git(subject.repository);
     this.subject = subject;
     this.failing = failing;
+    this.guilty = guilty;
     this.patches = subject.patches;
     this.tipStep = this.patches.length;
     this.cores = options.cores ?? availableParallelism();
