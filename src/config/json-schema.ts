@@ -10,9 +10,9 @@ export function configJsonSchema(): object {
     // A preprocessed value may be written in a shorter form than the schema behind it knows.
     override: ({ zodSchema, jsonSchema }) => {
       if (!(zodSchema instanceof z.ZodPipe && zodSchema.in instanceof z.ZodTransform)) return;
-      const full = { ...jsonSchema };
+      const { shortForm, ...full } = jsonSchema;
       for (const key of Object.keys(jsonSchema)) delete jsonSchema[key];
-      jsonSchema.anyOf = [{ type: "string" }, full];
+      jsonSchema.anyOf = [{ type: shortForm === "boolean" ? shortForm : "string" }, full];
     },
   });
   return { title: "testedby configuration", ...schema };

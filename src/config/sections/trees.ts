@@ -19,7 +19,7 @@ const Branch = z.preprocess(
   z.strictObject({
     name: BranchName,
     prefixes: Prefixes.default([]),
-    watch: Watch.describe("Test what is pushed to it."),
+    watch: Watch.meta({ description: "Test what is pushed to it.", shortForm: "boolean" }),
   }),
 );
 

@@ -19,7 +19,8 @@ export async function placeSubmission(
   try {
     const placement = await placeContent(git, submission, sources);
     const tip = placement.kind === "applied" && placement.patches.at(-1)?.commit;
-    if (tip) await setSeriesBranch(git, submission.id, tip);
+    // A watched branch's tip may be borrowed, and a ref to it would stop every fetch once its own tree had pruned it.
+    if (tip && submission.origin.kind !== "branch") await setSeriesBranch(git, submission.id, tip);
     return placement;
   } catch (error) {
     if (error instanceof GitError) return { kind: "unplaced", reason: error.message };

@@ -12,9 +12,7 @@ export async function withRangeDiff(
   const { placement } = run;
   if (placement.kind !== "applied") return run;
   const submission = getSubmission(database, run.submissionId);
-  // A further push or queue is no reworking of the one before.
-  if (!submission || ["branch", "queue"].includes(submission.origin.kind)) return run;
-  const earlier = previousVersion(database, submission);
+  const earlier = submission && previousVersion(database, submission);
   if (!earlier?.report.base || !earlier.report.tip) return run;
   const { version, report } = earlier;
   const now = `${placement.base.commit}..${placement.patches.at(-1)?.commit}`;
