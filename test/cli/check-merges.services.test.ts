@@ -76,3 +76,22 @@ it("names the commits behind a failure and a warning among thousands, in few bui
   ]);
   for (const { commitBisection } of findings) expect(commitBisection.tried.length).toBeLessThan(13);
 });
+
+it("plans for 200 of a long range's files, the branch's own first, and then calls nothing a pass", async () => {
+  tree.edit("math: double by adding", HARMLESS);
+  tree.mergeSide("Merge the merge window", () => {
+    tree.addNotes(200);
+    const headers = Array.from({ length: 250 }, (_, number) => [
+      `include/linux/h${number}.h`,
+      "/* New. */\n",
+    ]);
+    tree.commit("Add many headers", Object.fromEntries(headers));
+  });
+
+  const { verdict, patches, notCovered, profiles } = await check("--json");
+
+  expect(patches).toMatchObject([{ commits: 203, moreFiles: 52 }]);
+  expect(patches[0].changes).toContainEqual({ path: "lib/math.c", status: "modified" });
+  expect([verdict, profiles[0].counts.pass]).toEqual(["built", 3]);
+  expect(notCovered[0]).toContain("52 more changed files");
+});

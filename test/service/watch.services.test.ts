@@ -55,7 +55,9 @@ it("tells the owner once which commit broke a branch, through a rebase, and then
   tree.addNotes(3);
   const guilty = tree.edit("math: subtract", BREAKS_ADD_TEST);
   tree.addNotes(2);
-  await push();
+  const { series } = await push();
+  const { patches } = await (await fetch(`${url}/api/v1/series/${series}`)).json();
+  expect(patches).toMatchObject([{ subject: '6 commits up to "docs: note 1"' }]);
   const broken = await mail(1);
   expect(broken.to).toEqual([OWNER]);
   expect((await simpleParser(broken.text)).subject).toBe(

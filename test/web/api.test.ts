@@ -12,7 +12,14 @@ function setUp(commands = { token: { env: "OPERATOR_TOKEN" } }) {
   const database = new Database(":memory:");
   const log = "booting\n    Expected a == b\nnot ok 1 stable\n";
   const failed = storeSeries(database, aSeries(), {
-    outcomes: { kunit: { artifacts: [{ name: "boot.log", text: log }] } },
+    outcomes: {
+      kunit: {
+        artifacts: [
+          { name: "base-console.log", text: log },
+          { name: "boot.log", text: log },
+        ],
+      },
+    },
     report: { verdict: "fail", reason: "sort.stable fails.", findings: [aFinding()] },
     draft: { disposition: "hold" },
     at: 1000,

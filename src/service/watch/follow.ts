@@ -2,7 +2,8 @@ import type { Config } from "../../config/schema.js";
 import { watchedBranches } from "../../config/sections/watch.js";
 import { LOOPBACK } from "../../config/values.js";
 import type { UpstreamBranch } from "../../git/base/sources.js";
-import { shortId } from "../../git/objects.js";
+import { BOT } from "../../git/identity.js";
+import { shortId, summarize } from "../../git/objects.js";
 import { citation } from "../../model/commit.js";
 import { digest } from "../../model/digest.js";
 import { once } from "../../model/once.js";
@@ -81,9 +82,7 @@ async function notePush(
   }
 
   const count = Number(await git.text(["rev-list", "--count", `${base}..${tip}`]));
-  const [subject = "", author = "", email = ""] = (
-    await git.text(["log", "-1", "--format=%s%n%an%n%ae", tip])
-  ).split("\n");
+  const { subject } = await summarize(git, tip);
   // A branch can come back to a tip that it has had.
   const id = digest("branch", name, known.submissionId, base, tip);
   const submission: Submission = {
@@ -91,7 +90,7 @@ async function notePush(
     lineage: id,
     version: 1,
     title: `${name}: ${count > 0 ? `${plural(count, "commit")} up to` : "back at"} ${citation({ id: tip, subject })}`,
-    author: { name: author, email },
+    author: BOT,
     origin: { kind: "branch", name, isPublic },
     content: { kind: "commits", trusted: base, base, tip, tipOnly: true },
   };

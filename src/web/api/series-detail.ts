@@ -75,7 +75,8 @@ function locateFindings(database: Database, findings: Finding[], jobs: JobRow[])
       .find((line) => line.length >= MIN_SEARCH_LENGTH);
     if (!needle) return null;
     for (const job of jobs.filter(({ profile }) => finding.profiles.includes(profile))) {
-      for (const log of job.logs) {
+      // The first lines of a failure may be those that the test prints when it passes.
+      for (const log of job.logs.filter(({ name }) => !/^(\d+-)?base[-.]/.test(name))) {
         const text = read.get(log) ?? readArtifact(database, job.id, log.name) ?? "";
         read.set(log, text);
         const at = text.indexOf(needle);
@@ -114,7 +115,11 @@ export function seriesDetail(database: Database, id: string, attemptNumber?: num
     url: "url" in origin ? origin.url : null,
     pull: content.kind === "pull" ? content : null,
     patches: (posted.length > 0 ? posted : applied).map(({ subject }, index) => ({
-      subject,
+      // The last of several commits must not look like the one that is blamed.
+      subject:
+        (applied[index]?.commits ?? 1) > 1
+          ? `${applied[index]?.commits} commits up to "${subject}"`
+          : subject,
       commit: applied[index]?.commit ?? null,
       ...(applied[index]?.merged && { merged: applied[index].merged }),
       messageId: posted[index]?.messageId ?? null,

@@ -1,4 +1,5 @@
 import type { Counts } from "../../model/test-result.js";
+import { plural } from "../../model/text.js";
 import type { SeriesRow } from "../../store/views/series-list.js";
 import { type Content, type Html, html } from "./html.js";
 
@@ -91,4 +92,13 @@ export function seriesLink(root: string, id: string, text: Content): Html {
 
 export function figures(items: [value: Content, label: Content][]): Html {
   return html`<ul class="figures">${items.map(([value, label]) => html`<li><strong>${value}</strong> ${label}</li>`)}</ul>`;
+}
+
+/** Its version and its length. A push and a run of pending series have no version, and their titles have the count. */
+export function postingFacts(
+  { origin, version }: { origin: string; version: number },
+  patches: number | null,
+): Content[] {
+  if (origin === "branch" || origin === "queue") return [];
+  return [`v${version}`, patches ? plural(patches, "patch", "patches") : null];
 }

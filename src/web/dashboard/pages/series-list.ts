@@ -1,10 +1,9 @@
 import { Verdict } from "../../../model/report.js";
-import { plural } from "../../../model/text.js";
 import { REPLY_STATES, SERIES_STATES, type SeriesRow } from "../../../store/views/series-list.js";
 import type { SeriesList, SeriesQuery } from "../../api/series-list.js";
 import { type Html, html } from "../html.js";
 import type { Page } from "../layout.js";
-import { badge, duration, joined, seriesBadge, seriesLink, when } from "../parts.js";
+import { badge, duration, joined, postingFacts, seriesBadge, seriesLink, when } from "../parts.js";
 
 function search(query: SeriesQuery): string {
   const given = Object.entries(query).filter(([, value]) => value !== undefined);
@@ -33,8 +32,7 @@ function entry(series: SeriesRow): Html {
   const explained = series.state === "done" && verdict !== "pass" && verdict !== "built";
   const facts = [
     html`<a class="author" href="${search({ author: author.email })}">${author.name || author.email}</a>`,
-    `v${series.version}`,
-    patchCount !== null && plural(patchCount, "patch", "patches"),
+    ...postingFacts(series, patchCount),
     series.lists.join(", ") || series.origin,
     when(receivedAt),
     decidedAt !== null && `verdict in ${duration((decidedAt - receivedAt) / 1000)}`,

@@ -2,7 +2,7 @@ import { plural } from "../../../model/text.js";
 import type { SeriesDetail } from "../../api/series-detail.js";
 import { type Content, type Html, html } from "../html.js";
 import type { Page } from "../layout.js";
-import { badge, commit, duration, joined, section, toneOf, utc, when } from "../parts.js";
+import { badge, commit, duration, joined, postingFacts, section, toneOf, utc, when } from "../parts.js";
 import { coverage } from "./series-coverage.js";
 import { findings } from "./series-findings.js";
 import { grid } from "./series-grid.js";
@@ -85,8 +85,7 @@ export function seriesPage(series: SeriesDetail, canOperate: boolean, notice?: s
   const { word, sentence } = headline(series);
   const byline = [
     html`<a href="../?author=${encodeURIComponent(author.email.replace(/\p{Cs}/gu, ""))}">${author.name || author.email}</a>`,
-    `v${series.version}`,
-    series.patches.length > 0 && plural(series.patches.length, "patch", "patches"),
+    ...postingFacts(series, series.patches.length),
     series.lists.join(", ") || series.origin,
     html`received ${when(receivedAt)}`,
     decidedAt !== null && `verdict in ${duration((decidedAt - receivedAt) / 1000)}`,
