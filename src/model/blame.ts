@@ -15,7 +15,7 @@ export function culprit(finding: Finding, patches: AppliedPatch[]): string {
 }
 
 /** For commits and whole series, which have no numbers that a reader knows. Null for the patches of a series. */
-export function culpritByName(finding: Finding, patches: AppliedPatch[]): string | null {
+function culpritByName(finding: Finding, patches: AppliedPatch[]): string | null {
   if (patches.some(({ alone }) => alone)) return guiltySeries(finding, patches);
   return isHistory(patches) ? guiltyCommit(finding, patches) : null;
 }
@@ -52,8 +52,14 @@ function guiltySeries(
   return isItsOwn ? series : `${series}, alone or with those before it,`;
 }
 
+/** The guilty commit or series, then `mark`, then the details. Null for a conflict, and for the patches of a series. */
+export function blameHeading(finding: Finding, patches: AppliedPatch[], mark: string): string | null {
+  const named = finding.kind === "conflict" ? null : culpritByName(finding, patches);
+  return named && [named.replace(/,$/, "") + mark, ...blameDetails(finding)].join(" ");
+}
+
 /** What else bisecting has shown of the blame, as sentences. */
-export function blameDetails({ commit, commitBisection, together }: Finding): string[] {
+function blameDetails({ commit, commitBisection, together }: Finding): string[] {
   if (together?.length === 1) return ["Neither series does so without the other."];
   if (!commitBisection?.left) return [];
   if (commit)

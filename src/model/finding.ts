@@ -86,6 +86,11 @@ export function failsSeries(finding: Finding): boolean {
   return FAILING_KINDS.includes(finding.kind) && !finding.advisory && !finding.midway;
 }
 
+/** Whether it kept a series from being applied, or a pull request from being merged. */
+export function isNotApplied({ kind }: Finding): boolean {
+  return kind === "conflict" || kind === "mismatch";
+}
+
 /** The checks that judge the code as a compiler does, and not its style or its commit message. */
 const COMPILER_CHECKS = ["sparse", "kernel-doc", "docs", "device-trees"];
 

@@ -46,3 +46,8 @@ export function isNamedBy(globs: string[], name: string): boolean {
 export function stemOf(path: string): string {
   return path.replace(/.*\//, "").replace(/\..*/, "");
 }
+
+/** A clause with a capital and a full stop. */
+export function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?]$/.test(text) ? "" : "."}`;
+}

@@ -1,6 +1,6 @@
 import type { Config, ListConfig } from "../config/schema.js";
 import { digest } from "../model/digest.js";
-import { type Finding, isFault } from "../model/finding.js";
+import { type Finding, isFault, isNotApplied } from "../model/finding.js";
 import type { Report } from "../model/report.js";
 import { plural } from "../model/text.js";
 import { isProblem } from "./filters.js";
@@ -22,9 +22,7 @@ function symptomOf(finding: Finding): string {
 
 /** The findings that blame the series, by symptom. */
 export function symptomsOf(report: Report): Map<string, Finding> {
-  const blaming = report.findings.filter(
-    (finding) => isFault(finding) || ["conflict", "mismatch"].includes(finding.kind),
-  );
+  const blaming = report.findings.filter((finding) => isFault(finding) || isNotApplied(finding));
   return new Map(blaming.map((finding) => [symptomOf(finding), finding]));
 }
 

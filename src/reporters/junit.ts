@@ -1,4 +1,4 @@
-import { type Finding, failsSeries } from "../model/finding.js";
+import { type Finding, failsSeries, isNotApplied } from "../model/finding.js";
 import type { Outcome } from "../model/outcome.js";
 import type { Report, Verdict } from "../model/report.js";
 import type { TestResult } from "../model/test-result.js";
@@ -100,9 +100,7 @@ function skipReason(name: string, { changes }: Outcome): string {
 }
 
 function describe(findings: Finding[], report: Report): Pick<Case, "status" | "message" | "lines"> {
-  const fails = findings.some(
-    (finding) => failsSeries(finding) || ["conflict", "mismatch"].includes(finding.kind),
-  );
+  const fails = findings.some((finding) => failsSeries(finding) || isNotApplied(finding));
   const lines = findings.flatMap(({ patch, midway, confirmation, evidence, reproduce }) => [
     ...(patch === null ? [] : [`Patch ${patch}: ${report.patches[patch - 1]?.subject ?? "does not apply"}`]),
     ...(midway ? [MIDWAY] : []),

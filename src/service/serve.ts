@@ -10,7 +10,7 @@ import { CoverageRecords } from "../store/coverage/records.js";
 import { createStore } from "../store/open.js";
 import { registerSources } from "../store/runs/health.js";
 import { resetLeases } from "../store/runs/jobs.js";
-import { getSubmission } from "../store/runs/submissions.js";
+import { isSeries } from "../store/views/status.js";
 import { startServer } from "../web/server.js";
 import { commandHandler } from "./commands/commands.js";
 import { mailStopCodes } from "./commands/stop-codes.js";
@@ -92,8 +92,7 @@ async function coordinate(config: Config, log: Logger, shutdown: Shutdown, defer
       prepareInService(context, { submission, row, rules, branches: await trees.branchesFor(submission) }),
     conclude(row): void {
       const report = conclude(context, row, destinations);
-      const origin = getSubmission(database, row.submissionId)?.origin.kind;
-      if (report && origin !== "branch" && origin !== "queue")
+      if (report && isSeries(database, row.submissionId))
         metrics.countVerdict(report.verdict, (Date.now() - row.dueAt) / 1000);
     },
   };

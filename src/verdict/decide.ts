@@ -5,7 +5,7 @@ import { mergeChanges, type Outcome, tipCounts } from "../model/outcome.js";
 import type { Plan } from "../model/plan.js";
 import { type ProfileSummary, type Report, showsFault } from "../model/report.js";
 import type { Run } from "../model/run.js";
-import { plural } from "../model/text.js";
+import { plural, sentence } from "../model/text.js";
 import { mergeLines, type Ruling, ruleOnLines, ruleOnTests, withMeasuredTests } from "./changed-lines.js";
 import { withCommit } from "./culprit.js";
 import { mergeCoverage, mergeFindings, notCompiledFindings } from "./findings.js";
@@ -176,8 +176,4 @@ function summarise(outcome: Outcome): ProfileSummary {
   const { profile, toolchain, inconclusive, baseCounts, builds, reproduce, timings } = outcome;
   const counts = tipCounts(outcome);
   return { profile, toolchain, inconclusive, counts, baseCounts, builds, reproduce, timings };
-}
-
-function sentence(text: string): string {
-  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?]$/.test(text) ? "" : "."}`;
 }

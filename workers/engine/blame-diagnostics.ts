@@ -3,7 +3,7 @@ import type { BuildResult } from "../../src/model/evidence.js";
 import { type BuildPair, blamedDiagnostics, faultOf, lookForDiagnostic } from "../../src/verdict/builds.js";
 import { now } from "../workspace/budget.js";
 import type { Workbench } from "../workspace/workbench.js";
-import { findCulprit } from "./culprit.js";
+import { findCulprit, searchFor } from "./culprit.js";
 import type { SeriesBuilds } from "./series-builds.js";
 
 /** Of the time that is left. The rest is for the job's other builds and its tests. */
@@ -19,7 +19,9 @@ export async function blameDiagnostics<State>(
   const deadline = now() + bench.budget.remaining() * BUDGET_SHARE;
   const buildAt = async (commit: string, step: number, object: string): Promise<BuildResult> =>
     builder.probe?.(commit, step, object) ?? builder.describe(await builds.at({ step, commit }), step).result;
-  const all = pairs.flatMap((pair) => blamedDiagnostics(pair, bench).news.map((one) => ({ pair, one })));
+  const all = pairs
+    .filter(({ from, after }) => searchFor(bench, from, after.step))
+    .flatMap((pair) => blamedDiagnostics(pair, bench).news.map((one) => ({ pair, one })));
   all.sort((a, b) => Number(isError(b.one.diagnostic)) - Number(isError(a.one.diagnostic)));
 
   for (const { pair, one } of all) {

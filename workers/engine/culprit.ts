@@ -15,9 +15,14 @@ export interface Search {
   look(commit: string): Promise<BisectStep["result"] | null>;
 }
 
-/** Goes on where bisecting the patches has ended at ones that stand for more than a commit on its own parent. */
+/** How to look into the patches from `good` to `bad`. Null where each is one commit on its own parent. */
+export function searchFor(bench: Workbench, good: number, bad: number): typeof bisectCommits | null {
+  const patches = bench.patches.slice(good, bad);
+  if (patches.some(({ merged, commits }) => merged || commits)) return bisectCommits;
+  return patches.length === 1 && patches[0]?.alone ? findPartner : null;
+}
+
+/** Goes on where bisecting the patches has ended. */
 export async function findCulprit(bench: Workbench, search: Search): Promise<void> {
-  const patches = bench.patches.slice(search.good, search.bad);
-  if (patches.some(({ merged, commits }) => merged || commits)) await bisectCommits(bench, search);
-  else if (patches.length === 1 && patches[0]?.alone) await findPartner(bench, search);
+  await searchFor(bench, search.good, search.bad)?.(bench, search);
 }

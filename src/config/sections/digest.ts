@@ -29,6 +29,10 @@ export const digestSettings = {
   digest: z.array(DigestEntry).default([]).describe("Who is mailed the digest once a day."),
 };
 
+export function isNarrowed({ maintainer, entries }: DigestEntry): boolean {
+  return maintainer !== undefined || entries.length > 0;
+}
+
 /** Leaves out the time, so that moving it brings no second mail that day. */
 export function identityOf({ to, maintainer, entries }: DigestEntry): string {
   return JSON.stringify([to, maintainer, entries.map((title) => title.toUpperCase()).sort()]);
@@ -43,11 +47,12 @@ export function digestProblems(config: {
 }): { path: (string | number)[]; message: string }[] {
   const identities = config.digest.map(identityOf);
   return config.digest.flatMap((entry, index) => {
-    const isNarrowed = entry.maintainer !== undefined || entry.entries.length > 0;
     return [
       !config.bot && "a digest is mailed, so add the sender as bot: { address: ADDRESS }",
       !config.smtp && "a digest is mailed, so add a server as smtp: { host: HOST }",
-      isNarrowed && config.trees.length === 0 && "MAINTAINERS is read from a tree, so add one under trees",
+      isNarrowed(entry) &&
+        config.trees.length === 0 &&
+        "MAINTAINERS is read from a tree, so add one under trees",
       identities.indexOf(identityOf(entry)) < index && "this address already gets the same digest once a day",
     ].flatMap((message) => (message ? { path: ["digest", index], message } : []));
   });

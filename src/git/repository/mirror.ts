@@ -182,6 +182,6 @@ export class Mirror {
   }
 }
 
-function upstreamRef(tree: string, branch: string): string {
+export function upstreamRef(tree: string, branch: string): string {
   return `refs/upstream/${tree}/${branch}`;
 }

@@ -2,6 +2,7 @@ import type { Config } from "../../config/schema.js";
 import type { Git } from "../../git/git.js";
 import { isMaintainedBy, parseMaintainers, type Subsystem, subsystemsOf } from "../../git/maintainers.js";
 import { lookUp } from "../../git/objects.js";
+import { upstreamRef } from "../../git/repository/mirror.js";
 import { listSome } from "../../model/text.js";
 import type { Narrowing } from "./digest.js";
 
@@ -46,7 +47,7 @@ export class Maintainers {
   /** Empty until a tree has been fetched. */
   async subsystems(): Promise<Subsystem[]> {
     const names = this.trees.flatMap((tree) =>
-      tree.branches.map((branch) => `refs/upstream/${tree.name}/${branch.name}:MAINTAINERS`),
+      tree.branches.map((branch) => `${upstreamRef(tree.name, branch.name)}:MAINTAINERS`),
     );
     const current = new Map<string, Subsystem[]>();
     for (const blob of new Set(await lookUp(this.git, names))) {

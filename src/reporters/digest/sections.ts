@@ -1,3 +1,4 @@
+import { sentence } from "../../model/text.js";
 import type { Database } from "../../store/database.js";
 import { tagsBelow } from "../../store/digest/review-tags.js";
 import {
@@ -112,8 +113,4 @@ export function unsubmittedItems(
     incomplete: items.filter(({ state }) => state !== "refused"),
     refused: items.filter(({ state }) => state === "refused"),
   };
-}
-
-function sentence(clause: string): string {
-  return `${clause.charAt(0).toUpperCase()}${clause.slice(1).replace(/\.$/, "")}.`;
 }

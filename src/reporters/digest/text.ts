@@ -1,5 +1,5 @@
 import { plural } from "../../model/text.js";
-import { wrap } from "../reply/wrap.js";
+import { paragraphsToText, wrap } from "../reply/wrap.js";
 import type { Digest, DigestBranch, DigestItem, DigestQueue, ReadyItem, Section } from "./digest.js";
 import {
   branchRemarks,
@@ -56,10 +56,7 @@ export function digestText(digest: Digest, url: string | undefined): string {
       return part(`${heading} (${section.total})`, [...items, ...rest(section).map((line) => [line])]);
     }),
   ];
-  return paragraphs
-    .filter((lines) => lines.length > 0)
-    .map((lines) => lines.join("\n"))
-    .join("\n\n");
+  return paragraphsToText(paragraphs);
 }
 
 function part(heading: string, items: string[][]): string[][] {

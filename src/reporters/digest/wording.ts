@@ -1,3 +1,4 @@
+import { citation } from "../../model/commit.js";
 import { listSome, plural } from "../../model/text.js";
 import type { CollectedTag, Digest, DigestBranch, DigestItem, DigestQueue, ReadyItem } from "./digest.js";
 
@@ -39,7 +40,8 @@ export function evidenceOf({ reason, lines }: ReadyItem): string {
 
 export function testedOn({ base }: ReadyItem): string | null {
   return (
-    base && `Tested on ${base.commit.slice(0, 12)} ("${base.subject}")${base.tree ? ` of ${base.tree}` : ""}.`
+    base &&
+    `Tested on ${citation({ id: base.commit, subject: base.subject })}${base.tree ? ` of ${base.tree}` : ""}.`
   );
 }
 

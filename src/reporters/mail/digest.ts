@@ -35,6 +35,6 @@ export function digestMail(digest: Digest, { entry, from, key, day, url }: Addre
     parent: null,
     autoSubmitted: "auto-generated",
     subject: `Digest for ${day}: ${counts.join(", ")}`,
-    body: `${digestText(digest, url)}\n\n${footer.join("\n")}`,
+    body: `${digestText(digest, url)}\n${footer.join("\n")}`,
   });
 }

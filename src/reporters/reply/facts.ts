@@ -1,3 +1,4 @@
+import { citation } from "../../model/commit.js";
 import { describeGap } from "../../model/gap.js";
 import type { Base } from "../../model/placement.js";
 import type { PullContent } from "../../model/pull.js";
@@ -66,7 +67,7 @@ function describePull({ url, ref, tip }: PullContent): string {
 
 function describeBase({ trusted, subject, tree, reason, prerequisites, missing }: Base): string {
   return [
-    `${trusted.slice(0, 12)} ("${subject}")${tree ? ` of ${tree}` : ""}, since ${reason}`,
+    `${citation({ id: trusted, subject })}${tree ? ` of ${tree}` : ""}, since ${reason}`,
     ...(prerequisites.length > 0 ? [`with ${plural(prerequisites.length, "prerequisite")}`] : []),
     ...(missing.length > 0 ? [`the bot lacks ${missing.join(" and ")}`] : []),
   ].join("; ");

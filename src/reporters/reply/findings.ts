@@ -1,4 +1,4 @@
-import { blameDetails, culpritByName } from "../../model/blame.js";
+import { blameHeading } from "../../model/blame.js";
 import { type Finding, failsSeries, type Suspect } from "../../model/finding.js";
 import type { Report } from "../../model/report.js";
 import { listSome, plural } from "../../model/text.js";
@@ -54,8 +54,8 @@ export function suspectParagraphs({ suspects, findings, verdict }: Report): stri
 
 function headingOf(finding: Finding, { patches }: Report, subjects: string[]): string[] {
   const { patch, candidates } = finding;
-  const named = finding.kind === "conflict" ? null : culpritByName(finding, patches);
-  if (named) return wrap([`${named.replace(/,$/, "")}:`, ...blameDetails(finding)].join(" "), "", "  ");
+  const named = blameHeading(finding, patches, ":");
+  if (named) return wrap(named, "", "  ");
   if (subjects.length <= 1 || patches.some(({ alone }) => alone)) return [];
   if (patch !== null)
     return wrap(`"${subjects[patch - 1] ?? ""}":`, `Patch ${patch}/${subjects.length} `, "  ");

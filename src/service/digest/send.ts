@@ -1,5 +1,5 @@
 import pLimit from "p-limit";
-import { type DigestEntry, identityOf } from "../../config/sections/digest.js";
+import { type DigestEntry, identityOf, isNarrowed } from "../../config/sections/digest.js";
 import { digest as digestOf } from "../../model/digest.js";
 import { messageOf } from "../../model/errors.js";
 import { DigestReader } from "../../reporters/digest/reader.js";
@@ -68,9 +68,8 @@ export class DigestMailer {
     const restoredAt = lastLossyRestore(database);
     const mayHaveGoneOut = restoredAt !== null && dueDay(entry, restoredAt) === day;
     if (!config.bot || mayHaveGoneOut || new OptOuts(database).has(entry.to)) return null;
-    const isNarrowed = entry.maintainer !== undefined || entry.entries.length > 0;
     // The first fetch takes a while, and the day's one mail is worth waiting for.
-    if (isNarrowed && (await this.#reader.maintainers.subsystems()).length === 0)
+    if (isNarrowed(entry) && (await this.#reader.maintainers.subsystems()).length === 0)
       throw new Error("it waits until a tree with a MAINTAINERS file has been fetched");
     const url = config.web.publicUrl;
     const digest = await this.#reader.read({ ...entry, limit: ITEMS_PER_SECTION, url });

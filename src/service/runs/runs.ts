@@ -56,7 +56,8 @@ async function start(context: ServiceContext, steps: RunSteps, row: RunRow): Pro
   const earlier = twin && getRun(database, twin);
   if (earlier) {
     const identity = { id: row.id, submissionId: row.submissionId, attempt: row.attempt };
-    const run = await withRangeDiff(context, { ...earlier, ...identity });
+    const submission = getSubmission(database, row.submissionId);
+    const run = await withRangeDiff(context, submission, { ...earlier, ...identity });
     database.transaction(() => {
       if (startRun(database, run, [])) markReused(database, row.id, earlier.id);
     });
@@ -96,6 +97,6 @@ async function prepare(context: ServiceContext, steps: RunSteps, row: RunRow): P
   if (!submission) throw new Error("it is no longer in the store");
   return withSignal(signal, PREPARE_LIMIT_MS, async () => {
     const { run, jobs } = await steps.prepare(submission, row);
-    return { run: await withRangeDiff(context, run), jobs };
+    return { run: await withRangeDiff(context, submission, run), jobs };
   });
 }

@@ -33,6 +33,10 @@ export function heldAnswers(database: Database): HeldAnswer[] {
   );
 }
 
+export function isSeries(database: Database, id: string): boolean {
+  return database.has(`SELECT 1 FROM submissions WHERE id = ? AND ${IS_SERIES}`, [id]);
+}
+
 export function seriesByState(database: Database): Record<string, number> {
   const rows = database.all<{ state: string; count: number }>(
     `SELECT state, count(*) AS count FROM submissions WHERE ${IS_SERIES} GROUP BY state`,

@@ -1,4 +1,4 @@
-import { blameDetails, culpritByName } from "../../../model/blame.js";
+import { blameHeading } from "../../../model/blame.js";
 import type { Finding, Suspect } from "../../../model/finding.js";
 import { MIDWAY } from "../../../reporters/reply/findings.js";
 import type { SeriesDetail } from "../../api/series-detail.js";
@@ -8,9 +8,9 @@ import { logHref } from "./log.js";
 import { findingBadge } from "./series-grid.js";
 
 function blame(finding: Finding, { patches, report }: SeriesDetail): string {
-  const { patch, candidates, kind } = finding;
-  const named = kind === "conflict" ? null : culpritByName(finding, report?.patches ?? []);
-  if (named) return [`${named.replace(/,$/, "")}.`, ...blameDetails(finding)].join(" ");
+  const { patch, candidates } = finding;
+  const named = blameHeading(finding, report?.patches ?? [], ".");
+  if (named) return named;
   if (patch) return `Patch ${patch}/${patches.length}: ${patches[patch - 1]?.subject ?? ""}`;
   return candidates?.length ? `One of patches ${candidates.join(", ")}` : "Not traced to one patch";
 }
